@@ -1,0 +1,1 @@
+"""Decisions from a distribution: mission, warranty, replacement, load and strength."""

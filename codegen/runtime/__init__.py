@@ -1,0 +1,1 @@
+"""Numerical helpers. The generator joins these files into the one that modules import."""

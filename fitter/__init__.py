@@ -1,0 +1,1 @@
+"""Life data, distributions over generated modules, estimation, bounds and goodness of fit."""

@@ -1,0 +1,1 @@
+"""The catalogue: each file here holds one family as a `Definition`."""
