@@ -1,0 +1,406 @@
+"""Decide what each column is, from the options, the headers and the cells, or else ask."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+from symlife.errors import DataError
+from symlife.reading.dates import could_be_serial_dates
+from symlife.reading.grid import Column
+from symlife.reading.options import Options, option, several
+from symlife.reading.status import holds_codes, holds_status_words, named_words, words_of
+from symlife.reading.table import Table
+from symlife.reading.vocabulary import (
+    FLAGS,
+    STATES,
+    Moment,
+    Role,
+    header_key,
+    moment_of,
+    names_the_age,
+    role_of,
+)
+
+_TIMES = (Role.TIME, Role.FAILURE_TIME)
+_STATUSES = (Role.STATUS, Role.FAILED, Role.SUSPENDED)
+
+
+@dataclass
+class Plan:
+    """The column that plays each part. Beside `in_service`, `time` and `suspension` hold dates."""
+
+    in_service: Column | None = None
+    time: Column | None = None
+    lower: Column | None = None
+    upper: Column | None = None
+    suspension: Column | None = None
+    status: Column | None = None
+    count: Column | None = None
+    suspension_count: Column | None = None
+    entry: Column | None = None
+    unit: Column | None = None
+
+    def parts(self) -> dict[str, Column]:
+        chosen = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {part: column for part, column in chosen.items() if column}
+
+
+def plan_columns(table: Table, options: Options, by: Column | None) -> Plan:
+    plan = Plan()
+    for field in fields(plan):
+        keyword = f"{field.name}_column"
+        if options.get(keyword) is not None:
+            column = table.find(options.get(keyword), keyword)
+            if column in plan.parts().values():
+                raise DataError(f"{option(keyword)} names {column}, as another option does.")
+            setattr(plan, field.name, column)
+    if plan.time and plan.upper:
+        raise DataError(f"Give {option('time_column')} or {option('upper_column')}, not both.")
+    ignored = ignored_columns(table, options)
+    pool = [column for column in table.columns if column is not by and column not in ignored]
+    _Planner(plan, pool, options).complete()
+    return plan
+
+
+def ignored_columns(table: Table, options: Options) -> list[Column]:
+    return [table.find(name, "ignore_column") for name in several(options.get("ignore_column"))]
+
+
+def _only(candidates: list[Column], what: str, keyword: str) -> Column | None:
+    if len(candidates) > 1:
+        raise DataError(
+            f"Which holds {what}: {' or '.join(map(str, candidates[:10]))}? "
+            f"Say so with {option(keyword, candidates[0].name)}."
+        )
+    return candidates[0] if candidates else None
+
+
+def _is_running_number(column: Column) -> bool:
+    texts = column.sample
+    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 15 for text in texts):
+        return False
+    return int(texts[0]) <= 1 and all(
+        int(text) == int(texts[0]) + i for i, text in enumerate(texts)
+    )
+
+
+def _looks_like_counts(column: Column) -> bool:
+    """Whole numbers that repeat, as serial numbers and most times do not."""
+    texts = [text.removesuffix(".0") for text in column.sample]
+    return all(map(str.isdecimal, texts)) and len(set(texts)) < len(texts)
+
+
+class _Planner:
+    """Fills the parts of a plan that the options left open."""
+
+    def __init__(self, plan: Plan, pool: list[Column], options: Options) -> None:
+        self.plan, self.pool, self.options = plan, pool, options
+        self.named_states = named_words(options, "failed") | named_words(options, "suspended")
+
+    def complete(self) -> None:
+        plan = self.plan
+        if not self._plan_dates():
+            self._plan_interval()
+            if not plan.upper:
+                plan.time = plan.time or self._find_time()
+            self._plan_suspensions()
+        plan.entry = plan.entry or _only(self._numeric(Role.ENTRY), "the entry age", "entry_column")
+        plan.status = plan.status or self._find_status()
+        plan.count = plan.count or self._find_count()
+        if not (plan.time or plan.upper or plan.suspension or plan.in_service):
+            self._plan_unnamed()
+        self._question_leftovers()
+
+    def _free(self, *roles: Role) -> list[Column]:
+        taken = self.plan.parts().values()
+        free = [column for column in self.pool if column not in taken]
+        return [column for column in free if not roles or role_of(column.header) in roles]
+
+    def _numeric(self, *roles: Role) -> list[Column]:
+        return [column for column in self._free(*roles) if column.content == "number"]
+
+    def _plan_dates(self) -> bool:
+        """Plan ages from dates, unless the table has ages of its own."""
+        plan = self.plan
+        asked = bool(plan.in_service) or self.options.get("as_of") is not None
+        asked = asked or (plan.time is not None and plan.time.content == "date")
+        if not asked and (plan.time or plan.lower or plan.upper or self._numeric(*_TIMES)):
+            return False
+        dated = [
+            column
+            for column in self._free()
+            if column.content == "date"
+            or (column.content == "empty" and moment_of(column.header))
+            or (role_of(column.header) is Role.DATE and could_be_serial_dates(column))
+            or (asked and moment_of(column.header) and could_be_serial_dates(column))
+        ]
+        if not asked and (len(dated) < 2 or all(column.content == "empty" for column in dated)):
+            return False
+
+        def at(*moments: Moment | None) -> list[Column]:
+            return [c for c in self._free() if c in dated and moment_of(c.header) in moments]
+
+        starts = at(Moment.IN_SERVICE) or at(Moment.SHIPPED)
+        if not (asked or starts) and self._numeric(Role.UNKNOWN, Role.LOWER):
+            return False
+        plan.in_service = plan.in_service or _only(starts, "the start date", "in_service_column")
+        if not plan.in_service:
+            raise DataError(
+                "Dates become ages only with the date on which each unit went into service. "
+                f"Which column holds it? Say so with {option('in_service_column')}."
+            )
+        ends = at(Moment.FAILURE) or at(Moment.END) or at(None)
+        plan.time = plan.time or _only(ends, "the failure date", "time_column")
+        if not plan.time and not at(Moment.LAST_SEEN):
+            raise DataError(
+                f"Which column holds the failure date? Say so with {option('time_column')}."
+            )
+        # A return or a repair follows a failure, so it does not end a survivor's service.
+        seen = at(Moment.LAST_SEEN) or at(Moment.END)
+        plan.suspension = plan.suspension or _only(
+            seen, "the date on which a survivor was last seen", "suspension_column"
+        )
+        return True
+
+    def _plan_interval(self) -> None:
+        plan = self.plan
+        if plan.time and not plan.lower:
+            return
+        named = bool(plan.lower or plan.upper or plan.entry)
+        lowers, uppers = (
+            [column for column in self._free(role) if column.content in ("number", "empty")]
+            for role in (Role.LOWER, Role.UPPER)
+        )
+        lower = plan.lower or _only(lowers, "the lower end", "lower_column")
+        upper = plan.upper or plan.time or _only(uppers, "the upper end", "upper_column")
+        if lower and not upper and (plan.lower or "last" in header_key(lower.header)):
+            upper = self._find_time()
+        if lower and upper:
+            if not named and could_be_serial_dates(lower) and could_be_serial_dates(upper):
+                raise DataError(
+                    f"Does {lower} hold ages, or dates as a spreadsheet numbers them? Say "
+                    f"{option('lower_column', lower.name)} or "
+                    f"{option('in_service_column', lower.name)}."
+                )
+            plan.lower, plan.upper, plan.time = lower, upper, None
+            if header_key(upper.header) in ("stop", "tstop") and not named:
+                # R's (start, stop, event): a unit is watched from start, and not failed by it.
+                plan.status = plan.status or self._find_status()
+                if plan.status:
+                    plan.entry, plan.time, plan.lower, plan.upper = lower, upper, None, None
+        elif plan.lower or plan.upper:
+            raise DataError(f"Give both {option('lower_column')} and {option('upper_column')}.")
+        elif upper and not self._numeric(*_TIMES):
+            if header_key(upper.header).split()[0] in ("upper", "to", "right", "上限"):
+                raise DataError(
+                    f"There is an upper end, {upper}, but no lower one. Name that with "
+                    f"{option('lower_column')}, or read times with {option('time_column')}."
+                )
+            plan.time = upper
+
+    def _find_time(self) -> Column | None:
+        times = self._numeric(*_TIMES)
+        times = [column for column in times if names_the_age(column.header)] or times
+        if not times:
+            beside = self._numeric(Role.UNKNOWN)
+            failures = [column for column in self._numeric(Role.FAILED) if not holds_codes(column)]
+            ragged = any(column.missing.any() for column in failures + self._free(Role.SUSPENDED))
+            if beside and failures and not ragged:
+                times = beside + failures
+            else:
+                times = failures or [c for c in self._free(*_TIMES) if c.content != "date"][:1]
+        return _only(times, "the times", "time_column")
+
+    def _plan_suspensions(self) -> None:
+        """Find suspensions that have a column of their own, of times or of counts."""
+        plan = self.plan
+        if plan.status:
+            return
+        separate = [
+            c for c in self._free(Role.SUSPENSION_TIME, Role.SUSPENDED) if c.content != "date"
+        ]
+        tallies = self._numeric(Role.FAILED, Role.FAILURE_COUNT)
+        if plan.time and not plan.suspension:
+            of_failures = role_of(plan.time.header) in (Role.FAILED, Role.FAILURE_TIME)
+            times = [
+                column
+                for column in separate
+                if column.content == "number"
+                and (
+                    role_of(column.header) is Role.SUSPENSION_TIME
+                    or not (holds_codes(column) or "0" in words_of(column))
+                    and (of_failures or (not tallies and column.missing.any()))
+                )
+            ]
+            plan.suspension = _only(times, "the suspension times", "suspension_column")
+        counts = self._numeric(Role.SUSPENSION_COUNT)
+        if tallies and not plan.suspension and not self.named_states:
+            counts = counts or self._numeric(Role.SUSPENDED)
+        if counts:
+            plan.suspension_count = _only(counts, "the number suspended", "ignore_column")
+            plan.count = plan.count or _only(tallies, "the number failed", "count_column")
+            if not plan.count and not plan.suspension:
+                raise DataError(
+                    f"Beside the suspensions in {counts[0]}, which column counts the failures? "
+                    f"Say so with {option('count_column')}."
+                )
+
+    def _find_status(self) -> Column | None:
+        plan = self.plan
+        if plan.suspension_count:
+            return None
+        free = [column for column in self._free() if column.content != "date"]
+        headed = [
+            c for c in free if role_of(c.header) in _STATUSES and not self._counts_failures(c)
+        ]
+        if (
+            plan.suspension
+            or plan.upper
+            or (plan.time and role_of(plan.time.header) is Role.FAILED)
+        ):
+            headed = [column for column in headed if column.content != "empty"]
+        telling = [column for column in free if holds_status_words(column)]
+        candidates = [
+            column
+            for column in headed
+            if column in telling or holds_codes(column) or words_of(column) & STATES.keys()
+        ]
+        if not candidates and self.named_states:
+            candidates = [c for c in headed if words_of(c) & self.named_states] or [
+                column
+                for column in self._free(Role.UNKNOWN, Role.MODE)
+                if words_of(column) & self.named_states and len(words_of(column)) <= 12
+                if column.content == "text" or holds_codes(column)
+            ]
+            if len(self.pool) == 3 and self.pool[1] in candidates and not self.pool[1].header:
+                return self.pool[1]
+        # A remark that says `still running` is no status where the layout has its own.
+        if plan.upper or plan.suspension or plan.in_service:
+            telling = [c for c in telling if role_of(c.header) is not Role.OTHER]
+        candidates = candidates or telling or headed
+        if not candidates and plan.time and not plan.in_service:
+            candidates = [
+                column
+                for column in self._free()
+                if column.content == "date" and moment_of(column.header) is Moment.FAILURE
+                if column.missing.any()
+            ]
+        return _only(candidates, "the status", "status_column")
+
+    def _counts_failures(self, column: Column) -> bool:
+        if role_of(column.header) is not Role.FAILED or column.content != "number":
+            return False
+        plural = header_key(column.header).endswith(("failures", "deaths", "events", "faults"))
+        if self.named_states or not plural:
+            return bool(self.plan.upper) and not holds_codes(column)
+        if not self.plan.upper and words_of(column) == {"0", "1"}:
+            raise DataError(
+                f"In {column}, is 0 a suspension, or a time at which nothing failed? Say "
+                f"{option('status_column', column.name)} or {option('count_column', column.name)}."
+            )
+        return True
+
+    def _find_count(self) -> Column | None:
+        counts = [c for c in self._free(Role.COUNT, Role.FAILURE_COUNT) if c.content != "date"]
+        counts = [column for column in counts if column.content == "number"] or counts
+        if not counts and not self.plan.status:
+            counts = self._numeric(Role.FAILED)
+        counts = counts or [
+            column
+            for column in self._numeric(Role.NUMBER)
+            if header_key(column.header) in ("n", "units", "number", "num")
+            and not _is_running_number(column)
+            and (_looks_like_counts(column) or header_key(column.header) in ("n", "units"))
+        ]
+        count = _only(counts, "the count", "count_column")
+        if count and self.plan.status and role_of(count.header) is Role.FAILURE_COUNT:
+            count.refuse(
+                count.missing | (count.cells == "0") | (count.cells == 0),
+                "counts failures, so a suspension on this row would be lost. Say "
+                f"{option('count_column', count.name)} if it counts units, or "
+                f"{option('ignore_column', count.name)}.",
+            )
+        return count
+
+    def _plan_unnamed(self) -> None:
+        """Find the times where no header names them."""
+        plan = self.plan
+        numeric = [c for c in self._numeric(Role.UNKNOWN) if not _is_running_number(c)]
+        numeric = numeric or self._numeric(Role.UNKNOWN, Role.SUSPENSION_TIME)
+        if len(numeric) > 1:
+            numeric = [column for column in numeric if not holds_codes(column)] or numeric
+        if len(self.pool) == 3 and not any(column.header for column in self.pool):
+            # Time, status and count, or the reverse.
+            first, middle, last = self.pool
+            counts = [c for c in (first, last) if _looks_like_counts(c) and "1" in c.sample]
+            if len(counts) == 1 and (plan.status is middle or holds_codes(middle)):
+                plan.count = plan.count or counts[0]
+                plan.status = middle
+                numeric = self._numeric()
+        if len(self.pool) == 1 and role_of(self.pool[0].header) is not Role.SUSPENDED:
+            numeric = numeric or [column for column in self._free() if column.content != "date"]
+        if len(numeric) == 1 and role_of(numeric[0].header) is Role.SUSPENSION_TIME:
+            plan.suspension = numeric[0]
+        elif len(numeric) == 1:
+            plan.time = numeric[0]
+        else:
+            names = " or ".join(map(str, (numeric or self.pool)[:10]))
+            bare = len(self.pool) == 2 and self.pool[0].grid.separator == ","
+            raise DataError(
+                f"Which holds the times: {names}? Say so with {option('time_column')}, or for "
+                f"intervals with {option('lower_column')} and {option('upper_column')}, or for "
+                f"dates with {option('in_service_column')}."
+                + (f" If each line is one number, say {option('decimal', ',')}." if bare else "")
+            )
+
+    def _question_leftovers(self) -> None:
+        """Ask about any column whose neglect could change the answer."""
+        plan = self.plan
+        censored = plan.status or plan.upper or plan.suspension or plan.suspension_count
+        if self.named_states and not plan.status:
+            raise DataError(
+                f"Which column holds the value given with {option('failed')}? "
+                f"Say so with {option('status_column')}."
+            )
+        for column in self._free():
+            role, parts = role_of(column.header), []
+            if column.content == "empty" or _is_running_number(column):
+                continue
+            if not (censored or plan.in_service) and self._may_be_status(column):
+                parts = ["status"]
+            elif column.content != "number":
+                continue
+            elif role is Role.LOWER and not (plan.entry or plan.lower or plan.in_service):
+                parts = ["entry", "lower"]
+            elif role is Role.SUSPENDED and not (plan.status or plan.suspension):
+                parts = ["suspension"]
+            elif plan.count:
+                continue
+            elif role is Role.TALLY or not column.header:
+                parts = ["count"]
+            elif role is Role.NUMBER and _looks_like_counts(column):
+                parts = ["count", "unit"]
+            if parts:
+                answers = " or ".join(option(f"{part}_column", column.name) for part in parts)
+                if parts == ["status"]:
+                    answers += f" with {option('failed')}"
+                first = column.cite(int(column.missing.argmin()))
+                raise DataError(
+                    f"What is {column}, which begins with {first}? "
+                    f"To use it, say {answers}. To leave it out, say "
+                    f"{option('ignore_column', column.name)}."
+                )
+
+    @staticmethod
+    def _may_be_status(column: Column) -> bool:
+        role = role_of(column.header)
+        if role not in (Role.UNKNOWN, Role.MODE):
+            return False
+        words = words_of(column)
+        if role is Role.MODE and (column.missing.any() or "0" in words):
+            return True
+        two_valued = len(words) + bool(column.missing.any()) == 2 if len(words) <= 2 else False
+        hinted = words <= FLAGS.keys() | {"2", "f", "x"} or any(
+            len(w) > 1 for w in words & STATES.keys()
+        )
+        return two_valued and hinted or (holds_codes(column) and {"0", "1"} <= words)

@@ -1,0 +1,208 @@
+"""From planned columns to rows of `lower, upper, count, entry`, with every cell checked."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from symlife.errors import DataError
+from symlife.reading.columns import Plan
+from symlife.reading.dates import read_as_of, read_dates
+from symlife.reading.grid import Array, Column, Indices, Mask
+from symlife.reading.numeric import Numbers
+from symlife.reading.options import SECONDS, Options, option
+from symlife.reading.status import States, read_states
+from symlife.reading.vocabulary import State, header_key
+
+
+class Rows(NamedTuple):
+    lower: Array
+    upper: Array
+    source: Indices
+    """The row of the table that each came from."""
+    count: Array | None = None
+    entry: Array | None = None
+
+    def take(self, rows: Indices) -> Rows:
+        count = None if self.count is None else self.count[rows]
+        entry = None if self.entry is None else self.entry[rows]
+        return Rows(self.lower[rows], self.upper[rows], self.source[rows], count, entry)
+
+
+def read_rows(plan: Plan, options: Options, notes: list[str]) -> Rows:
+    dated = ("in_service", "time", "suspension") if plan.in_service else ()
+    numeric = [c for part, c in plan.parts().items() if part not in ("status", "unit", *dated)]
+    numbers = Numbers(numeric, options, notes)
+    states = read_states(plan.status, options, notes) if plan.status else None
+    if plan.in_service:
+        rows = _from_dates(plan.in_service, plan, states, options, notes)
+    elif plan.lower and plan.upper:
+        rows = _from_intervals(plan.lower, plan.upper, plan, numbers, states)
+    elif plan.suspension:
+        rows = _from_two_lists(plan.suspension, plan, numbers, states)
+    else:
+        assert plan.time
+        rows = _from_times(plan.time, plan, numbers, states)
+    if plan.count and rows.count is None:
+        rows = rows._replace(count=_counts(plan.count, numbers)[rows.source])
+    if plan.entry:
+        rows = rows._replace(entry=_entries(plan.entry, numbers, rows))
+    if options.get("time_unit") and not (plan.in_service or numbers.has_durations):
+        raise DataError(
+            f"{option('time_unit')} applies to dates and durations. These times are plain "
+            "numbers, which keep their own unit."
+        )
+    return rows
+
+
+def _ages(column: Column, numbers: Numbers) -> tuple[Array, Array]:
+    """The ends of each time in a column, which are NaN where it is missing."""
+    low, high = numbers.spans(column)
+    column.refuse((high < 0) | ((low < 0) & np.isfinite(low)), "is negative, so it is not an age.")
+    column.refuse(low == np.inf, "is not a finite age.")
+    column.refuse(low > high, "is a range that ends before it begins.")
+    return low, high
+
+
+def _counts(column: Column, numbers: Numbers, needed: Mask | bool = True) -> Array:
+    values = numbers.values(column)
+    values = np.where(np.isnan(values) & ~np.asarray(needed), 0.0, values)
+    whole = (values >= 0) & (values < 2.0**53) & (values == np.floor(values))
+    column.refuse(~whole, "is not a count: a whole number, 0 or more.")
+    return values
+
+
+def _entries(column: Column, numbers: Numbers, rows: Rows) -> Array:
+    values = numbers.values(column)
+    column.refuse((values < 0) | np.isinf(values), "is not an age at entry.")
+    entry = np.nan_to_num(values)[rows.source]
+    left_censored = (rows.lower <= 0) & (rows.lower < rows.upper) & (rows.upper < np.inf)
+    late = np.where(left_censored, entry >= rows.upper, entry > rows.lower) & (entry > 0)
+    if late.any():
+        row = int(rows.source[late.argmax()])
+        raise column.fault(row, "is an entry after the unit's failure or suspension.")
+    return entry
+
+
+def _from_times(time: Column, plan: Plan, numbers: Numbers, states: States | None) -> Rows:
+    lower, upper = _ages(time, numbers)
+    time.refuse(np.isnan(lower), "is not a time. Fill it in, or remove the row.")
+    source = np.arange(lower.size)
+    if plan.suspension_count and plan.count:
+        time.refuse(lower != upper, "is not a plain time, as counts of both kinds need.")
+        both = np.r_[tuple(_counts(c, numbers, False) for c in (plan.count, plan.suspension_count))]
+        rows = Rows(np.r_[lower, lower], np.r_[upper, upper + np.inf], np.r_[source, source], both)
+        return rows.take(np.flatnonzero(both))
+    if states is not None:
+        suspended, earlier = states == State.SUSPENDED, states == State.FAILED_EARLIER
+        clash = np.where(suspended, (lower < upper) & (upper < np.inf), upper == np.inf)
+        time.refuse(clash, f"contradicts {plan.status}.")
+        lower, upper = np.where(earlier, 0.0, lower), np.where(suspended, np.inf, upper)
+    return Rows(lower, upper, source)
+
+
+def _from_two_lists(
+    suspension: Column, plan: Plan, numbers: Numbers, states: States | None
+) -> Rows:
+    """A column of failure times beside one of suspension times."""
+    survived, limit = _ages(suspension, numbers)
+    suspension.refuse((survived < limit) & (limit < np.inf), "is not the age of a survivor.")
+    lower = upper = np.full(survived.size, np.nan)
+    if plan.time:
+        lower, upper = _ages(plan.time, numbers)
+    has_failure, has_suspension = ~np.isnan(lower), ~np.isnan(survived)
+    (plan.time or suspension).refuse(
+        ~has_failure & ~has_suspension, "is not a time, and the row has no suspension either."
+    )
+    if plan.status and states is not None:
+        plan.status.refuse(
+            np.where(states == State.SUSPENDED, has_failure, has_suspension),
+            f"does not agree with {suspension} as a list of suspensions. Leave one of the two "
+            f"out with {option('ignore_column')}.",
+        )
+    count = None
+    if plan.count or plan.suspension_count:
+        if plan.count and not plan.suspension_count:
+            plan.count.refuse(
+                has_failure & has_suspension, "could count the failure or the suspension."
+            )
+        tallies = ((plan.count, has_failure), (plan.suspension_count or plan.count, has_suspension))
+        count = np.concatenate(
+            [_counts(c, numbers, has)[has] if c else np.ones(has.sum()) for c, has in tallies]
+        )
+    return Rows(
+        np.r_[lower[has_failure], survived[has_suspension]],
+        np.r_[upper[has_failure], survived[has_suspension] + np.inf],
+        np.r_[np.flatnonzero(has_failure), np.flatnonzero(has_suspension)],
+        count,
+    )
+
+
+def _from_intervals(
+    start: Column, end: Column, plan: Plan, numbers: Numbers, states: States | None
+) -> Rows:
+    if plan.suspension_count or plan.suspension:
+        raise DataError(
+            f"At which age in its interval is a unit in {plan.suspension_count or plan.suspension} "
+            "suspended? Give suspensions rows of their own, with an empty upper end."
+        )
+    lower, upper = numbers.values(start), numbers.values(end)
+    start.refuse((lower < 0) & np.isfinite(lower), "is negative, so it is not an age.")
+    end.refuse(upper < 0, "is negative, so it is not an age.")
+    start.refuse(lower == np.inf, "is not a finite age.")
+    start.refuse(~np.isfinite(lower) & ~np.isfinite(upper), f"and {end} are both open ends.")
+    end.refuse(upper < lower, f"is below the lower end in {start}.")
+    unstated = np.isnan(lower)
+    lower = np.where(unstated, np.where(upper == 0, -np.inf, 0.0), lower)
+    upper = np.where(np.isnan(upper), np.inf, upper)
+    if plan.status and states is not None:
+        suspended = states == State.SUSPENDED
+        plan.status.refuse(~suspended & (upper == np.inf), f"is a failure, but {end} is open.")
+        closed = suspended & (upper < np.inf)
+        # Weibull++ gives a survivor's age as the end time, whatever its last inspection.
+        if "last" not in header_key(start.header):
+            plan.status.refuse(
+                closed & (lower < upper) & ~unstated,
+                f"is a suspension, but the row has two ends. If {start} is the age at which "
+                f"observation began, say {option('entry_column', start.name)} and "
+                f"{option('time_column', end.name)}.",
+            )
+        lower, upper = np.where(closed, upper, lower), np.where(suspended, np.inf, upper)
+    return Rows(lower, upper, np.arange(lower.size))
+
+
+def _from_dates(
+    in_service: Column, plan: Plan, states: States | None, options: Options, notes: list[str]
+) -> Rows:
+    columns = [column for column in (in_service, plan.time, plan.suspension) if column]
+    dates = dict(zip(columns, read_dates(columns, options, notes), strict=True))
+    start = dates[in_service]
+    in_service.refuse(np.isnan(start), "is not a date.")
+    as_of = read_as_of(options)
+    for column in columns[1:]:
+        column.refuse(dates[column] < start, f"is before the date in {in_service}.")
+    if plan.time and as_of is not None:
+        # An as-of date without a time of day still covers that day's failures.
+        plan.time.refuse(dates[plan.time] >= as_of + SECONDS["days"], "is after the as-of date.")
+
+    never = np.full(start.size, np.nan)
+    event, seen = (dates[column] if column else never for column in (plan.time, plan.suspension))
+    failed = ~np.isnan(event) if states is None else states != State.SUSPENDED
+    end = np.where(np.isnan(event), seen, event)
+    (plan.time or in_service).refuse(failed & np.isnan(end), "gives no date for a failure.")
+    running = np.isnan(end)
+    if running.any():
+        if as_of is None:
+            raise columns[1].fault(
+                int(running.argmax()),
+                "means a unit that is still running. Up to which date were the units watched? "
+                f"Say so with {option('as_of', 'YYYY-MM-DD')}.",
+            )
+        in_service.refuse(running & (start >= as_of + SECONDS["days"]), "is after the as-of date.")
+        end = np.where(running, np.maximum(as_of, start), end)
+    unit = options.get("time_unit") or "days"
+    notes.append(f"Ages are in {unit}, from the dates in {in_service}.")
+    age = (end - start) / SECONDS[unit]
+    lower = age if states is None else np.where(states == State.FAILED_EARLIER, 0.0, age)
+    return Rows(lower, np.where(failed, age, np.inf), np.arange(age.size))

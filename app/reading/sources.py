@@ -1,0 +1,94 @@
+"""From a path, a stream or a frame to the one table that holds the data."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+from symlife.errors import DataError
+from symlife.reading import limits
+from symlife.reading.cells import quoted
+from symlife.reading.decoding import decode
+from symlife.reading.delimited import split_text
+from symlife.reading.frames import frame_grid, is_frame
+from symlife.reading.grid import Grid
+from symlife.reading.options import Options, option
+from symlife.reading.table import Table, find_table, promise
+
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def load_table(source: Any, options: Options, notes: list[str]) -> Table:
+    content = None if is_frame(source) else _content(source)
+    if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
+        from symlife.reading.workbook import read_sheets
+
+        return find_table(_choose_sheet(read_sheets(content, options.get("sheet")), notes), notes)
+    if options.get("sheet") is not None:
+        raise DataError(f"The data are not a workbook, so leave out {option('sheet')}.")
+    if content is None:
+        return find_table(frame_grid(source), notes)
+    if not content:
+        raise DataError("The file is empty.")
+    if isinstance(content, bytes):
+        content = decode(content, options.get("encoding"), notes)
+    return find_table(split_text(content, options.get("decimal")), notes)
+
+
+def _content(source: Any) -> bytes | str:
+    if isinstance(source, str) and source == "-":
+        if sys.stdin is None:
+            raise DataError("Standard input is closed.")
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    if not (hasattr(source, "read") or isinstance(source, str | os.PathLike)):
+        raise DataError(
+            f"Cannot read a {type(source).__name__}. Give a path, an open file or a data frame, "
+            "or pass arrays to LifeData."
+        )
+    try:
+        if hasattr(source, "read"):
+            return _read_stream(source)
+        path = os.path.expanduser(source)
+        limits.check_bytes(os.path.getsize(path), limits.FILE_BYTES, "The file")
+        if os.path.isdir(path):
+            raise DataError(f"{path} is a directory, not a file.")
+        with open(path, "rb") as stream:
+            return _read_stream(stream)
+    except DataError:
+        raise
+    except UnicodeDecodeError as error:
+        raise DataError(
+            f"The open file is not {error.encoding} text. Pass its path, or open it with 'rb'."
+        ) from None
+    except (OSError, ValueError) as error:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the open file"
+        reason = getattr(error, "strerror", None) or str(error).rstrip(".")
+        raise DataError(f"Cannot read {name}: {reason}.") from None
+
+
+def _read_stream(stream: Any) -> bytes | str:
+    # A pipe has no size to ask for, and may give less than a block at a time.
+    blocks, size = [], 0
+    while block := stream.read(1 << 22):
+        blocks.append(block)
+        size += len(block)
+        limits.check_bytes(size, limits.FILE_BYTES, "The file")
+    return blocks[0][:0].join(blocks) if blocks else b""
+
+
+def _choose_sheet(sheets: dict[str, Grid], notes: list[str]) -> Grid:
+    if not sheets:
+        raise DataError("The workbook has no visible sheet.")
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    ranks = {name: promise(grid) for name, grid in sheets.items()}
+    best = [name for name, rank in ranks.items() if rank == max(ranks.values())]
+    if len(best) > 1 and ranks[best[0]]:
+        raise DataError(
+            f"Which sheet holds the data: {' or '.join(map(quoted, best))}? "
+            f"Say so with {option('sheet', best[0])}."
+        )
+    others = ", ".join(quoted(name) for name in sheets if name != best[0])
+    notes.append(f"Read the sheet {quoted(best[0])}, and not {others}.")
+    return sheets[best[0]]
