@@ -14,9 +14,10 @@ import numpy as np
 from symlife.errors import DataError
 from symlife.fitter.data import LifeData
 from symlife.reading.cells import quoted
-from symlife.reading.columns import Plan, ignored_columns, plan_columns
+from symlife.reading.columns import ignored_columns, plan_columns
 from symlife.reading.grid import Column, Indices, factorise
 from symlife.reading.options import ColumnName, Options, check_options
+from symlife.reading.plan import Plan
 from symlife.reading.repairs import check_one_measure, find_units, label_of
 from symlife.reading.rows import Rows, read_rows
 from symlife.reading.sources import load_table

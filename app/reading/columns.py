@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 from symlife.errors import DataError
 from symlife.reading.dates import could_be_serial_dates
 from symlife.reading.grid import Column
 from symlife.reading.options import Options, option, several
+from symlife.reading.plan import Plan, is_row_number, looks_like_counts, question_leftovers
 from symlife.reading.status import holds_codes, holds_status_words, named_words, words_of
 from symlife.reading.table import Table
 from symlife.reading.vocabulary import (
-    FLAGS,
     STATES,
     Moment,
     Role,
@@ -23,26 +23,6 @@ from symlife.reading.vocabulary import (
 
 _TIMES = (Role.TIME, Role.FAILURE_TIME)
 _STATUSES = (Role.STATUS, Role.FAILED, Role.SUSPENDED)
-
-
-@dataclass
-class Plan:
-    """The column that plays each part. Beside `in_service`, `time` and `suspension` hold dates."""
-
-    in_service: Column | None = None
-    time: Column | None = None
-    lower: Column | None = None
-    upper: Column | None = None
-    suspension: Column | None = None
-    status: Column | None = None
-    count: Column | None = None
-    suspension_count: Column | None = None
-    entry: Column | None = None
-    unit: Column | None = None
-
-    def parts(self) -> dict[str, Column]:
-        chosen = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {part: column for part, column in chosen.items() if column}
 
 
 def plan_columns(table: Table, options: Options, by: Column | None) -> Plan:
@@ -75,21 +55,6 @@ def _only(candidates: list[Column], what: str, keyword: str) -> Column | None:
     return candidates[0] if candidates else None
 
 
-def _is_running_number(column: Column) -> bool:
-    texts = column.sample
-    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 15 for text in texts):
-        return False
-    return int(texts[0]) <= 1 and all(
-        int(text) == int(texts[0]) + i for i, text in enumerate(texts)
-    )
-
-
-def _looks_like_counts(column: Column) -> bool:
-    """Whole numbers that repeat, as serial numbers and most times do not."""
-    texts = [text.removesuffix(".0") for text in column.sample]
-    return all(map(str.isdecimal, texts)) and len(set(texts)) < len(texts)
-
-
 class _Planner:
     """Fills the parts of a plan that the options left open."""
 
@@ -109,7 +74,12 @@ class _Planner:
         plan.count = plan.count or self._find_count()
         if not (plan.time or plan.upper or plan.suspension or plan.in_service):
             self._plan_unnamed()
-        self._question_leftovers()
+        if self.named_states and not plan.status:
+            raise DataError(
+                f"Which column holds the value given with {option('failed')}? "
+                f"Say so with {option('status_column')}."
+            )
+        question_leftovers(plan, self._free(), self.pool)
 
     def _free(self, *roles: Role) -> list[Column]:
         taken = self.plan.parts().values()
@@ -200,6 +170,7 @@ class _Planner:
 
     def _find_time(self) -> Column | None:
         times = self._numeric(*_TIMES)
+        times = [column for column in times if ":" not in column.sample[0]] or times
         times = [column for column in times if names_the_age(column.header)] or times
         if not times:
             beside = self._numeric(Role.UNKNOWN)
@@ -292,7 +263,7 @@ class _Planner:
             return False
         plural = header_key(column.header).endswith(("failures", "deaths", "events", "faults"))
         if self.named_states or not plural:
-            return bool(self.plan.upper) and not holds_codes(column)
+            return bool(self.plan.upper) and not words_of(column) <= {"0", "1"}
         if not self.plan.upper and words_of(column) == {"0", "1"}:
             raise DataError(
                 f"In {column}, is 0 a suspension, or a time at which nothing failed? Say "
@@ -309,8 +280,8 @@ class _Planner:
             column
             for column in self._numeric(Role.NUMBER)
             if header_key(column.header) in ("n", "units", "number", "num")
-            and not _is_running_number(column)
-            and (_looks_like_counts(column) or header_key(column.header) in ("n", "units"))
+            and not is_row_number(column, self.pool)
+            and (looks_like_counts(column) or header_key(column.header) in ("n", "units"))
         ]
         count = _only(counts, "the count", "count_column")
         if count and self.plan.status and role_of(count.header) is Role.FAILURE_COUNT:
@@ -325,14 +296,14 @@ class _Planner:
     def _plan_unnamed(self) -> None:
         """Find the times where no header names them."""
         plan = self.plan
-        numeric = [c for c in self._numeric(Role.UNKNOWN) if not _is_running_number(c)]
+        numeric = [c for c in self._numeric(Role.UNKNOWN) if not is_row_number(c, self.pool)]
         numeric = numeric or self._numeric(Role.UNKNOWN, Role.SUSPENSION_TIME)
         if len(numeric) > 1:
             numeric = [column for column in numeric if not holds_codes(column)] or numeric
         if len(self.pool) == 3 and not any(column.header for column in self.pool):
             # Time, status and count, or the reverse.
             first, middle, last = self.pool
-            counts = [c for c in (first, last) if _looks_like_counts(c) and "1" in c.sample]
+            counts = [c for c in (first, last) if looks_like_counts(c) and "1" in c.sample]
             if len(counts) == 1 and (plan.status is middle or holds_codes(middle)):
                 plan.count = plan.count or counts[0]
                 plan.status = middle
@@ -352,55 +323,3 @@ class _Planner:
                 f"dates with {option('in_service_column')}."
                 + (f" If each line is one number, say {option('decimal', ',')}." if bare else "")
             )
-
-    def _question_leftovers(self) -> None:
-        """Ask about any column whose neglect could change the answer."""
-        plan = self.plan
-        censored = plan.status or plan.upper or plan.suspension or plan.suspension_count
-        if self.named_states and not plan.status:
-            raise DataError(
-                f"Which column holds the value given with {option('failed')}? "
-                f"Say so with {option('status_column')}."
-            )
-        for column in self._free():
-            role, parts = role_of(column.header), []
-            if column.content == "empty" or _is_running_number(column):
-                continue
-            if not (censored or plan.in_service) and self._may_be_status(column):
-                parts = ["status"]
-            elif column.content != "number":
-                continue
-            elif role is Role.LOWER and not (plan.entry or plan.lower or plan.in_service):
-                parts = ["entry", "lower"]
-            elif role is Role.SUSPENDED and not (plan.status or plan.suspension):
-                parts = ["suspension"]
-            elif plan.count:
-                continue
-            elif role is Role.TALLY or not column.header:
-                parts = ["count"]
-            elif role is Role.NUMBER and _looks_like_counts(column):
-                parts = ["count", "unit"]
-            if parts:
-                answers = " or ".join(option(f"{part}_column", column.name) for part in parts)
-                if parts == ["status"]:
-                    answers += f" with {option('failed')}"
-                first = column.cite(int(column.missing.argmin()))
-                raise DataError(
-                    f"What is {column}, which begins with {first}? "
-                    f"To use it, say {answers}. To leave it out, say "
-                    f"{option('ignore_column', column.name)}."
-                )
-
-    @staticmethod
-    def _may_be_status(column: Column) -> bool:
-        role = role_of(column.header)
-        if role not in (Role.UNKNOWN, Role.MODE):
-            return False
-        words = words_of(column)
-        if role is Role.MODE and (column.missing.any() or "0" in words):
-            return True
-        two_valued = len(words) + bool(column.missing.any()) == 2 if len(words) <= 2 else False
-        hinted = words <= FLAGS.keys() | {"2", "f", "x"} or any(
-            len(w) > 1 for w in words & STATES.keys()
-        )
-        return two_valued and hinted or (holds_codes(column) and {"0", "1"} <= words)

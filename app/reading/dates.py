@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import MISSING, as_cell, plain
+from symlife.reading.cells import MISSING, as_cell, looks_like_date, plain
 from symlife.reading.grid import Array, Column
 from symlife.reading.options import DATE_ORDERS, Options, option
 
@@ -67,7 +67,7 @@ def read_as_of(options: Options) -> float | None:
 def could_be_serial_dates(column: Column) -> bool:
     """Whether every number is a spreadsheet's day from 1995 to 2039, or is like 20240131."""
     pattern = re.compile(r"(?:3[5-9]|4\d|50)\d{3}(?:[.,]\d+)?|(?:19|20)\d\d[01]\d[0-3]\d")
-    return all(map(pattern.fullmatch, column.sample))
+    return all(pattern.fullmatch(text) or looks_like_date(text) for text in column.sample)
 
 
 def _is_iso(text: str) -> bool:
@@ -109,12 +109,12 @@ def _parse(text: str, order: str) -> datetime:
 
 def _parse_day(text: str, order: str) -> datetime:
     fields = re.findall(r"\d+|[^-/., \d年月日]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
-    first, second, third = fields
+    first, second, _ = fields
     if len(first) == 4 and first.isdigit() or "年" in text:
         order = "ymd"
     elif not first.isdigit():
         order = "mdy"
-    elif not second.isdigit() or (text.count(".") == 2 and len(third) == 4 and order != "mdy"):
+    elif not second.isdigit():
         order = "dmy"
     parts = dict(zip(order, fields, strict=True))
     year = int(parts["y"])

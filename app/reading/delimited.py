@@ -77,7 +77,7 @@ def _is_one_list(lines: list[str], fields: list[str]) -> bool:
     texts = (plain(field) for field in fields if field.strip())
     return (
         len(list(islice(filter(str.strip, lines), 2))) == 1
-        and len(fields) > 4
+        and sum(map(bool, fields)) > 3
         and all(map(looks_like_number, texts))
     )
 
@@ -113,7 +113,7 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
     if _ONE_COLUMN not in best and not all(map(_is_number, body[-20:])):
         return best[0]
     # Every line is one number, yet `12,5` and `1 200` could also be two.
-    for mark in present:
+    for mark in sorted(present, key=lambda mark: (mark not in best, mark not in body[-1])):
         if mark != _SPACES and len(_split_line(header, mark)) > 1:
             return _ONE_COLUMN if mark == decimal and not _names_two(header, mark) else mark
     if _names_two(header, _SPACES) and _SPACES in best:
@@ -180,7 +180,8 @@ def _split_at_spaces(lines: list[str]) -> tuple[list[str], Indices]:
     sample = list(islice((row for row in range(len(rows)) if rows[row]), _SAMPLE_LINES))
     data = [row for row in sample if _is_data(rows[row])] or sample
     tally = Counter(len(rows[row]) for row in data)
-    width = max(size for size in tally if tally[size] > 1 or tally[size] == max(tally.values()))
+    usual = [size for size in tally if tally[size] >= min(2, max(tally.values()))]
+    width = max(usual + [len(rows[row]) for row in data if all(map(_is_number, rows[row]))])
     for row in sample:
         if row not in data:
             rows[row] = _split_header(lines[row], width)

@@ -37,6 +37,9 @@ def frame_grid(frame: Any) -> Grid:
     for index, (name, series) in enumerate(columns):
         cells[0, index] = _header(name)
         cells[1:, index] = _cells(series)
+    if len(columns) == 1:
+        # This is a time that was lost, and must not pass for an empty row.
+        cells[1:][cells[1:] == ""] = "NaN"
     return Grid(cells, np.arange(len(cells)))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from itertools import islice
@@ -29,6 +28,7 @@ Cells = NDArray[np.object_]
 Content = Literal["number", "date", "text", "empty"]
 
 _SAMPLE = 60
+_CONTENTS: tuple[Content, ...] = ("number", "date", "text")
 
 
 class Grid(NamedTuple):
@@ -56,6 +56,10 @@ def factorise(cells: Cells, key: Callable[[Cell], str]) -> tuple[list[str], Indi
     keys: dict[str, int] = {}
     number = {cell: keys.setdefault(key(cell), len(keys)) for cell in dict.fromkeys(values)}
     return list(keys), np.fromiter(map(number.__getitem__, values), np.intp, len(values))
+
+
+def _content_of(text: str) -> Content:
+    return "date" if looks_like_date(text) else "number" if looks_like_number(text) else "text"
 
 
 class Column:
@@ -87,12 +91,8 @@ class Column:
         """What most of the cells are, so that a few bad ones do not hide the column."""
         if not self.sample:
             return "empty"
-        kinds: Counter[Content] = Counter(number=0, date=0)
-        for text in self.sample:
-            kinds[
-                "date" if looks_like_date(text) else "number" if looks_like_number(text) else "text"
-            ] += 1
-        return kinds.most_common(1)[0][0]
+        kinds = [_content_of(text) for text in self.sample]
+        return max(_CONTENTS, key=kinds.count)
 
     @cached_property
     def distinct(self) -> tuple[list[str], Indices]:

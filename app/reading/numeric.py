@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import repeat
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from symlife.reading.grid import Array, Column, Indices
 from symlife.reading.options import SECONDS, Options, option
 
 _OTHER_MARK = {".": ",", ",": "."}
+_AS_NAN = dict.fromkeys(MISSING, "nan")
 _DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _SAME_MEASURE = {
     "小时": "h",
@@ -47,12 +49,14 @@ def _decorated_pattern(mark: str) -> re.Pattern[str]:
     )
 
 
-def _proof_pattern(mark: str) -> str:
-    """Where a text shows that `mark` is the decimal mark and cannot be setting off thousands."""
+def _proofs(mark: str) -> tuple[str, str]:
+    """Where a text shows `mark` to be the decimal mark. Both begin with a literal, for speed."""
     point, other = re.escape(mark), re.escape(_OTHER_MARK[mark])
+    not_three_digits_after = r"\d{1,2}(?![\d.,])|\d{4}|\d+e"
+    no_group_before = rf"(?<![\d.,].)|(?<=0.)(?<![\d.,]0.)|(?<=\d{{4}}.)|(?<=\d[{other}' ]\d{{3}}.)"
     return (
-        rf"{point}(?:\d{{1,2}}(?![\d.,])|\d{{4}}|\d+e)|(?<![\d.,])0?{point}\d|\d{{4}}{point}\d"
-        rf"|\d[{other}' ]\d{{3}}{point}\d|\d{other}\d{{3}}{other}\d{{3}}"
+        rf"{point}(?:{not_three_digits_after}|(?:{no_group_before})\d)",
+        rf"{other}\d{{3}}{other}\d{{3}}",
     )
 
 
@@ -63,7 +67,7 @@ class _Text:
         self.column = column
         cells = column.cells.tolist()
         self.rows: Indices = np.arange(len(cells))
-        if set(map(type, cells)) != {str}:
+        if column.grid.separator is None:
             self.rows = np.flatnonzero([isinstance(cell, str) for cell in cells])
             cells = column.cells[self.rows].tolist()
         text = "\n".join(cells)
@@ -104,12 +108,12 @@ class Numbers:
         low[stored] = column.cells[stored]
         if not source.rows.size:
             return low, low
-        texts = np.array(source.text.split("\n"), object)
-        if self._mark == "." and not re.search(r"[_+](?<!e\+)", source.text):
-            with suppress(ValueError):
-                low[source.rows] = np.where(texts == "", "nan", texts).astype(np.float64)
-                return low, low
+        high = low.copy()
+        with suppress(ValueError):
+            low[source.rows], high[source.rows] = self._usual_spans(source.text)
+            return low, high
 
+        texts = np.array(source.text.split("\n"), object)
         bare = np.array(list(map(re.compile(_number_pattern(self._mark)).fullmatch, texts)), bool)
         if bare.any():
             digits = self._as_python("\n".join(texts[bare])).split("\n")
@@ -129,6 +133,23 @@ class Numbers:
                 "is a plain number among durations, so its unit is not known.",
             )
         return low, high
+
+    def _usual_spans(self, text: str) -> tuple[Array, Array]:
+        """The quick way, for numbers, gaps and `120+`. It raises ValueError on anything else."""
+        if "_" in text or _OTHER_MARK[self._mark] in text:
+            raise ValueError
+        lines = text.replace(",", ".").split("\n")
+        suspended = np.zeros(len(lines), bool)
+        if pluses := text.count("+") - text.count("e+"):
+            suspended = np.fromiter(map(str.endswith, lines, repeat("+")), bool)
+            lines = list(map(str.removesuffix, lines, repeat("+")))
+        try:
+            low = np.fromiter(map(float, lines), np.float64, len(lines))
+        except ValueError:
+            low = np.fromiter(map(float, map(_AS_NAN.get, lines, lines)), np.float64, len(lines))
+        if np.count_nonzero(suspended & (low >= 0)) != pluses:
+            raise ValueError
+        return low, np.where(suspended, np.inf, low)
 
     def _as_python(self, text: str) -> str:
         for separator in (_OTHER_MARK[self._mark], " ", "'"):
@@ -192,8 +213,8 @@ def _find_mark(sources: list[_Text]) -> str:
     separator = sources[0].column.grid.separator if sources else None
     if not commas and (separator == "," or not any("." in source.text for source in sources)):
         return "."
-    point = _first(sources, _proof_pattern("."), ".,")
-    comma = _first(sources, _proof_pattern(","), ",.") if commas or not point else None
+    point = _first(sources, *_proofs("."))
+    comma = _first(sources, *_proofs(",")) if commas or not point else None
     if point and comma:
         raise comma[0].fault(
             comma[1],
@@ -202,9 +223,9 @@ def _find_mark(sources: list[_Text]) -> str:
         )
     if point or comma:
         return "." if point else ","
-    doubtful = _first(sources, r"\d,\d{3}", ",")
+    doubtful = _first(sources, r",\d{3}")
     if not doubtful and (separator == ";" or _points_may_group(sources)):
-        doubtful = _first(sources, r"\d\.\d{3}", ".")
+        doubtful = _first(sources, r"\.\d{3}")
     if doubtful:
         raise doubtful[0].fault(
             doubtful[1],
@@ -224,9 +245,9 @@ def _points_may_group(sources: list[_Text]) -> bool:
     )
 
 
-def _first(sources: list[_Text], pattern: str, marks: str) -> tuple[Column, int] | None:
+def _first(sources: list[_Text], *patterns: str) -> tuple[Column, int] | None:
     for source in sources:
-        row = source.find(pattern) if any(mark in source.text for mark in marks) else None
-        if row is not None:
-            return source.column, row
+        for pattern in patterns:
+            if (row := source.find(pattern)) is not None:
+                return source.column, row
     return None

@@ -8,10 +8,10 @@ import numpy as np
 
 from symlife.errors import DataError
 from symlife.reading.cells import Cell, text_of
-from symlife.reading.columns import Plan
 from symlife.reading.grid import Column, Indices, Mask, factorise
 from symlife.reading.numeric import measure_key
 from symlife.reading.options import option
+from symlife.reading.plan import Plan
 from symlife.reading.rows import Rows
 from symlife.reading.status import words_of
 from symlife.reading.vocabulary import REPAIR_WORDS, Role, header_key, is_measure, role_of
@@ -26,7 +26,7 @@ def check_one_measure(columns: list[Column]) -> None:
     """Refuse times whose column of units, such as `h` and `km`, holds more than one."""
     for column in filter(_holds_measures, columns):
         texts, codes = column.distinct
-        keys = [measure_key(text.strip("()[]. ")) if is_measure(text) else "" for text in texts]
+        keys = [measure_key(text.strip("()[]. ")) if _is_measure(text) else "" for text in texts]
         first = next(filter(None, keys))
         column.refuse(
             np.array([key not in ("", first) for key in keys])[codes],
@@ -71,8 +71,13 @@ def find_units(
 
 def _holds_measures(column: Column) -> bool:
     headed = {"unit", "units", "uom", "单位"} & set(header_key(column.header).split())
-    # Machines called `H` and `S` have neighbours with other names.
-    return bool(headed and column.sample) and all(map(is_measure, column.sample))
+    return bool(headed and column.sample) and all(map(_is_measure, column.sample))
+
+
+def _is_measure(text: str) -> bool:
+    return is_measure(text) or text.removesuffix("s").endswith(
+        ("rev", "revolution", "cycle", "hour")
+    )
 
 
 def _number_units(column: Column, rows: Rows, groups: Indices | None) -> Indices:
@@ -107,7 +112,7 @@ def _is_log(column: Column, plan: Plan, rows: Rows, units: Indices, notes: list[
     if not late.any():
         # In a log most units repeat, whereas among serial numbers a duplicate is a slip.
         usual = (events > 1).sum() > ends.size / 2
-        if ends.all() and (machines or worded or ends.size > 1):
+        if ends.all() and (worded or ends.size > 1):
             return True
         if machines and worded and usual:
             return True

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.columns import Plan
 from symlife.reading.dates import read_as_of, read_dates
 from symlife.reading.grid import Array, Column, Indices, Mask
 from symlife.reading.numeric import Numbers
 from symlife.reading.options import SECONDS, Options, option
+from symlife.reading.plan import Plan
 from symlife.reading.status import States, read_states
 from symlife.reading.vocabulary import State, header_key
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     lower: Array
     upper: Array
     source: Indices
@@ -38,16 +39,16 @@ def read_rows(plan: Plan, options: Options, notes: list[str]) -> Rows:
     if plan.in_service:
         rows = _from_dates(plan.in_service, plan, states, options, notes)
     elif plan.lower and plan.upper:
-        rows = _from_intervals(plan.lower, plan.upper, plan, numbers, states)
+        rows = _from_intervals(plan.lower, plan.upper, plan, numbers, states, notes)
     elif plan.suspension:
-        rows = _from_two_lists(plan.suspension, plan, numbers, states)
+        rows = _from_two_lists(plan.suspension, plan, numbers, states, notes)
     else:
         assert plan.time
         rows = _from_times(plan.time, plan, numbers, states)
     if plan.count and rows.count is None:
-        rows = rows._replace(count=_counts(plan.count, numbers)[rows.source])
+        rows = replace(rows, count=_counts(plan.count, numbers)[rows.source])
     if plan.entry:
-        rows = rows._replace(entry=_entries(plan.entry, numbers, rows))
+        rows = replace(rows, entry=_entries(plan.entry, numbers, rows))
     if options.get("time_unit") and not (plan.in_service or numbers.has_durations):
         raise DataError(
             f"{option('time_unit')} applies to dates and durations. These times are plain "
@@ -103,7 +104,7 @@ def _from_times(time: Column, plan: Plan, numbers: Numbers, states: States | Non
 
 
 def _from_two_lists(
-    suspension: Column, plan: Plan, numbers: Numbers, states: States | None
+    suspension: Column, plan: Plan, numbers: Numbers, states: States | None, notes: list[str]
 ) -> Rows:
     """A column of failure times beside one of suspension times."""
     survived, limit = _ages(suspension, numbers)
@@ -112,6 +113,9 @@ def _from_two_lists(
     if plan.time:
         lower, upper = _ages(plan.time, numbers)
     has_failure, has_suspension = ~np.isnan(lower), ~np.isnan(survived)
+    if plan.time and (has_failure & has_suspension).any():
+        _check_gaps(plan.time, has_failure, notes)
+        _check_gaps(suspension, has_suspension, notes)
     (plan.time or suspension).refuse(
         ~has_failure & ~has_suspension, "is not a time, and the row has no suspension either."
     )
@@ -139,8 +143,22 @@ def _from_two_lists(
     )
 
 
+def _check_gaps(column: Column, filled: Mask, notes: list[str]) -> None:
+    """A list may be padded at its end, but `n/a` inside it is a unit whose time was lost."""
+    gaps = ~filled & np.logical_or.accumulate(filled[::-1])[::-1]
+    if gaps.any():
+        column.refuse(gaps & (column.cells != ""), "is not a time. Fill it in, or empty the cell.")
+        first = column.grid.place(int(gaps.argmax()))
+        notes.append(f"Passed over the empty cells in {column}, from {first}.")
+
+
 def _from_intervals(
-    start: Column, end: Column, plan: Plan, numbers: Numbers, states: States | None
+    start: Column,
+    end: Column,
+    plan: Plan,
+    numbers: Numbers,
+    states: States | None,
+    notes: list[str],
 ) -> Rows:
     if plan.suspension_count or plan.suspension:
         raise DataError(
@@ -153,6 +171,10 @@ def _from_intervals(
     start.refuse(lower == np.inf, "is not a finite age.")
     start.refuse(~np.isfinite(lower) & ~np.isfinite(upper), f"and {end} are both open ends.")
     end.refuse(upper < lower, f"is below the lower end in {start}.")
+    for column, values, kind in ((start, lower, "left-censored"), (end, upper, "a suspension")):
+        if np.isnan(values).any():
+            first = column.cite(int(np.isnan(values).argmax()))
+            notes.append(f"A row with no number in {column}, such as {first}, is {kind}.")
     unstated = np.isnan(lower)
     lower = np.where(unstated, np.where(upper == 0, -np.inf, 0.0), lower)
     upper = np.where(np.isnan(upper), np.inf, upper)

@@ -17,8 +17,8 @@ from symlife.reading.vocabulary import (
     STATES,
     Role,
     State,
-    header_key,
     role_of,
+    settles_a_flag,
     status_word,
 )
 
@@ -122,8 +122,8 @@ def _meanings_from_header(header: str, present: list[str], true_or_false: bool) 
     if "2" in present and "0" not in present:
         return {}
     raised = {Role.FAILED: State.FAILED, Role.SUSPENDED: State.SUSPENDED}.get(role_of(header))
-    if raised is None or header_key(header) in ("删失", "截尾") and set(present) & {"0", "1"}:
-        return {}  # these two Chinese headers stand for `censor` as much as for `censored`
+    if raised is None or not settles_a_flag(header):
+        return {}
     flags = FLAGS | ({"f": False} if true_or_false else {})
     return {word: raised if flag else _OPPOSITE[raised] for word, flag in flags.items()}
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +15,11 @@ from symlife.reading.vocabulary import STATES, Role, is_measure, role_of
 
 _HEAD_ROWS = 60
 _SUMMARY = re.compile(
-    r"(?:(?:grand |sub-?)?totals?|sum|mean|average|median|count|min|max|std\.? ?dev|summe|gesamt)"
-    r"(?: \(.*\))? ?:?|(?:合计|总计|小计|总数|平均值?):?"
+    r"(?:(?:grand |sub-?)?totals?(?: [a-z]+)?|sum|mean|average|median|count|min|max|std\.? ?dev"
+    r"|summe|gesamt)(?: \(.*\))? ?:?|(?:合计|总计|小计|总数|平均值?):?"
 )
 _FOOTNOTE = re.compile(r"(?:notes?|source|remarks?|注|备注|说明) ?:|```|# |end of (?:file|report)")
-_INTERLUDE = re.compile(r"# |[Ss]ub-?total|SUB-?TOTAL|小计")
+_INTERLUDES = ("# ", "Subtotal", "subtotal", "SUBTOTAL", "Sub-total", "小计")
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 _AGE_ROLES = {Role.TIME, Role.FAILURE_TIME, Role.FAILED, Role.LOWER, Role.UPPER, Role.DATE}
 
@@ -68,7 +67,9 @@ def find_table(grid: Grid, notes: list[str]) -> Table:
     skipped = np.zeros(len(grid.cells), bool)
     skipped[:start] = True
     skipped[start:] = _rows_without_data(grid.cells[start:], headers)
-    _note_skipped(grid, (row for row in np.flatnonzero(skipped) if row != header_row), notes)
+    _note_skipped(
+        grid, [row for row in np.flatnonzero(skipped).tolist() if row != header_row], notes
+    )
     body = grid.take(~skipped)
     if not len(body.cells):
         raise DataError(f"There are no rows of data below {grid.place(start - 1)}.")
@@ -89,7 +90,11 @@ def promise(grid: Grid) -> int:
 
 
 def _blank(cells: Cells) -> Mask:
-    return np.array([isinstance(cell, str) and not cell.strip() for cell in cells.tolist()], bool)
+    texts = cells.tolist()
+    try:
+        return ~np.fromiter(map(bool, map(str.strip, texts)), bool, len(texts))
+    except TypeError:
+        return np.array([isinstance(cell, str) and not cell.strip() for cell in texts], bool)
 
 
 def _empty_rows(cells: Cells) -> Mask:
@@ -112,14 +117,15 @@ def _is_data(texts: list[str]) -> bool:
     if values:
         roles = {role_of(text) for text in names}
         return values > 1 or not (roles & _AGE_ROLES and Role.STATUS in roles)
-    damaged = any(text in MISSING or re.match(r"\W*\d|#\w+[/!?]", text) for text in texts)
+    damaged = [text for text in texts if text in MISSING or re.match(r"\W*\d|#\w+[/!?]", text)]
     lone_state = len(texts) == 1 and texts[0] in STATES and role_of(texts[0]) is Role.UNKNOWN
-    return (damaged or lone_state) and not _known_headers([t for t in texts if t not in STATES])
+    words = [text for text in texts if text not in STATES and text not in MISSING]
+    return bool(damaged or lone_state) and not _known_headers([w for w in words if w[0] != "#"])
 
 
 def _is_units_row(row: list[str]) -> bool:
     texts = [text for text in row if text and text != "-"]
-    return bool(texts) and all(
+    return (bool(texts) or len(row) > 1) and all(
         is_measure(text)
         or text in ("pcs", "unit", "units", "件", "个", "台")
         or _RULE.fullmatch(text)
@@ -135,7 +141,7 @@ def _find_header(head: list[list[str]]) -> int | None:
     wide = any(sum(map(bool, row)) > 1 for row in head)
     for number, row in enumerate(head):
         texts = [text for text in row if text]
-        if not texts:
+        if not texts or set(texts) == {"-"}:
             continue
         if _is_data(texts):
             # `Exported, 2024-03-01` may still be followed by the real header.
@@ -184,27 +190,25 @@ def _rows_without_data(cells: Cells, headers: list[str]) -> Mask:
         texts = [plain(cell) for cell in cells[row]]
         label = next((text for text in texts if text and not looks_like_value(text)), "")
         first = next(filter(None, texts), "")
-        above = cells[:row, texts.index(label)] if label else ()
+        above = {plain(cell) for cell in cells[:row, texts.index(label)][-500:]} if label else set()
         # `Total` may also be an ordinary value of its column, or a remark on a full row.
         summary = (
             _SUMMARY.fullmatch(label)
-            and (label == first or label.startswith(("total", "合计", "总计")))
-            and (label == first or _stands_for_status(above))
-            and label not in map(plain, above[-1000:])
+            and label not in above
+            and (label == first or (label.startswith(("total", "合计")) and above & STATES.keys()))
         )
         if not (summary or _FOOTNOTE.match(first) and _is_comment(texts) or _RULE.fullmatch(first)):
             break
         skipped[row] = True
-    for row, cell in enumerate(cells[:, 0].tolist()):
-        if cell == headers[0] != "" or (isinstance(cell, str) and _INTERLUDE.match(cell)):
-            texts = [text_of(cell) for cell in cells[row]]
-            subtotal = _SUMMARY.fullmatch(plain(cell)) and cell != headers[0]
-            skipped[row] |= bool(subtotal) or texts == headers or _is_comment(texts, "# ")
+    openings = (*_INTERLUDES, headers[0]) if headers[0] else _INTERLUDES
+    suspects = [
+        isinstance(cell, str) and cell.startswith(openings) for cell in cells[:, 0].tolist()
+    ]
+    for row in np.flatnonzero(suspects).tolist():
+        texts = [text_of(cell) for cell in cells[row]]
+        subtotal = _SUMMARY.fullmatch(plain(texts[0])) and texts[0] != headers[0]
+        skipped[row] |= bool(subtotal) or texts == headers or _is_comment(texts, "# ")
     return skipped
-
-
-def _stands_for_status(above: Iterable[str | float]) -> bool:
-    return any(plain(cell) in STATES for cell, _ in zip(above, range(20), strict=False))
 
 
 def _is_comment(texts: list[str], opening: str = "") -> bool:
@@ -212,8 +216,7 @@ def _is_comment(texts: list[str], opening: str = "") -> bool:
     return filled[0].startswith(opening) and not any(map(looks_like_value, filled[1:]))
 
 
-def _note_skipped(grid: Grid, rows: Iterable[int], notes: list[str]) -> None:
-    skipped = list(rows)
+def _note_skipped(grid: Grid, skipped: list[int], notes: list[str]) -> None:
     for row in skipped[:5]:
         text = " ".join(filter(None, map(text_of, grid.cells[row])))
         notes.append(f"Skipped {grid.place(row)}, which is not data: {quoted(text)}.")

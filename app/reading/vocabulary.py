@@ -130,12 +130,12 @@ _NOT_AN_AGE = _Terms(
 )
 _COUNT = _Terms(
     """count counts freq frequency frequencies qty quantity quantities number_of no_of num_of
-    number_in number_units n_units num_units anzahl
+    number_in number_units n_units num_units pcs pieces multiplicity anzahl
     数量 频数 频次 个数 台数 件数 次数 样本数 数目"""
 )
 _NUMBER = _Terms("n no nr num number")
 _TALLY = _Terms(
-    """at_risk cumulative cum cumul relative percent percentage weight weights wt left_censored
+    """risk cumulative cum cumul relative percent percentage weight weights wt left_censored
     sample_size inspected tested 累计 累积 频率 左删失"""
 )
 _STATUS = _Terms("status state outcome result f_s f_c f_or_s s_f c_f 状态 狀態 结果 是否")
@@ -155,7 +155,7 @@ _SERIAL = _Terms("serial sn s_n id vin tag item device specimen sample 序列号
 _OTHER = _Terms(
     """part pn p_n model batch lot group subset vendor supplier maker manufacturer plant site line
     location region product component index row obs order rank operator shift temp temperature
-    stress load voltage pressure sex gender treatment trt arm version year month name unnamed
+    stress load voltage pressure sex gender treatment trt arm version name unnamed
     序号 型号 批次 批号 零件 部件 厂家 供应商 温度 应力 组 名称"""
 )
 _WHOLE_HEADERS = (
@@ -190,6 +190,14 @@ _MOMENTS = {
 }
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]")
 _MEASURE = re.compile(MEASURE)
+# A bare 删失 or 截尾 stands for `censor` as much as for `censored`, so it is not here.
+_YES_OR_NO_HEADER = re.compile(
+    r"(?:(?:is|was|has|unit|part|item|right|not) )*"
+    r"(?:fail|(?:un)?failed|failures?|events?|fault|broken|dead|death|died|(?:un)?censored"
+    r"|suspended|suspension|survived|alive|runout|withdrawn)"
+    r"(?: (?:flag|indicator|observed|occurred|y n|yes no))?"
+    r"|(?:是否|已|未)?(?:故障|失效)(?:标志|标记)?|(?:是否|已)右?(?:删失|截尾)"
+)
 _PLAIN_TIME = re.compile(
     r"(?:(?:operating|operation|running|run|service|test|total|cumulative|unit|survival|in) ?)?"
     rf"(?:times?|ages?|life|lifetimes?|duration|mileage|t|{MEASURE}|(?:运行|工作)?(?:时间|寿命))"
@@ -214,6 +222,11 @@ def names_the_age(header: str) -> bool:
     return role_of(header) is Role.FAILURE_TIME or _PLAIN_TIME.fullmatch(key) is not None
 
 
+def settles_a_flag(header: str) -> bool:
+    """Whether 1 can only mean yes to a header. Under `Pass/Fail` or `event free` it may not."""
+    return _YES_OR_NO_HEADER.fullmatch(header_key(header)) is not None
+
+
 def moment_of(header: str) -> Moment | None:
     key = header_key(header)
     return next((moment for moment, terms in _MOMENTS.items() if terms.within(key)), None)
@@ -224,7 +237,7 @@ def role_of(header: str) -> Role:
     key = header_key(header)
     if key in _WHOLE_HEADERS:
         return _WHOLE_HEADERS[key]
-    if _NOT_AN_AGE.within(key):
+    if _NOT_AN_AGE.within(key) or "hz" in header.lower():
         return Role.OTHER
     timed = _TIME.within(key)
     if _DATE.within(key) and not timed or "date" in key.split():
@@ -250,9 +263,7 @@ def role_of(header: str) -> Role:
 
 def _outcome_words(key: str) -> tuple[bool, bool]:
     """Whether a header speaks of suspensions, and of failures. `Not failed` is the first."""
-    without_negations = re.sub(r"(?:not|no|non) fail(?:ed|ure)\b|未失效|未故障", " ", key)
-    if key in ("no failed", "no failures"):
-        return False, True
+    without_negations = re.sub(r"(?:not|non) fail(?:ed|ure)|no failure\b|未失效|未故障", " ", key)
     return _SUSPENSION.within(key.replace("not censored", "")), _FAILURE.within(without_negations)
 
 
@@ -260,7 +271,10 @@ def _untimed_role(key: str, suspension: bool, failure: bool) -> Role:
     if _TALLY.within(key):
         return Role.TALLY
     numbered = _NUMBER.within(key.partition(" ")[0]) or key.startswith("units ")
-    if _COUNT.within(key) or (numbered and key != "no failure" and (suspension or failure)):
+    if key == "no failure":
+        return Role.STATUS
+    suspension = suspension or (numbered and _CENSOR.within(key))
+    if _COUNT.within(key) or (numbered and (suspension or failure)):
         if suspension == failure or "event" in key:
             return Role.COUNT
         return Role.FAILURE_COUNT if failure else Role.SUSPENSION_COUNT
