@@ -145,6 +145,8 @@ class _Planner:
         upper = plan.upper or plan.time or _only(uppers, "the upper end", "upper_column")
         if lower and not upper and (plan.lower or "last" in header_key(lower.header)):
             upper = self._find_time()
+        if plan.upper and not lower:
+            lower = self._find_time()
         if lower and upper:
             if not named and could_be_serial_dates(lower) and could_be_serial_dates(upper):
                 raise DataError(
@@ -236,6 +238,8 @@ class _Planner:
             for column in headed
             if column in telling or holds_codes(column) or words_of(column) & STATES.keys()
         ]
+        if not any(map(holds_codes, candidates)):
+            candidates = [c for c in candidates if words_of(c) <= STATES.keys()] or candidates
         if not candidates and self.named_states:
             candidates = [c for c in headed if words_of(c) & self.named_states] or [
                 column

@@ -109,6 +109,8 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
     ):
         # Numbers inside remarks, or a tab taken for a space, must not outvote a real separator.
         del scores[_SPACES]
+    elif len(body) > 2 and body[0][0].isalpha() and all(map(_is_number, body[1:])):
+        scores.pop(_SPACES, None)  # only a title such as `Test 1` has spaces
     best = [mark for mark, score in scores.items() if score == max(scores.values())]
     if _ONE_COLUMN not in best and not all(map(_is_number, body[-20:])):
         return best[0]

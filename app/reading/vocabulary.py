@@ -155,7 +155,8 @@ _SERIAL = _Terms("serial sn s_n id vin tag item device specimen sample 序列号
 _OTHER = _Terms(
     """part pn p_n model batch lot group subset vendor supplier maker manufacturer plant site line
     location region product component index row obs order rank operator shift temp temperature
-    stress load voltage pressure sex gender treatment trt arm version name unnamed
+    stress load voltage pressure sex gender treatment trt arm version name
+    rig bench station position channel fleet customer unnamed
     序号 型号 批次 批号 零件 部件 厂家 供应商 温度 应力 组 名称"""
 )
 _WHOLE_HEADERS = (

@@ -43,6 +43,8 @@ INTERVALS = [(0, 10), (10, 20), (10, 20), (15, 15), (20, inf)]
         "10,F\n25,F\n40,S\n40,S",
         "1,F,10\n1,F,25\n2,S,40",
         "10\tF\t1\n25\tF\t1\n40\tC\t2",
+        "Test 1\n10\n25\n40+\n40+",
+        "Time,Status,Result\n10,F,leak\n25,F,crack\n40,S,ok\n40,S,ok",
         "故障时间\n10\n25\n40+\n40+",
         "序号,时间（小时）,状态,数量\n1,10,故障,1\n2,25,失效,1\n3,40,截尾,1\n4,40,未失效,1",
         "寿命,是否失效\n10,是\n25,是\n40,否\n40,否",
@@ -120,6 +122,7 @@ def test_failures_alone(text, rows):
             "a,b,c\n10,10,1\n25,25,1\n40,,2",
             {"lower_column": 1, "upper_column": 2, "count_column": 3},
         ),
+        ("time,time2\n10,10\n25,25\n40,\n40,", {"upper_column": "time2"}),
         ("time,sealed\n10,1\n25,0\n40+,1\n40+,0", {"ignore_column": "sealed"}),
     ],
 )
