@@ -4,27 +4,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from symlife.errors import DataError, ModelError, NoEstimate, SymlifeError
-    from symlife.fitter.data import LifeData
+    from symlife.defining import competing as competing
+    from symlife.defining import define as define
+    from symlife.defining import mixture as mixture
+    from symlife.errors import DataError as DataError
+    from symlife.errors import ModelError as ModelError
+    from symlife.errors import NoEstimate as NoEstimate
+    from symlife.errors import SymlifeError as SymlifeError
+    from symlife.fitter.data import LifeData as LifeData
+    from symlife.fitter.distribution import Distribution as Distribution
+    from symlife.fitter.estimation import fit as fit
+    from symlife.fitter.model import Model as Model
+    from symlife.fitter.model import model as model
+    from symlife.fitter.model import models as models
+    from symlife.fitter.result import Fit as Fit
+    from symlife.reading import read as read
+    from symlife.reading import read_groups as read_groups
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that a fit never pays for SymPy, Jinja or matplotlib.
-_HOMES = {
-    "DataError": "errors",
-    "LifeData": "fitter.data",
-    "ModelError": "errors",
-    "NoEstimate": "errors",
-    "SymlifeError": "errors",
+_NAMES = {
+    "defining": "competing define mixture",
+    "errors": "DataError ModelError NoEstimate SymlifeError",
+    "fitter.data": "LifeData",
+    "fitter.distribution": "Distribution",
+    "fitter.estimation": "fit",
+    "fitter.model": "Model model models",
+    "fitter.result": "Fit",
+    "reading": "read read_groups",
 }
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
-__all__ = [
-    "DataError",
-    "LifeData",
-    "ModelError",
-    "NoEstimate",
-    "SymlifeError",
-]
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -37,3 +49,8 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _notebook_view(subject: Any) -> str:
+    """HTML for a notebook. The lower layers ask here, since they may not import the views."""
+    return str(import_module("symlife.notebook").view(subject))

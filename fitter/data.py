@@ -16,14 +16,14 @@ _NOTHING = np.empty(0)
 
 
 class Times(NamedTuple):
-    """Ages, and how many units stand at each. `count` is None when it is 1 throughout."""
+    """Ages, and how many units stand at each. `weight` is None when it is 1 throughout."""
 
     time: Array
-    count: Array | None = None
+    weight: Array | None = None
 
     @property
     def total(self) -> float:
-        return float(self.time.size if self.count is None else self.count.sum())
+        return float(self.time.size if self.weight is None else self.weight.sum())
 
 
 class Groups(NamedTuple):

@@ -1,0 +1,118 @@
+"""Users' own models: from a formula, or composed of other models."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from symlife.codegen.cache import cached
+from symlife.errors import ModelError
+from symlife.fitter.model import Model, from_source, model
+
+if TYPE_CHECKING:
+    from symlife.symbolic import Definition
+
+TIME_LIMIT = 25
+"""Seconds, for deriving and generating one model."""
+
+
+class Recipe(NamedTuple):
+    """How to make a model's Definition again, without SymPy being loaded until then."""
+
+    rule: str
+    parts: tuple[Model, ...]
+    arguments: Mapping[str, Any]
+
+
+def define(
+    name: str,
+    *,
+    pdf: Any = None,
+    sf: Any = None,
+    hazard: Any = None,
+    cumulative_hazard: Any = None,
+    params: Mapping[str, Any] | None = None,
+    support: tuple[Any, Any] = (0, math.inf),
+    constraints: Iterable[Any] = (),
+    stated: Mapping[str, Any] | None = None,
+    start: Mapping[str, float] | None = None,
+) -> Model:
+    """A model from exactly one formula in `t`, as text or a SymPy expression.
+
+    `params` maps names, in order, to "positive", "real", "unit" or `(low, high)`. Without it,
+    every other symbol is a positive parameter. A bound of `support` may be a parameter's name.
+    `constraints` are inequalities among the parameters. `stated` holds closed forms to check and
+    use, such as {"sf": ...}. `start` holds start values, which a fit seldom needs.
+    """
+    arguments = {"name": name, "pdf": pdf, "sf": sf, "hazard": hazard}
+    arguments |= {"cumulative_hazard": cumulative_hazard, "params": params, "support": support}
+    is_several = isinstance(constraints, Iterable) and not isinstance(constraints, str)
+    arguments["constraints"] = list(constraints) if is_several else [constraints]
+    return _built(Recipe("define", (), arguments | {"stated": stated, "start": start}))
+
+
+def mixture(*models: str | Model, name: str | None = None) -> Model:
+    """A model of several populations. Each one's parameters take its number, as in `scale2`."""
+    return _built(Recipe("mixture", _listed(models), {"name": name}))
+
+
+def competing(*models: str | Model, name: str | None = None) -> Model:
+    """A model of several failure modes in every unit. Each one's parameters take its number."""
+    return _built(Recipe("competing", _listed(models), {"name": name}))
+
+
+def definition_of(source: Model | Recipe) -> Definition:
+    from symlife import symbolic
+    from symlife.symbolic import catalogue
+
+    if isinstance(source, Model):
+        return definition_of(source._recipe) if source._recipe else catalogue.find(source.name)
+    if source.rule == "define":
+        return symbolic.Definition(**source.arguments)
+    parts = {part: definition_of(part) for part in dict.fromkeys(source.parts)}
+    return getattr(symbolic, source.rule)(*map(parts.get, source.parts), **source.arguments)
+
+
+def _listed(models: tuple[Any, ...]) -> tuple[Model, ...]:
+    is_one_list = len(models) == 1 and isinstance(models[0], list | tuple)
+    return tuple(map(model, models[0] if is_one_list else models))
+
+
+def _built(recipe: Recipe) -> Model:
+    description = repr((recipe.rule, [part.source for part in recipe.parts], _exact(recipe.arguments)))
+    return from_source(cached(description, lambda: _generated(recipe)), recipe)
+
+
+def _exact(value: Any) -> Any:
+    """`value` in a form whose repr tells apart any two that would give different models."""
+    if isinstance(value, Mapping):
+        return [(_exact(key), _exact(entry)) for key, entry in value.items()]
+    if isinstance(value, list | tuple):
+        return [_exact(entry) for entry in value]
+    if hasattr(value, "free_symbols"):
+        import sympy
+
+        return "sympy", sympy.srepr(value)
+    return value
+
+
+def _generated(recipe: Recipe) -> str:
+    from symlife.codegen.module import render
+    from symlife.symbolic.derivation import derive
+    from symlife.symbolic.timelimit import within
+
+    def work() -> str:
+        call = f"symlife.{recipe.rule}"
+        return render(derive(definition_of(recipe)), f"a call of {call}", f"{call}(...).export(DIR)")
+
+    try:
+        source = within(TIME_LIMIT, work)
+    except RecursionError:
+        source = None
+    if source is None:
+        raise ModelError(
+            f"The formula is too involved to derive within the limit of {TIME_LIMIT} s. Giving R "
+            "or the cumulative hazard instead, if you have it, saves the integration."
+        )
+    return source

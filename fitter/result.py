@@ -1,0 +1,164 @@
+"""A finished fit: its estimate, how good it is, and the bounds that follow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import symlife
+from symlife.fitter.data import Array, LifeData
+from symlife.fitter.distribution import ModelDistribution
+from symlife.fitter.model import Model
+
+if TYPE_CHECKING:
+    from symlife.fitter.bounds import Request
+
+
+class Settings(NamedTuple):
+    """How a fit was asked for, with parameters given by their positions."""
+
+    method: str
+    fixed: Mapping[int, float]
+    start: Mapping[int, float]
+    ranges: dict[int, tuple[float, float]]
+    bins: int | None
+    bin_width: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The result of `symlife.fit`.
+
+    Each method for bounds takes the confidence `level`; a `method` of "likelihood", "wald" or
+    "bootstrap"; and a `side` of "both", "lower" or "upper". The bootstrap also takes a `seed`, a
+    number of `resamples`, and an `executor` to run them on. A bound that does not exist is the
+    end of the quantity's range, such as 0 or inf.
+    """
+
+    model: Model
+    data: LifeData
+    _settings: Settings
+    _values: Sequence[float]
+    covariance: Array
+    loglik: float
+    _warnings: Sequence[str] = ()
+    _held: tuple[int, ...] = ()
+    """Estimated parameters in which the likelihood is not smooth at its maximum."""
+    _memory: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return dict(zip(self.model.parameters, map(float, self._values), strict=True))
+
+    @property
+    def se(self) -> dict[str, float]:
+        """Standard errors: 0 for a fixed parameter, and NaN where there is none."""
+        variances = self.covariance.diagonal().tolist()
+        errors = (math.sqrt(x) if x >= 0 else math.nan for x in variances)
+        return dict(zip(self.model.parameters, errors, strict=True))
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {self.model.parameters[k]: value for k, value in self._settings.fixed.items()}
+
+    @property
+    def method(self) -> str:
+        return self._settings.method
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
+
+    @property
+    def distribution(self) -> ModelDistribution:
+        return ModelDistribution(self.model, self.params)
+
+    @property
+    def _estimated(self) -> int:
+        return len(self._values) - len(self._settings.fixed)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._estimated - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for a small sample; inf unless there are two more units than parameters."""
+        count, spare = self._estimated, self.data.n - self._estimated - 1
+        return self.aic + 2 * count * (count + 1) / spare if spare > 0 else math.inf
+
+    @property
+    def bic(self) -> float:
+        return self._estimated * math.log(self.data.n) - 2 * self.loglik
+
+    def bounds(
+        self,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> dict[str, tuple[float, float]]:
+        """(low, high) for each parameter."""
+        return self._request(level, method, side, seed, resamples, executor).of_parameters()
+
+    def reliability_bounds(
+        self,
+        t: ArrayLike,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        age: ArrayLike | None = None,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[Any, Any]:
+        """(low, high) of R(t), or of R(t)/R(age) for a unit that has reached `age`."""
+        request = self._request(level, method, side, seed, resamples, executor)
+        return request.of_reliability(t, -np.inf if age is None else age)
+
+    def life_bounds(
+        self,
+        r: ArrayLike,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[Any, Any]:
+        """(low, high) of the age at which R is r: the B10 life for r = 0.9."""
+        return self._request(level, method, side, seed, resamples, executor).of_life(r)
+
+    def mttf_bounds(
+        self,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[float, float]:
+        return self._request(level, method, side, seed, resamples, executor).of_mttf()
+
+    def _request(self, *options: Any) -> Request:
+        from symlife.fitter.bounds import Request
+
+        return Request(self, *options)
+
+    def _repr_html_(self) -> str:
+        return symlife._notebook_view(self)
+
+    def __repr__(self) -> str:
+        return f"<Fit {self.distribution}: loglik {self.loglik:.6g} on {self.data.describe()}>"
