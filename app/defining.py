@@ -80,7 +80,9 @@ def _listed(models: tuple[Any, ...]) -> tuple[Model, ...]:
 
 
 def _built(recipe: Recipe) -> Model:
-    description = repr((recipe.rule, [part.source for part in recipe.parts], _exact(recipe.arguments)))
+    description = repr(
+        (recipe.rule, [part.source for part in recipe.parts], _exact(recipe.arguments))
+    )
     return from_source(cached(description, lambda: _generated(recipe)), recipe)
 
 
@@ -104,7 +106,9 @@ def _generated(recipe: Recipe) -> str:
 
     def work() -> str:
         call = f"symlife.{recipe.rule}"
-        return render(derive(definition_of(recipe)), f"a call of {call}", f"{call}(...).export(DIR)")
+        return render(
+            derive(definition_of(recipe)), f"a call of {call}", f"{call}(...).export(DIR)"
+        )
 
     try:
         source = within(TIME_LIMIT, work)

@@ -44,7 +44,9 @@ def orphans(folder: Path, files: Mapping[str, str], source: str | None) -> list[
     return [path for path in strays if mark in path.read_bytes()]
 
 
-def differences(folder: Path, files: Mapping[str, str], source: str | None = None) -> dict[Path, str]:
+def differences(
+    folder: Path, files: Mapping[str, str], source: str | None = None
+) -> dict[Path, str]:
     """Each file that is not as it should be, with the word for what is wrong."""
     found = dict.fromkeys(orphans(folder, files, source), "orphaned")
     for name, text in files.items():
@@ -56,7 +58,9 @@ def differences(folder: Path, files: Mapping[str, str], source: str | None = Non
     return found
 
 
-def synchronise(folder: Path, files: Mapping[str, str], source: str | None = None) -> dict[Path, str]:
+def synchronise(
+    folder: Path, files: Mapping[str, str], source: str | None = None
+) -> dict[Path, str]:
     """Bring the folder up to date, and say what was wrong with it."""
     found = differences(folder, files, source)
     folder.mkdir(parents=True, exist_ok=True)

@@ -101,7 +101,9 @@ class Formulas:
             integrand, functions = area.log_integrand, []
             if integrand not in made:
                 stem = made[integrand] = f"_integrand{len(made) or ''}"
-                peers = (x for x, y in self.integrals.quadratures.items() if y.log_integrand == integrand)
+                peers = (
+                    x for x, y in self.integrals.quadratures.items() if y.log_integrand == integrand
+                )
                 slopes = self.guarded.gradient(integrand)
                 if fitted.intersection(peers):
                     slopes = self.calculus.up_to_hessian(integrand)[1:]

@@ -28,7 +28,9 @@ def fitting_hints(formulas: Formulas) -> tuple[list[str], list[Function]]:
     lines = [f'name="{definition.name}",', *_text("title=", hints.title or definition.name)]
     lines += _texts("parameters=", (p.name for p in definition.parameters))
     lines += [f'kind="{definition.kind}",', *_text("formula=", plain(definition.formula))]
-    stretched = [formulas.integrals.lowering(UNIT, sp.S.Zero, sp.oo).value(x) for x in found.rescaled]
+    stretched = [
+        formulas.integrals.lowering(UNIT, sp.S.Zero, sp.oo).value(x) for x in found.rescaled
+    ]
     lines.append(emitted("rescale", stretched, UNIT, "The parameters of a stretched life."))
     if definition.margins:
         lines += _texts("constraints=", [f"{plain(x)} > 0" for x in definition.margins])
@@ -42,7 +44,11 @@ def fitting_hints(formulas: Formulas) -> tuple[list[str], list[Function]]:
         "abrupt": found.abrupt,
         "change_points": places(found.change_points),
         "wave": found.wave and (*places(found.wave[:1]), *found.wave[1:]),
-        "start": {places([p.symbol])[0]: hints.start[p.name] for p in definition.parameters if p.name in hints.start},
+        "start": {
+            places([p.symbol])[0]: hints.start[p.name]
+            for p in definition.parameters
+            if p.name in hints.start
+        },
     }
     lines += [f"{key}={setting!r}," for key, setting in optional.items() if setting]
     if hints.simpler:
@@ -55,7 +61,9 @@ def fitting_hints(formulas: Formulas) -> tuple[list[str], list[Function]]:
         groups = tuple(places(p.symbol for p in part.parameters) for part in composed.components)
         lines.append(f"components={groups},")
         shares = [formulas.lowering.log_of_positive(share) for share in composed.shares]
-        lines.append(emitted("log_shares", shares, formulas.t, "Each component's part in a failure."))
+        lines.append(
+            emitted("log_shares", shares, formulas.t, "Each component's part in a failure.")
+        )
         if swapped := _swapped(definition):
             lines.append(emitted("swapped", swapped, None, "The same life, components exchanged."))
     return lines, functions

@@ -64,8 +64,12 @@ class _Collector:
             if base.is_Add and power.is_Integer and (parts := self.offset(base)):
                 number = parts[0].as_coeff_Mul()[0]
                 constant, varying[place] = constant * number**power, (base / number) ** power
-        sums = [y for y in varying if y.is_Add and self.stage(y) == Stage.BOTH and not self.offset(y)]
-        if len(sums) == 1 and (len(varying) == 1 or len(self.polynomial(sums[0])) <= _MOST_TERMS_TO_EXPAND):
+        sums = [
+            y for y in varying if y.is_Add and self.stage(y) == Stage.BOTH and not self.offset(y)
+        ]
+        if len(sums) == 1 and (
+            len(varying) == 1 or len(self.polynomial(sums[0])) <= _MOST_TERMS_TO_EXPAND
+        ):
             rest = sp.Mul(*(y for y in varying if y != sums[0]))
             return {rest * m: constant * c for m, c in self.polynomial(sums[0]).items()}
         return {sp.Mul(*varying): constant}
@@ -113,9 +117,7 @@ class _Collector:
         return [*costly, *cheap, *([data] if data != 1 else [])]
 
 
-def kernel(
-    outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Mapping[sp.Symbol, str]
-) -> Kernel:
+def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Mapping[sp.Symbol, str]) -> Kernel:
     """Code for the weighted sums of `outputs` over many rows."""
     collector = _Collector(t, parameters)
     once: dict[sp.Expr, sp.Symbol] = {}
@@ -136,7 +138,10 @@ def kernel(
                 choices = [(factor, sp.S.One)]
                 if parts := collector.offset(factor):
                     centre = centres.setdefault(parts[0], sp.Symbol(f"mean{len(centres)}."))
-                    choices = [(op.Centred(parts[0]), sp.S.One), (sp.S.One, op.Plus(centre, parts[1]))]
+                    choices = [
+                        (op.Centred(parts[0]), sp.S.One),
+                        (sp.S.One, op.Plus(centre, parts[1])),
+                    ]
                 previous, terms = terms, {}
                 for data, coefficient in previous.items():
                     for more, weight in choices:
@@ -178,14 +183,20 @@ def _written(
         code = f"nx.mean({weights}, {program.code(data)})"
         preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
     for data, symbol in zip(totals, once.values(), strict=True):
-        code = f"nx.size({weights}, {time})" if data == 1 else f"nx.total({weights}, {program.code(data)})"
+        code = (
+            f"nx.size({weights}, {time})"
+            if data == 1
+            else f"nx.total({weights}, {program.code(data)})"
+        )
         preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
 
     loop: list[str] = []
     for factors, symbol in each_step.items():
         arguments = ", ".join([weights, *(program.code(y, Stage.BOTH) for y in factors)])
         code = f"nx.{'dot' if len(factors) == 2 else 'total'}({arguments})"
-        loop += program.take_lines(8, Stage.BOTH) + statement(f"{program.names[symbol]} += ", code, 8)
+        loop += program.take_lines(8, Stage.BOTH) + statement(
+            f"{program.names[symbol]} += ", code, 8
+        )
     hoisted = [program.names[symbol] for symbol in (*centres.values(), *once.values())]
     preparation += program.take_lines(4, Stage.DATA)
     preparation += listing("return nx.Rows", [weights, _tuple(program.columns), _tuple(hoisted)], 4)
@@ -194,7 +205,9 @@ def _written(
     setup += program.take_lines(4)
     sums = [program.names[symbol] for symbol in each_step.values()]
     setup += [" = ".join([*sums[k : k + 8], "0.0"]) for k in range(0, len(sums), 8)]
-    header = _unpacking([weights, *program.columns], f" in {rows}.blocks:", 4, "for ") if loop else []
+    header = (
+        _unpacking([weights, *program.columns], f" in {rows}.blocks:", 4, "for ") if loop else []
+    )
     returned = [program.code(result) for result in results]
     finish = program.take_lines(4) + listing("return ", returned, 4)
     return Kernel(time, weights, rows, preparation, setup, header, loop, finish)

@@ -89,8 +89,9 @@ class Lowering:
         signed = [y for y in x.args if self.signs.of(y) and not y.is_number]
         varying = [y for y in signed if y.has(self.t)]
         steep = [y for y in signed if _is_steep(y)]
-        has_ratio = len(varying) > 1 and any(y.is_Pow and y.base.is_Add and y.exp.is_negative
-                                             for y in varying)
+        has_ratio = len(varying) > 1 and any(
+            y.is_Pow and y.base.is_Add and y.exp.is_negative for y in varying
+        )
         merged = [y for y in signed if y in steep or y in varying]
         if not (has_ratio or (steep and len(merged) > 1)):
             return sp.Mul(*map(self.value, x.args))
@@ -101,7 +102,9 @@ class Lowering:
         result = sp.nan
         for value, condition in reversed(x.args):
             chosen = lower(value)
-            result = chosen if condition == sp.true else op.Where(self.value(condition), chosen, result)
+            result = (
+                chosen if condition == sp.true else op.Where(self.value(condition), chosen, result)
+            )
         return result
 
     def _log_ratio(self, top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
@@ -179,7 +182,9 @@ class Lowering:
         signs = [self.signs.of(term) for term in terms]
         if x.has(op.Operation) or not any(map(self._needs_care, terms)):
             if constant != 0 and len(terms) == 2 and signs[0] == signs[1] != 0:
-                return combined((1, self._log(constant)), (1, {op.Log1p(self.value(varying / constant)): 1}))
+                return combined(
+                    (1, self._log(constant)), (1, {op.Log1p(self.value(varying / constant)): 1})
+                )
             return {self._plain_log(x): sp.S.One}
         if 0 in signs:
             return self._log_of_doubtful_sum(x, terms)
@@ -221,7 +226,9 @@ class Lowering:
         for term in terms:
             sure = [y for y in sp.Mul.make_args(term) if y.has(self.t) and self.signs.of(y)]
             sizes.append(self._total(self._log(sp.Mul(*sure))))
-            kept = (self.signs.of(y) if y in sure else self.value(y) for y in sp.Mul.make_args(term))
+            kept = (
+                self.signs.of(y) if y in sure else self.value(y) for y in sp.Mul.make_args(term)
+            )
             weights.append(sp.Mul(*kept))
         if 0 in sizes and all(size == 0 or self.signs.of(size) < 0 for size in sizes):
             return {self._plain_log(x): sp.S.One}

@@ -81,7 +81,9 @@ class _Parts:
         self.tuple = f"({', '.join(names)}{',' * (len(names) == 1)})"
         self.r = next(x for x in ("r", *("r" + "_" * k for k in range(1, 20))) if x not in names)
 
-    def add(self, name: str, result: Any, variable: Any = ..., order: int = 0, doc: str = "") -> str:
+    def add(
+        self, name: str, result: Any, variable: Any = ..., order: int = 0, doc: str = ""
+    ) -> str:
         variable = self.formulas.t if variable is ... else variable
         self.functions.append(self.formulas.function(name, result, variable, order, doc))
         self.areas |= _areas(result if isinstance(result, Sequence) else [result])
@@ -97,12 +99,20 @@ class _Parts:
             "logcdf": self._curve("logcdf", formulas.logcdf, "-np.inf", "0.0"),
             "sf": self._probability("sf", formulas.logsf, "1.0", "0.0"),
             "logsf": self._curve("logsf", formulas.logsf, "0.0", "-np.inf"),
-            "hazard": self._curve("hazard", formulas.hazard, "0.0", "np.nan", *self._hazard_options()),
+            "hazard": self._curve(
+                "hazard", formulas.hazard, "0.0", "np.nan", *self._hazard_options()
+            ),
             "cumulative_hazard": [f"return 0.0 - {self._call('logsf')}"],
-            "isf": listing("return _life_at_level", [f"nx.log_of_reliability({self.r})", *self.names], 4),
+            "isf": listing(
+                "return _life_at_level", [f"nx.log_of_reliability({self.r})", *self.names], 4
+            ),
             "mttf": self._mttf(),
-            "grad_logpdf": self._curve("grad_logpdf", gradient(formulas.logpdf), "np.nan", "np.nan", "gradient=True"),
-            "grad_logsf": self._curve("grad_logsf", gradient(formulas.logsf), "0.0", "np.nan", "gradient=True"),
+            "grad_logpdf": self._curve(
+                "grad_logpdf", gradient(formulas.logpdf), "np.nan", "np.nan", "gradient=True"
+            ),
+            "grad_logsf": self._curve(
+                "grad_logsf", gradient(formulas.logsf), "0.0", "np.nan", "gradient=True"
+            ),
         }
         self._life()
         life = "T such that R(T) = r, by iteration"
@@ -115,7 +125,8 @@ class _Parts:
             "logsf": f"log R(t) = {plain(derivation.logsf)}",
             "hazard": f"h(t) = {plain(curves.hazard)}",
             "cumulative_hazard": f"H(t) = {plain(curves.cumulative_hazard)}",
-            "isf": "The reliable life " + (life if self.repairs.life is None else f"T(r) = {plain(derivation.life)}"),
+            "isf": "The reliable life "
+            + (life if self.repairs.life is None else f"T(r) = {plain(derivation.life)}"),
             "mttf": f"MTTF = {plain(derivation.mttf_formula)}",
             "grad_logpdf": "The gradient of log f(t). Its first axis runs over PARAMETERS.",
             "grad_logsf": "The gradient of log R(t). Its first axis runs over PARAMETERS.",
@@ -206,7 +217,10 @@ def _summary(derivation: Derivation) -> list[str]:
     lines += [f"    {p.describe()}" for p in definition.parameters]
     lines += [f"    {plain(margin)} > 0" for margin in definition.margins]
     methods = derivation.methods
-    lines += ["", f"R is {methods['sf']}, the reliable life {methods['life']}, and the MTTF {methods['mttf']}."]
+    lines += [
+        "",
+        f"R is {methods['sf']}, the reliable life {methods['life']}, and the MTTF {methods['mttf']}.",
+    ]
     return lines
 
 
@@ -231,7 +245,9 @@ _ENVIRONMENT = jinja2.Environment(
 
 
 def _signature(name: str, arguments: list[str], kind: str, returns: str) -> str:
-    return "\n".join(listing(f"def {name}", [f"{x}: {kind}" for x in arguments], 0, f" -> {returns}:"))
+    return "\n".join(
+        listing(f"def {name}", [f"{x}: {kind}" for x in arguments], 0, f" -> {returns}:")
+    )
 
 
 _ENVIRONMENT.globals["signature"] = _signature

@@ -22,7 +22,11 @@ def source_names(names: Iterable[str]) -> list[str]:
     chosen: list[str] = []
     for name in names:
         spelt = f"p{name}" if name.startswith("_") else name
-        while keyword.iskeyword(spelt) or spelt in _RESERVED or (spelt != name and spelt in names + chosen):
+        while (
+            keyword.iskeyword(spelt)
+            or spelt in _RESERVED
+            or (spelt != name and spelt in names + chosen)
+        ):
             spelt += "_"
         chosen.append(spelt)
     return chosen
@@ -46,7 +50,9 @@ def statement(head: str, code: str, indent: int) -> list[str]:
     glued = code
     for operator in ("+", "-", "*", "/", "&", "|"):
         glued = glued.replace(f" {operator} ", f" {operator}\0")
-    lines = textwrap.wrap(glued, LINE_LENGTH - indent - 4, break_long_words=False, break_on_hyphens=False)
+    lines = textwrap.wrap(
+        glued, LINE_LENGTH - indent - 4, break_long_words=False, break_on_hyphens=False
+    )
     return [f"{head}(", *(f"    {line}".replace("\0", " ") for line in lines), ")"]
 
 
@@ -116,7 +122,7 @@ class Printer:
         above, below = [], []
         for factor in sp.Mul.make_args(rest):
             if factor.is_Pow and factor.exp.is_negative:
-                below.append(self._at(factor.base ** -factor.exp, _POWER))
+                below.append(self._at(factor.base**-factor.exp, _POWER))
             else:
                 above.append(self._at(factor, _POWER))
         above.sort(key=_reading_order)

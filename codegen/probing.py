@@ -80,14 +80,18 @@ class _Probe:
 
     def _compiled(self, result: Any, variable: sp.Symbol | None = None) -> Callable[..., Any]:
         order = int(isinstance(result, Sequence))
-        return self._define(self.formulas.function("_probe", result, variable or self.span.t, order))
+        return self._define(
+            self.formulas.function("_probe", result, variable or self.span.t, order)
+        )
 
     def run(self, result: Any, points: list[Any], variable: sp.Symbol | None = None) -> Any:
         """An expression or a gradient at each sample's points, joined along the last axis."""
         function, found = self._compiled(result, variable), []
         for x, values in zip(points, self.samples, strict=True):
             value = function(x, *values)
-            found.append(np.broadcast_arrays(x, *(value if isinstance(value, tuple) else [value]))[1:])
+            found.append(
+                np.broadcast_arrays(x, *(value if isinstance(value, tuple) else [value]))[1:]
+            )
         return np.concatenate(found, axis=-1)
 
     def times(self, values: list[Any], ends: tuple[float, float], is_late: bool) -> Any:
@@ -96,7 +100,11 @@ class _Probe:
 
         def place(x: Any) -> tuple[Any, Any]:
             if np.isinf(lower):
-                return (np.sinh(x), np.cosh(x)) if np.isinf(upper) else (upper - np.exp(-x), np.exp(-x))
+                return (
+                    (np.sinh(x), np.cosh(x))
+                    if np.isinf(upper)
+                    else (upper - np.exp(-x), np.exp(-x))
+                )
             if np.isinf(upper):
                 return lower + np.exp(x), np.exp(x)
             share = special.expit(x)
@@ -104,7 +112,9 @@ class _Probe:
 
         def height(x: Any) -> Any:
             t, stretch = place(x)
-            return np.nan_to_num(self.logpdf(t, *values) + np.log(stretch), nan=-np.inf, posinf=-np.inf)
+            return np.nan_to_num(
+                self.logpdf(t, *values) + np.log(stretch), nan=-np.inf, posinf=-np.inf
+            )
 
         # Close to an end other than 0, a time has too few digits left to tell anything.
         first = -470 if lower == 0 or np.isinf(lower) else -20

@@ -79,7 +79,9 @@ def is_spike(peak: Peak) -> bool:
     if likelihood.blueprint.log_shares is None or not likelihood.groups.failures.time.size:
         return False
     times, values = likelihood.failure_times, np.array(peak.values)
-    logs = np.array(np.broadcast_arrays(*likelihood.blueprint.log_shares(times, *values), times)[:-1])
+    logs = np.array(
+        np.broadcast_arrays(*likelihood.blueprint.log_shares(times, *values), times)[:-1]
+    )
     shares = np.nan_to_num(np.exp(logs - np.logaddexp.reduce(logs)))
     effective = shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1)
     return not (effective > LEAST_FAILURES - 0.5).all()
@@ -120,7 +122,9 @@ def search(problem: Problem, starts: Starts) -> Peak | None:
         return best
     # The sample of rows may simply have lacked a maximum that all the rows have.
     leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
-    return best_of([best, *(ascend(problem, x) for x in [starts.natural(), *(p.start for p in leads)])])
+    return best_of(
+        [best, *(ascend(problem, x) for x in [starts.natural(), *(p.start for p in leads)])]
+    )
 
 
 def _polished(problem: Problem, rough: Peak) -> Peak | None:

@@ -49,7 +49,9 @@ class Logit(NamedTuple):
         slope = width * small * (1 - small)
         value = self.low + width * small if u < 0 else self.high - width * small
         # The ends themselves would make log(0) of the likelihood's derivatives.
-        inside = min(max(value, math.nextafter(self.low, self.high)), math.nextafter(self.high, self.low))
+        inside = min(
+            max(value, math.nextafter(self.low, self.high)), math.nextafter(self.high, self.low)
+        )
         return inside, slope, slope * math.copysign(1 - 2 * small, -u)
 
     def of(self, value: float) -> float:

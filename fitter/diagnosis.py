@@ -84,7 +84,9 @@ def no_estimate(peak: Peak) -> NoEstimate:
     drifts = [_drift(peak, k, move) for k, move in moves.items() if abs(move) > max(largest / 4, 2)]
     cause = ""
     if likelihood.failure_times.size == 1 and free > 1:
-        cause = "All failures are at one time and no unit outlived it, so the data show no scatter. "
+        cause = (
+            "All failures are at one time and no unit outlived it, so the data show no scatter. "
+        )
     return NoEstimate(
         f"{cause}The likelihood of {name} keeps rising as {' and '.join(drifts)}, so it has no "
         f"finite maximum. {advice}"

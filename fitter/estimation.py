@@ -66,7 +66,9 @@ def estimate(model: Model, data: Any, settings: Settings) -> Fit:
         peak = maximum.maximise(problem, starts, settings.ranges)
         covariance, flat = maximum.covariance(peak, problem, data)
     held = () if peak.problem is problem else tuple(set(problem.free) - set(peak.problem.free))
-    return Fit(model, data, settings, peak.values, covariance, peak.loglik, peak.warnings + flat, held)
+    return Fit(
+        model, data, settings, peak.values, covariance, peak.loglik, peak.warnings + flat, held
+    )
 
 
 def _ranges(model: Model, search: Mapping[str, Range]) -> dict[int, Range]:
@@ -78,7 +80,9 @@ def _ranges(model: Model, search: Mapping[str, Range]) -> dict[int, Range]:
             raise ModelError(f"The range to search for {name} must be a pair (low, high).")
         ((place, low),), ((_, high),) = (model._by_place({name: x}).items() for x in limits)
         if place not in searched:
-            raise ModelError(f"{name} is neither a frequency nor a change point, so it has no range.")
+            raise ModelError(
+                f"{name} is neither a frequency nor a change point, so it has no range."
+            )
         if not low < high:
             raise ModelError(f"The range to search for {name} must have low < high.")
         ranges[place] = (low, high)

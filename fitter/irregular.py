@@ -89,7 +89,9 @@ def over_change_points(
             f"{times.size} in all. Fit a model with no change point, or fix it."
         )
     even = np.quantile(times, np.arange(1, len(places) + 1) / (len(places) + 1))
-    first = {k: float(np.clip(x, *ranges.get(k, (x, x)))) for k, x in zip(places, even, strict=True)}
+    first = {
+        k: float(np.clip(x, *ranges.get(k, (x, x)))) for k, x in zip(places, even, strict=True)
+    }
     best = search(problem.fixing(first), starts)
     for _ in range(1 if len(places) == 1 else 4):
         for order, place in enumerate(places):
@@ -156,7 +158,9 @@ def _at_limit(problem: Problem, place: int, limits: Range) -> str:
     )
 
 
-def _profile(problem: Problem, place: int, grid: Array, start: Sequence[float]) -> list[Peak | None]:
+def _profile(
+    problem: Problem, place: int, grid: Array, start: Sequence[float]
+) -> list[Peak | None]:
     """The best fit at each grid value, each climbed from its neighbour's, outward from `start`."""
     found: list[Peak | None] = [None] * grid.size
     middle = int(np.abs(grid - start[place]).argmin())
@@ -206,7 +210,9 @@ def _within(problem: Problem, place: int, gap: Range, start: Sequence[float]) ->
         middle = (low + high) / 2
         peak, slope = at(middle)
         peaks.append(peak)
-        low, high, rising, falling = (middle, high, slope, falling) if slope > 0 else (low, middle, rising, slope)
+        low, high, rising, falling = (
+            (middle, high, slope, falling) if slope > 0 else (low, middle, rising, slope)
+        )
     return highest(peaks)
 
 

@@ -90,7 +90,9 @@ class Likelihood:
         ends = np.concatenate((opened, closed))
         inside = (ends > lower) & (ends < upper)
         found = np.zeros((len(self._zeros), ends.size))
-        for row, value in zip(found, self.blueprint.logsf_by_row(ends[inside], *values), strict=True):
+        for row, value in zip(
+            found, self.blueprint.logsf_by_row(ends[inside], *values), strict=True
+        ):
             row[inside] = value
         found[0, ends >= upper] = -np.inf
         result, late = found[:, : opened.size], found[:, opened.size :]
@@ -139,5 +141,7 @@ def _thinned(times: Times, rows: int) -> Times:
     if times.time.size <= 2 * rows:
         return times
     marks = (np.arange(rows) + 0.5) * (times.total / rows)
-    places = marks.astype(int) if times.weight is None else np.cumsum(times.weight).searchsorted(marks)
+    places = (
+        marks.astype(int) if times.weight is None else np.cumsum(times.weight).searchsorted(marks)
+    )
     return Times(times.time[places], np.full(rows, times.total / rows))

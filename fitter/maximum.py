@@ -66,7 +66,9 @@ def covariance(peak: Peak, problem: Problem, data: LifeData) -> tuple[Array, tup
     size, held = problem.likelihood.size, peak.problem
     inverse = newton.inverse(peak.curvature)
     matrix = [[0.0] * size for _ in range(size)]
-    slopes = [held.coordinates[k].value(held.coordinates[k].of(peak.values[k]))[1] for k in held.free]
+    slopes = [
+        held.coordinates[k].value(held.coordinates[k].of(peak.values[k]))[1] for k in held.free
+    ]
     for i, row, slope in zip(held.free, inverse, slopes, strict=True):
         for j, entry, other in zip(held.free, row, slopes, strict=True):
             matrix[i][j] = entry * slope * other

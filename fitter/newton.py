@@ -35,9 +35,7 @@ class Climb(NamedTuple):
     """At a peak, 1 if the coordinates are uncorrelated and near 0 if they form a sharp ridge."""
 
 
-def climb(
-    objective: Objective, start: Vector, size: float = 1.0, steps: int = 250
-) -> Climb | None:
+def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 250) -> Climb | None:
     """Go uphill from `start`; None if nothing is finite there. `size` is the sample's."""
     here = objective(start)
     if here is None:

@@ -131,9 +131,7 @@ class Problem:
 def _layout(size: int, free: tuple[int, ...]) -> list[tuple[int, list[int]]]:
     """For each free parameter, where its slope and its row of the Hessian are in a flat result."""
     pairs = list(combinations_with_replacement(range(size), 2))
-    return [
-        (1 + i, [1 + size + pairs.index((min(i, j), max(i, j))) for j in free]) for i in free
-    ]
+    return [(1 + i, [1 + size + pairs.index((min(i, j), max(i, j))) for j in free]) for i in free]
 
 
 def highest(peaks: Sequence[Peak | None]) -> Peak | None:

@@ -106,7 +106,9 @@ class Starts:
             floor = self.blueprint.family.domains[lower][0]
             origin = origin if origin > floor else floor + (likelihood.first - floor) / (1 + gap)
         unit = self.spread if self._is_unbounded else self.mean_life(origin)
-        placed = list(map(float, self.blueprint.rescale(np.float64(unit), *map(np.float64, values))))
+        placed = list(
+            map(float, self.blueprint.rescale(np.float64(unit), *map(np.float64, values)))
+        )
         if self._is_unbounded:
             for place, domain in enumerate(self.blueprint.family.domains):
                 if self._powers[place] == 1 and domain == (-math.inf, math.inf):

@@ -136,7 +136,9 @@ def _exp_as_power(exponent: sp.Expr) -> sp.Expr:
 
 def expand_gammas(expression: sp.Expr) -> sp.Expr:
     """gamma(a + 1) as a*gamma(a), so that such terms can cancel."""
-    return fold_tails(expression).replace(sp.gamma, lambda x: sp.expand_func(sp.gamma(sp.expand(x))))
+    return fold_tails(expression).replace(
+        sp.gamma, lambda x: sp.expand_func(sp.gamma(sp.expand(x)))
+    )
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:

@@ -109,7 +109,9 @@ def require_start(expression: sp.Expr, wanted: int, what: str, span: Span) -> No
     """R must start at 1, and H at 0."""
     first, formula = span.pieces(expression)[0]
     exact = first.limit(formula, span.lower)
-    values = first.near(formula, span.lower) if exact is None else [at(exact, s) for s in span.samples]
+    values = (
+        first.near(formula, span.lower) if exact is None else [at(exact, s) for s in span.samples]
+    )
     for sample, value in zip(span.samples, values, strict=True):
         if not (is_real(value) and abs(value - wanted) < 1e-9):
             raise ModelError(
@@ -146,7 +148,9 @@ def disagreement(stated: sp.Expr, true: sp.Expr, span: Span) -> tuple[float, str
             if not error <= worst:
                 point = {span.t: t} | sample if len(distances) > 1 else sample
                 worst = error if math.isfinite(error) else math.inf
-                where = f"{mp.nstr(first, 7)} against {mp.nstr(second, 7)} at {describe_point(point)}"
+                where = (
+                    f"{mp.nstr(first, 7)} against {mp.nstr(second, 7)} at {describe_point(point)}"
+                )
     return worst, where
 
 

@@ -45,7 +45,9 @@ class Parameter:
             return f"{self.low:g} <= {self.name} <= {self.high:g}"
         if math.isfinite(self.low):
             return f"{self.name} > {self.low:g}"
-        return f"{self.name} < {self.high:g}" if math.isfinite(self.high) else f"{self.name} is real"
+        return (
+            f"{self.name} < {self.high:g}" if math.isfinite(self.high) else f"{self.name} is real"
+        )
 
     def draw(self, source: random.Random, decades: float) -> float:
         """A value in the domain, within `decades` of 1 where the domain is unbounded."""
@@ -115,17 +117,14 @@ class Definition:
         domains = {plain_name(str(key)): domain for key, domain in (params or {}).items()}
         self._declared = {"t", *domains}
         formula = read_formula(formulas[self.kind], self._declared)
-        if not isinstance(support, tuple | list) or len(support) != 2:
-            raise ModelError("support must be a pair (lower, upper).")
-        lower, upper = (self._read_bound(bound) for bound in support)
-
+        lower, upper = _read_support(support, self._declared)
         used = {x.name for part in (formula, lower, upper) for x in part.free_symbols}
         # A constant is a fair hazard, and a fair density between two finite ends.
         may_be_constant = self.kind == "hazard" or not (upper - lower).is_infinite
         if "t" not in used and not (may_be_constant and self.kind in ("pdf", "hazard")):
             raise ModelError(f"The {self.kind} has no t in it. Write the time as t.")
         if params is None:
-            domains = dict.fromkeys(_in_written_order(used - {"t"}, formulas[self.kind]), "positive")
+            domains = dict.fromkeys(parameter_names(formulas[self.kind], support), "positive")
         self.parameters = _parameters(domains, used - {"t"})
         self._declared |= used
 
@@ -192,12 +191,6 @@ class Definition:
             raise ModelError(f"{', '.join(unknown)} is not a parameter of {self.name}.")
         return expression.xreplace(self._symbols)
 
-    def _read_bound(self, bound: Any) -> sp.Expr:
-        infinite = {"inf": sp.oo, "+inf": sp.oo, "oo": sp.oo, "-inf": -sp.oo, "-oo": -sp.oo}
-        if str(bound).strip() in infinite:
-            return infinite[str(bound).strip()]
-        return read_formula(bound, self._declared)
-
     def _margins_of(self, rule: Any) -> list[sp.Expr]:
         """An inequality as smooth expressions that must each be positive."""
         inequality = self._adopt(rule)
@@ -252,7 +245,17 @@ def _without_abs(margin: sp.Expr) -> list[sp.Expr]:
     return [margin]
 
 
-def _in_written_order(names: set[str], formula: Any) -> list[str]:
+def _read_support(support: Any, declared: set[str]) -> list[sp.Expr]:
+    if not isinstance(support, tuple | list) or len(support) != 2:
+        raise ModelError("support must be a pair (lower, upper).")
+    infinite = {"inf": sp.oo, "+inf": sp.oo, "oo": sp.oo, "-inf": -sp.oo, "-oo": -sp.oo}
+    return [infinite.get(str(end).strip()) or read_formula(end, declared) for end in support]
+
+
+def parameter_names(formula: Any, support: Any) -> list[str]:
+    """Every symbol but t, in the order in which they are written."""
+    parts = [read_formula(formula, {"t"}), *_read_support(support, {"t"})]
+    names = {x.name for part in parts for x in part.free_symbols} - {"t"}
     if not isinstance(formula, str):
         return sorted(names)
     words = "".join(c if c.isalnum() or c == "_" else " " for c in plain_name(formula)).split()
@@ -264,7 +267,9 @@ def _parameters(domains: Mapping[str, Any], used: set[str]) -> tuple[Parameter, 
     if undeclared := sorted(used - set(domains)):
         raise ModelError(f"The formula uses {', '.join(undeclared)}, undeclared in params.")
     if unused := [name for name in domains if name not in used]:
-        raise ModelError(f"{', '.join(unused)} is declared as a parameter, but unused in the formula.")
+        raise ModelError(
+            f"{', '.join(unused)} is declared as a parameter, but unused in the formula."
+        )
     if len(domains) > MAX_PARAMETERS:
         raise ModelError(f"There are {len(domains)} parameters; the limit is {MAX_PARAMETERS}.")
     parameters = []

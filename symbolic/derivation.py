@@ -85,7 +85,9 @@ def derive(definition: Definition) -> Derivation:
     else:
         mttf = within(3, lambda: closed_mttf(found, life, span)) if proper else None
     methods["life"] = NUMERICAL if life is None else DERIVED
-    methods["mttf"] = NUMERICAL if mttf is None else STATED if "mttf" in definition.stated else DERIVED
+    methods["mttf"] = (
+        NUMERICAL if mttf is None else STATED if "mttf" in definition.stated else DERIVED
+    )
     return Derivation(definition, span, found, proper, life, mttf, methods)
 
 
@@ -119,7 +121,9 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
     else:
         last, sf = span.pieces(found.sf)[-1]
         exact = last.limit(sf, span.upper)
-        remains = last.near(sf, span.upper) if exact is None else [at(exact, s) for s in span.samples]
+        remains = (
+            last.near(sf, span.upper) if exact is None else [at(exact, s) for s in span.samples]
+        )
     for sample, left in zip(span.samples, remains, strict=True):
         if not abs(left) < 1e-12 and not span.upper.is_infinite:
             raise ModelError(

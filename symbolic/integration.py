@@ -57,7 +57,9 @@ def _split(integrand: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     brackets = [
         factor
         for factor in sp.Mul.make_args(integrand)
-        if factor.has(t) and factor.as_base_exp()[0].is_Add and factor.as_base_exp()[1] in range(1, 7)
+        if factor.has(t)
+        and factor.as_base_exp()[0].is_Add
+        and factor.as_base_exp()[1] in range(1, 7)
     ]
     if not brackets:
         return [integrand]

@@ -67,7 +67,9 @@ def closed_mttf(curves: Curves, life: sp.Expr | None, span: Span) -> sp.Expr | N
     if mean is None:
         return None
     finite = [sample for sample in span.samples if at(mean, sample) < float("inf")]
-    holds = not finite or agree(at(mean, finite[0]), mean_by_quadrature(curves, span, finite[0]), 1e-8)
+    holds = not finite or agree(
+        at(mean, finite[0]), mean_by_quadrature(curves, span, finite[0]), 1e-8
+    )
     return mean if holds else None
 
 

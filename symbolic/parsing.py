@@ -158,7 +158,9 @@ class _Parser:
             )
         text = _SUPERSCRIPT.sub(lambda raised: f"^({raised[0]})", text)
         self.text = plain_name(text).translate(_TYPOGRAPHY).strip()
-        self.tokens = [(m.lastgroup, m[m.lastgroup or 0], m.end()) for m in _TOKEN.finditer(self.text)]
+        self.tokens = [
+            (m.lastgroup, m[m.lastgroup or 0], m.end()) for m in _TOKEN.finditer(self.text)
+        ]
         self.tokens.append(("end", "", len(self.text)))
         self.position = self.depth = 0
         words = [(kind, word, after[1]) for (kind, word, _), after in pairwise(self.tokens)]

@@ -91,7 +91,9 @@ class Family(NamedTuple):
                     stop = (t == upper) & (not self.proper) & allowed
                 for ends, inward in ((start, 1), (stop, -1)):
                     if ends.any():
-                        found = _at_end(formula, t[ends], _chosen(values, ends), rows, inward, before)
+                        found = _at_end(
+                            formula, t[ends], _chosen(values, ends), rows, inward, before
+                        )
                         result[:, ends] = found
                 result[:, ~np.broadcast_to(allowed, t.shape)] = np.nan
         return result.reshape(rows, *shape) if gradient else result.reshape(shape)[()]
@@ -115,7 +117,11 @@ class Family(NamedTuple):
                 result[:, where] = _in_blocks(other, t[where], _chosen(values, where), rows)
 
         if early or late:
-            level = result[0].copy() if formula is self.logsf else _in_blocks(self.logsf, t, values, 1)[0]
+            level = (
+                result[0].copy()
+                if formula is self.logsf
+                else _in_blocks(self.logsf, t, values, 1)[0]
+            )
             if (lost := np.isnan(level)).any():
                 level[lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), -np.inf, 0)
             for where, other in ((level > EARLY, early), (level < self.late, late)):
@@ -164,14 +170,20 @@ class Family(NamedTuple):
             if not self.allows(*values):
                 return np.full(levels.size, np.nan)
             ends = self.support(*values)
-            return time_at_level(lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends)
+            return time_at_level(
+                lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends
+            )
 
         with np.errstate(all="ignore"):
             levels = np.asarray(level, dtype=float)
             return for_each_set(one_set, levels, tuple(_floats(parameters)), 1)[0]
 
     def integrate_mttf(
-        self, logsf: Formula, logcdf: Formula, parameters: Sequence[Any], period: Formula | None = None
+        self,
+        logsf: Formula,
+        logcdf: Formula,
+        parameters: Sequence[Any],
+        period: Formula | None = None,
     ) -> Values:
         def one_set(places: Values, *values: Values) -> Values:
             if not self.allows(*values):
@@ -282,6 +294,8 @@ def _steep_hazard(slope: Formula, t: Values, values: Sequence[Values], lower: Va
 
     first = decay(0.0)
     steps = _LAGUERRE[0][:, None] / first
-    excess = sum(w / 2 * (decay(steps * (1 + x) / 2) - first) for x, w in zip(*_LEGENDRE, strict=True))
+    excess = sum(
+        w / 2 * (decay(steps * (1 + x) / 2) - first) for x, w in zip(*_LEGENDRE, strict=True)
+    )
     hazard = first / age / (_LAGUERRE[1] @ np.exp(-steps * excess))
     return np.where(first > 1e17, -slope(t, *values), hazard)

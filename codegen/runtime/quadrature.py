@@ -102,7 +102,9 @@ def _edges(points: Values, lower: float, upper: float) -> Values:
         if np.isfinite(end):
             # Nearer than this to an end that is not 0, rounding would blur the distance.
             nearest = np.abs(points - end)
-            least = min(abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8)
+            least = min(
+                abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8
+            )
             usable = (_DISTANCES >= max(least, abs(end) * 2.0**-52)) & (_DISTANCES < reach)
             sides.append(end + direction * _DISTANCES[usable])
     return np.unique(np.concatenate(sides))
@@ -122,7 +124,9 @@ def _log_end(logs: Callable[[Values], Values], edges: Values, end: float) -> flo
     distances = np.log(np.abs(edges - (end if np.isfinite(end) else 0.0)))
     outer, inner = logs(edges) + distances
     decay = (inner - outer) / abs(distances[1] - distances[0])
-    return float(-np.inf if outer == -np.inf else outer - np.log(decay) if decay > 1e-11 else np.inf)
+    return float(
+        -np.inf if outer == -np.inf else outer - np.log(decay) if decay > 1e-11 else np.inf
+    )
 
 
 def _refined(
@@ -164,7 +168,9 @@ def _refined(
 
 def _running_mean(means: Values, masses: Values, totals: Values) -> Values:
     sizes = np.where(masses > -np.inf, masses + np.log(np.abs(means)), -np.inf)
-    plus, minus = (np.logaddexp.accumulate(np.where(s * means > 0, sizes, -np.inf)) for s in (1, -1))
+    plus, minus = (
+        np.logaddexp.accumulate(np.where(s * means > 0, sizes, -np.inf)) for s in (1, -1)
+    )
     return np.exp(plus - totals) - np.exp(minus - totals)
 
 
@@ -228,7 +234,9 @@ def mean_life(
 
     with np.errstate(all="ignore"):
         if np.isfinite(period):
-            return float(lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period)))
+            return float(
+                lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period))
+            )
         if np.isfinite(lower):
             return float(lower + area(logsf, lower, upper))
         origin = min(0.0, upper)

@@ -40,7 +40,9 @@ def time_at_level(
         guess = _between(low, high) if lower == 0 or np.isinf(lower) else np.minimum(low + 1, high)
         if goal.size > _MANY:
             knots = np.linspace(goal.min(), goal.max(), _MANY // 4)
-            guess = np.interp(goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper))
+            guess = np.interp(
+                goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper)
+            )
         last_miss = np.full(goal.size, np.inf)
         for _ in range(200):
             if not sought.size:
