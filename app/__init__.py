@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from symlife.fitter.data import LifeData as LifeData
     from symlife.fitter.distribution import Distribution as Distribution
     from symlife.fitter.estimation import fit as fit
+    from symlife.fitter.fleet import fit_groups as fit_groups
     from symlife.fitter.model import Model as Model
     from symlife.fitter.model import model as model
     from symlife.fitter.model import models as models
@@ -30,6 +31,7 @@ _NAMES = {
     "fitter.data": "LifeData",
     "fitter.distribution": "Distribution",
     "fitter.estimation": "fit",
+    "fitter.fleet": "fit_groups",
     "fitter.model": "Model model models",
     "fitter.result": "Fit",
     "reading": "read read_groups",

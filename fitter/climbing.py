@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symlife.fitter.coordinates import Exponent
+from symlife.fitter.coordinates import Exponent, Linear
 from symlife.fitter.newton import End, Vector
 from symlife.fitter.problem import Peak, Problem, highest
 from symlife.fitter.starts import Starts
@@ -142,7 +142,7 @@ def _polished(problem: Problem, rough: Peak) -> Peak | None:
 
 def _explore(problem: Problem, starts: Starts) -> list[Peak]:
     blueprint = problem.blueprint
-    first = ascend(problem, starts.natural())
+    first = ascend(problem, _allowed(problem, starts.natural()))
     # With two parameters a second maximum is all but unknown, and a location adds none.
     is_simple = len(set(problem.free) - {*blueprint.ends}) <= 2 and not blueprint.components
     if first is not None and first.is_maximum and is_simple and not first.warnings:
@@ -162,12 +162,30 @@ def _explore(problem: Problem, starts: Starts) -> list[Peak]:
     return peaks
 
 
+def _allowed(problem: Problem, start: Vector) -> Vector:
+    """`start`, with one parameter moved just far enough to meet the constraints, if need be."""
+    margins = problem.blueprint.family.margins
+    if margins is None:
+        return start
+    values = problem.values(problem.position(start))
+    for step in (0.0, 1.0, -1.0, 3.0, -3.0, 8.0, -8.0, 16.0, -16.0, 40.0, -40.0):
+        for place in problem.free:
+            axis, moved = problem.coordinates[place], list(values)
+            moved[place] = axis.value(axis.of(values[place]) + step)[0]
+            if isinstance(axis, Linear):
+                moved[place] = values[place] * math.exp(step)
+            if min(margins(*np.array(moved))) > 0:
+                return moved
+    return start
+
+
 def _promising(problem: Problem, starts: Starts, count: int, wanted: int) -> list[Vector]:
     """The best of many random starts, and a few middling ones for variety."""
     screen = problem.on(problem.likelihood.thinned(100))
     scored: list[tuple[float, Vector]] = []
     for width in (2.0, 6.0, 20.0):
-        scored += [(screen.loglik(start), start) for start in starts.scattered(count, width)]
+        drawn = (_allowed(problem, start) for start in starts.scattered(count, width))
+        scored += [(screen.loglik(start), start) for start in drawn]
         scored = sorted((pair for pair in scored if pair[0] > -math.inf), reverse=True)
         if len(scored) >= wanted:
             break

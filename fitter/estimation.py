@@ -8,7 +8,7 @@ import numpy as np
 
 from symlife.errors import DataError, ModelError
 from symlife.fitter import maximum
-from symlife.fitter.data import as_life_data
+from symlife.fitter.data import LifeData, as_life_data
 from symlife.fitter.irregular import Range
 from symlife.fitter.likelihood import Likelihood
 from symlife.fitter.model import Model
@@ -37,12 +37,25 @@ def fit(
     parameters at given values. `start` suggests values to try first. `search` sets the range
     `(low, high)` to search for a frequency or a change point.
     """
-    model, data = find_model(model), as_life_data(data)
+    model = find_model(model)
+    settings = settings_for(model, fixed, method, start, search, bins, bin_width)
+    return estimate(model, as_life_data(data), settings)
+
+
+def settings_for(
+    model: Model,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "mle",
+    start: Mapping[str, float] | None = None,
+    search: Mapping[str, Range] | None = None,
+    bins: int | None = None,
+    bin_width: float | None = None,
+) -> Settings:
     if method not in METHODS:
         raise DataError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if method != "lsq" and (bins is not None or bin_width is not None):
         raise DataError('bins and bin_width apply only to method="lsq".')
-    settings = Settings(
+    return Settings(
         method,
         model._by_place(fixed) if fixed else {},
         model._by_place(start) if start else {},
@@ -50,10 +63,9 @@ def fit(
         bins,
         bin_width,
     )
-    return estimate(model, data, settings)
 
 
-def estimate(model: Model, data: Any, settings: Settings) -> Fit:
+def estimate(model: Model, data: LifeData, settings: Settings) -> Fit:
     with np.errstate(all="ignore"):
         likelihood = Likelihood(model, data.groups)
         problem, starts = maximum.pose(likelihood, settings.fixed, settings.start)

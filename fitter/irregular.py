@@ -100,9 +100,7 @@ def over_change_points(
             others = {k: best.values[k] for k in places if k != place}
             before = best.values[places[order - 1]] if order else -np.inf
             after = best.values[places[order + 1]] if order + 1 < len(places) else np.inf
-            knots = times[(times > before) & (times <= after)]
-            knots = knots[LEAST_FAILURES - 1 : knots.size - LEAST_FAILURES + 1].copy()
-            knots[-1:] = np.nextafter(knots[-1:], -np.inf)
+            knots = section_knots(times[(times > before) & (times <= after)])
             if place in ranges:
                 low, high = ranges[place]
                 knots = np.union1d(times[(times > low) & (times < high)], ranges[place])
@@ -111,6 +109,13 @@ def over_change_points(
             if best is not None and len(places) == 1 and best.values[place] in knots[[0, -1]]:
                 best = best.noting(_at_limit(problem, place, (knots[0], knots[-1])))
     return best
+
+
+def section_knots(times: Array) -> Array:
+    """The failure times at which a change point leaves enough failures on either side."""
+    knots = times[LEAST_FAILURES - 1 : times.size - LEAST_FAILURES + 1].copy()
+    knots[-1:] = np.nextafter(knots[-1:], -np.inf)
+    return knots
 
 
 def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) -> Peak | None:
@@ -126,10 +131,10 @@ def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) ->
             return direct
         # A shallow interior maximum is easily overshot on the way to the spike.
         thin = problem.on(problem.likelihood.thinned(2000))
-        profile = _profile(thin, place, grid, starts.natural())
-        heights = np.array([-np.inf if peak is None else peak.loglik for peak in profile])
+        peaks = profile(thin, place, grid, starts.natural())
+        heights = np.array([-np.inf if peak is None else peak.loglik for peak in peaks])
         inner = [k for k in _local_maxima(heights) if 0 < k < grid.size - 1][:3]
-        return best_of([direct, *(problem.climb(profile[k].values) for k in inner)])  # type: ignore[union-attr]
+        return best_of([direct, *(problem.climb(peaks[k].values) for k in inner)])  # type: ignore[union-attr]
 
     which = "first" if is_lower else "last"
     note = (
@@ -158,9 +163,7 @@ def _at_limit(problem: Problem, place: int, limits: Range) -> str:
     )
 
 
-def _profile(
-    problem: Problem, place: int, grid: Array, start: Sequence[float]
-) -> list[Peak | None]:
+def profile(problem: Problem, place: int, grid: Array, start: Sequence[float]) -> list[Peak | None]:
     """The best fit at each grid value, each climbed from its neighbour's, outward from `start`."""
     found: list[Peak | None] = [None] * grid.size
     middle = int(np.abs(grid - start[place]).argmin())
@@ -176,11 +179,11 @@ def _along(problem: Problem, place: int, knots: Array, start: Sequence[float]) -
     """The highest point of a profile that is smooth only between `knots`."""
     stride = math.ceil(knots.size / 120)
     places = np.union1d(np.arange(0, knots.size, stride), [knots.size - 1])
-    profile = _profile(problem, place, knots[places], start)
-    heights = np.array([peak.loglik if peak and peak.is_maximum else -np.inf for peak in profile])
-    found = [highest([peak for peak in profile if peak and peak.is_maximum]) or highest(profile)]
+    peaks = profile(problem, place, knots[places], start)
+    heights = np.array([peak.loglik if peak and peak.is_maximum else -np.inf for peak in peaks])
+    found = [highest([peak for peak in peaks if peak and peak.is_maximum]) or highest(peaks)]
     for index in _local_maxima(heights)[:4]:
-        peak = profile[index]
+        peak = peaks[index]
         if peak is None or heights[index] < heights.max() - 1:
             break
         around = places[max(index - 2, 0) : index + 3]
