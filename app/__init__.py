@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symlife import plot as plot
     from symlife.defining import competing as competing
     from symlife.defining import define as define
     from symlife.defining import mixture as mixture
@@ -11,8 +12,14 @@ if TYPE_CHECKING:
     from symlife.errors import ModelError as ModelError
     from symlife.errors import NoEstimate as NoEstimate
     from symlife.errors import SymlifeError as SymlifeError
+    from symlife.fitter.comparison import Comparison as Comparison
+    from symlife.fitter.comparison import compare as compare
     from symlife.fitter.data import LifeData as LifeData
     from symlife.fitter.distribution import Distribution as Distribution
+    from symlife.fitter.empirical import frequency_table as frequency_table
+    from symlife.fitter.empirical import kaplan_meier as kaplan_meier
+    from symlife.fitter.empirical import plotting_positions as plotting_positions
+    from symlife.fitter.empirical import turnbull as turnbull
     from symlife.fitter.estimation import fit as fit
     from symlife.fitter.fleet import fit_groups as fit_groups
     from symlife.fitter.model import Model as Model
@@ -21,6 +28,7 @@ if TYPE_CHECKING:
     from symlife.fitter.result import Fit as Fit
     from symlife.reading import read as read
     from symlife.reading import read_groups as read_groups
+    from symlife.verification import verify as verify
 
 __version__ = "0.1.0"
 
@@ -28,13 +36,16 @@ __version__ = "0.1.0"
 _NAMES = {
     "defining": "competing define mixture",
     "errors": "DataError ModelError NoEstimate SymlifeError",
+    "fitter.comparison": "Comparison compare",
     "fitter.data": "LifeData",
     "fitter.distribution": "Distribution",
+    "fitter.empirical": "frequency_table kaplan_meier plotting_positions turnbull",
     "fitter.estimation": "fit",
     "fitter.fleet": "fit_groups",
     "fitter.model": "Model model models",
     "fitter.result": "Fit",
     "reading": "read read_groups",
+    "verification": "verify",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
@@ -42,6 +53,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return import_module("symlife.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'symlife' has no attribute {name!r}")
     value = getattr(import_module(f"symlife.{_HOMES[name]}"), name)
@@ -50,7 +63,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "plot", "__version__"]
 
 
 def _notebook_view(subject: Any) -> str:

@@ -1,0 +1,45 @@
+"""Figures that need no display, and their files."""
+
+import io
+import os
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from symlife.errors import DataError
+from symlife.files import write_atomically
+
+_PANEL_INCHES = (6.0, 4.2)
+_DOTS_PER_INCH = 150
+_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+
+
+def new_figure(columns: int = 1, rows: int = 1) -> Figure:
+    """A figure whose empty panels are in `figure.axes`, row by row. It needs no pyplot."""
+    width, height = _PANEL_INCHES
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    figure.subplots(rows, columns)
+    return figure
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    """The kind of picture that a file's suffix asks for."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in _FORMATS:
+        raise DataError(
+            f"Cannot tell what kind of picture {os.fspath(path)} should be. "
+            f"End its name in one of: {', '.join('.' + known for known in _FORMATS)}."
+        )
+    return suffix
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    """The content of a picture file of that kind."""
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH)
+    return content.getvalue()
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write the figure in the format that the suffix names: whole, or not at all."""
+    write_atomically(path, rendered(figure, format_of(path)))
