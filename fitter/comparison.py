@@ -1,0 +1,180 @@
+"""`compare`: many models fitted to the same data, best first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import symlife
+from symlife.errors import DataError, ModelError, NoEstimate, SymlifeError
+from symlife.fitter.agreement import Yardstick
+from symlife.fitter.data import LifeData, as_life_data
+from symlife.fitter.estimation import estimate, settings_for
+from symlife.fitter.model import Model
+from symlife.fitter.model import model as find_model
+from symlife.fitter.model import models as built_in_names
+from symlife.fitter.result import Fit
+
+CRITERIA = ("aicc", "aic", "bic", "r_nl", "rmse")
+_CLOSE = 2.0
+"""Models this near in an information criterion have about the same support from the data."""
+
+Choice = str | Model | Iterable[str | Model]
+
+
+class Comparison(Sequence[Fit]):
+    """Fits to one data set, best first by `criterion`."""
+
+    def __init__(self, fits: Sequence[Fit], failures: dict[str, str], criterion: str) -> None:
+        self.data: LifeData = fits[0].data
+        self.criterion = criterion
+        self.failures = failures
+        """The reason, by name, for each model that could not be fitted."""
+        if criterion in ("r_nl", "rmse") and self._yardstick.obstacle:
+            raise DataError(f"These data have no {criterion}. {self._yardstick.obstacle}")
+        # Too few units make AICc infinite. Those models come last, in the order of their AIC.
+        self._fits = sorted(fits, key=lambda fit: (self._score(fit, criterion), fit.aic))
+
+    @cached_property
+    def _yardstick(self) -> Yardstick:
+        return Yardstick(self.data)
+
+    def _score(self, fit: Fit, criterion: str) -> float:
+        """Lower is better."""
+        if criterion == "r_nl":
+            return -self._yardstick.r_nl(fit.distribution)
+        if criterion == "rmse":
+            return self._yardstick.rmse(fit.distribution)
+        return float(getattr(fit, criterion))
+
+    def _behind(self, fit: Fit, criterion: str) -> float:
+        if criterion == "aicc" and math.isinf(self[0].aicc):
+            criterion = "aic"
+        return self._score(fit, criterion) - self._score(self[0], criterion)
+
+    @property
+    def too_close(self) -> list[str]:
+        """The leader and the models that the data cannot tell from it; empty if it stands clear."""
+        # R_NL and RMSE have no scale of evidence, and an infinite AICc is no evidence either.
+        criterion = self.criterion if self.criterion in ("aic", "bic") else "aicc"
+        names = [
+            fit.model.name
+            for fit in self
+            if self._behind(fit, "aic" if math.isinf(getattr(fit, criterion)) else criterion)
+            < _CLOSE
+        ]
+        return names if len(names) > 1 else []
+
+    @property
+    def warnings(self) -> list[str]:
+        found, leader = [], self[0].model
+        if close := self.too_close:
+            found.append(
+                f"{_listed(close)} are too close to call. Choose by what you know of the failure "
+                "mode, and check whether your decision depends on the choice."
+            )
+        unscored = [fit.model.name for fit in self if math.isinf(fit.aicc)]
+        if unscored and self.criterion == "aicc":
+            found.append(
+                f"There are too few units for the AICc of {_listed(unscored)}, so AIC sets their "
+                "order, after any model that has an AICc."
+            )
+        if leader._blueprint.simpler and len(self) > 1:
+            found.append(
+                f"The search for the parameters of {leader.name} flatters it, and no criterion "
+                f"allows for that. Ask for its p-value against {leader._blueprint.simpler}."
+            )
+        return found
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The ranking as a table. `delta` is how far each model is behind in the criterion."""
+        return [
+            {
+                "model": fit.model.name,
+                "loglik": fit.loglik,
+                "aicc": fit.aicc,
+                "bic": fit.bic,
+                "delta": self._behind(fit, self.criterion),
+                "r_nl": self._yardstick.r_nl(fit.distribution),
+                "rmse": self._yardstick.rmse(fit.distribution),
+            }
+            for fit in self
+        ]
+
+    @overload
+    def __getitem__(self, index: int) -> Fit: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Fit]: ...
+
+    def __getitem__(self, index: int | slice) -> Fit | list[Fit]:
+        return self._fits[index]
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def _repr_html_(self) -> str:
+        return symlife._notebook_view(self)
+
+    def __repr__(self) -> str:
+        names = ", ".join(fit.model.name for fit in self)
+        unfitted = f"; no fit for {', '.join(self.failures)}" if self.failures else ""
+        return f"<Comparison by {self.criterion}: {names}{unfitted}>"
+
+
+def compare(
+    data: Any, models: Choice | None = None, *, criterion: str = "aicc", include: Choice = ()
+) -> Comparison:
+    """Fit each model by maximum likelihood, and rank by "aicc", "aic", "bic", "r_nl" or "rmse".
+
+    The default is every built-in but the oscillating, sectional and mixed ones. `models` replaces
+    that list and `include` adds to it. Both take names and Models, or "all" for every built-in.
+    """
+    if criterion not in CRITERIA:
+        raise DataError(f"There is no criterion {criterion!r}. Choose from {', '.join(CRITERIA)}.")
+    data = as_life_data(data)
+    fits, failures = [], {}
+    for model in _candidates(models, include):
+        try:
+            fits.append(estimate(model, data, settings_for(model)))
+        except SymlifeError as error:
+            failures[model.name] = str(error)
+        except (ArithmeticError, ValueError) as error:
+            failures[model.name] = f"The computation broke down: {error}."
+    if not fits:
+        raise NoEstimate(_why_none(failures))
+    return Comparison(fits, failures, criterion)
+
+
+def _candidates(models: Choice | None, include: Choice) -> list[Model]:
+    if models is None:
+        models = [model for model in _resolved("all") if model._blueprint.simpler is None]
+    by_name: dict[str, Model] = {}
+    for model in (*_resolved(models), *_resolved(include)):
+        if by_name.setdefault(model.name, model).module is not model.module:
+            raise ModelError(f"Two different models are named {model.name}. Rename one of them.")
+    if not by_name:
+        raise ModelError("There are no models to compare.")
+    return list(by_name.values())
+
+
+def _resolved(choice: Choice) -> list[Model]:
+    is_many = isinstance(choice, Iterable) and not isinstance(choice, str)
+    entries: Any = choice if is_many else [choice]
+    return [find_model(x) for one in entries for x in (built_in_names() if one == "all" else [one])]
+
+
+def _why_none(failures: dict[str, str]) -> str:
+    names_by_reason: dict[str, list[str]] = {}
+    for name, reason in failures.items():
+        names_by_reason.setdefault(reason, []).append(name)
+    if len(names_by_reason) == 1:
+        return next(iter(names_by_reason))
+    lines = [f"{', '.join(names)}: {reason}" for reason, names in names_by_reason.items()]
+    return "\n".join(["None of the models could be fitted.", *lines])
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
