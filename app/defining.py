@@ -7,14 +7,10 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symlife.codegen.cache import cached
-from symlife.errors import ModelError
 from symlife.fitter.model import Model, from_source, model
 
 if TYPE_CHECKING:
     from symlife.symbolic import Definition
-
-TIME_LIMIT = 25
-"""Seconds, for deriving and generating one model."""
 
 
 class Recipe(NamedTuple):
@@ -100,23 +96,9 @@ def _exact(value: Any) -> Any:
 
 
 def _generated(recipe: Recipe) -> str:
-    from symlife.codegen.module import render
-    from symlife.symbolic.derivation import derive
-    from symlife.symbolic.timelimit import within
+    from symlife.codegen.module import render_in_time
+    from symlife.symbolic.timelimit import in_time
 
-    def work() -> str:
-        call = f"symlife.{recipe.rule}"
-        return render(
-            derive(definition_of(recipe)), f"a call of {call}", f"{call}(...).export(DIR)"
-        )
-
-    try:
-        source = within(TIME_LIMIT, work)
-    except RecursionError:
-        source = None
-    if source is None:
-        raise ModelError(
-            f"The formula is too involved to derive within the limit of {TIME_LIMIT} s. Giving R "
-            "or the cumulative hazard instead, if you have it, saves the integration."
-        )
-    return source
+    call = f"symlife.{recipe.rule}"
+    header = (f"a call of {call}", f"{call}(...).export(DIR)")
+    return in_time(lambda: render_in_time(definition_of(recipe), *header))

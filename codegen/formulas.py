@@ -7,13 +7,14 @@ import sympy as sp
 
 from symlife.codegen.differentiation import Differentiator
 from symlife.codegen.integrals import Integrals
+from symlife.codegen.logarithms import exponential
 from symlife.codegen.printing import listing, number, source_names, statement
 from symlife.codegen.program import Program
 from symlife.symbolic.curves import integral
 from symlife.symbolic.derivation import Derivation
 from symlife.symbolic.life import RELIABILITY
 
-_INTEGRAND = "The log of an integrand, with t measured from the start of the support."
+_INTEGRAND = "The log of an integrand, with t measured from an end of the support."
 
 LEVEL = sp.Symbol("level", negative=True, transcendental=True)
 """log r, in which the reliable life is worked out."""
@@ -58,6 +59,8 @@ class Formulas:
         self.logsf = self.lowering.log_of_positive(curves.sf)
         self.logcdf = self.lowering.log_of_positive(curves.cdf)
         self.hazard = self.lowering.value(curves.hazard)
+        if not all(map(self.lowering.signs.of, sp.Mul.make_args(curves.hazard))):
+            self.hazard = exponential(self.lowering.log_of_positive(curves.hazard))
 
     def log_area(self, tail: bool) -> sp.Expr:
         """log R, or else log F, by quadrature of the pdf."""

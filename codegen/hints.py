@@ -8,7 +8,7 @@ from symlife.codegen import operations as op
 from symlife.codegen.formulas import Formulas, Function
 from symlife.codegen.printing import listing, literal
 from symlife.symbolic.definition import Definition
-from symlife.symbolic.display import plain
+from symlife.symbolic.display import domain, plain
 from symlife.symbolic.traits import UNIT, traits
 
 
@@ -28,6 +28,7 @@ def fitting_hints(formulas: Formulas) -> tuple[list[str], list[Function]]:
     lines = [f'name="{definition.name}",', *_text("title=", hints.title or definition.name)]
     lines += _texts("parameters=", (p.name for p in definition.parameters))
     lines += [f'kind="{definition.kind}",', *_text("formula=", plain(definition.formula))]
+    lines += _text("domain=", ", ".join(domain(definition)))
     stretched = [
         formulas.integrals.lowering(UNIT, sp.S.Zero, sp.oo).value(x) for x in found.rescaled
     ]

@@ -44,16 +44,21 @@ class Integrals:
         lower, upper = self._support(stop if is_tail else start, is_tail)
         origin = lower if lower.is_finite else upper if upper.is_finite else sp.S.Zero
         width = upper - lower if (upper - lower).is_finite else sp.S.One
-        y = sp.Symbol("t", positive=True) if lower.is_finite else sp.Symbol("t", real=True)
-        ends = [x if x.is_infinite else sp.cancel((x - origin) / width) for x in (lower, upper)]
-        integrand = width * integral.function.xreplace({variable: origin + width * y})
+        step = width
+        if is_tail and upper.is_finite:
+            origin, step, is_tail = upper, -width, False  # a tail is a head, seen from its end
+        ends = sorted(
+            x * step if x.is_infinite else sp.cancel((x - origin) / step) for x in (lower, upper)
+        )
+        y = sp.Symbol("t", positive=True) if ends[0] == 0 else sp.Symbol("t", real=True)
+        integrand = width * integral.function.xreplace({variable: origin + step * y})
         log_integrand = self.lowering(y, *ends).log_of_positive(integrand)
         quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail)
         name = next((x for x, known in self.quadratures.items() if known == quadrature), None)
         if name is None:
             name = sp.Symbol(f"_{'TAIL' if is_tail else 'HEAD'}{len(self.quadratures) or ''}")
             self.quadratures[name] = quadrature
-        return op.Area(name, (time - origin) / width)
+        return op.Area(name, (time - origin) / step)
 
     def _support(self, end: sp.Expr, is_upper: bool) -> tuple[sp.Expr, sp.Expr]:
         """The support, the whole model's or a component's, that an integral runs over."""

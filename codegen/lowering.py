@@ -10,6 +10,7 @@ import sympy as sp
 
 from symlife.codegen import operations as op
 from symlife.codegen.logarithms import (
+    NEGLIGIBLE,
     LogSum,
     as_ratios,
     combined,
@@ -166,6 +167,11 @@ class Lowering:
             return self._branches(x, lambda value: self._total(self._log(value)))
         if isinstance(x, sp.Integral) and self._area:
             return self._area(x)
+        if isinstance(x, sp.sin | sp.atan | sp.asin | sp.asinh) and _is_steep(x.args[0]):
+            # Near 0 each equals its argument, whose log outlasts its underflow.
+            size = self._total(self._log(x.args[0]))
+            is_tiny = sp.Lt(size, NEGLIGIBLE, evaluate=False)
+            return op.Where(is_tiny, size, op.LogAbs(self.value(x)))
         return log_of_tiny_log(x) or self._plain_log(x)
 
     def _plain_log(self, x: sp.Expr) -> sp.Expr:

@@ -18,9 +18,11 @@ from symlife.codegen.kernels import kernel
 from symlife.codegen.logarithms import exponential
 from symlife.codegen.printing import LINE_LENGTH, listing, number
 from symlife.codegen.probing import Repairs, find_repairs
-from symlife.symbolic.derivation import Derivation
-from symlife.symbolic.display import plain
+from symlife.symbolic.definition import Definition
+from symlife.symbolic.derivation import Derivation, derive
+from symlife.symbolic.display import domain, plain
 from symlife.symbolic.life import hazard_period
+from symlife.symbolic.timelimit import in_time
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,12 @@ class Public:
     lines: list[str]
 
 
-def render(derivation: Derivation, source: str, command: str) -> str:
+def render_in_time(definition: Definition, source: str, command: str) -> str:
     """The module's text. Its header says that it came from `source` and how to remake it."""
+    return in_time(lambda: _render(derive(definition), source, command))
+
+
+def _render(derivation: Derivation, source: str, command: str) -> str:
     formulas = Formulas(derivation)
     parts = _Parts(formulas, find_repairs(formulas))
     definition = derivation.definition
@@ -212,16 +218,13 @@ def _areas(expressions: Sequence[sp.Expr]) -> set[sp.Symbol]:
 
 def _summary(derivation: Derivation) -> list[str]:
     definition = derivation.definition
-    lines = [f"{definition.kind} = {plain(definition.formula)}"]
-    lines.append(f"for {plain(definition.lower)} < t < {plain(definition.upper)}, where:")
-    lines += [f"    {p.describe()}" for p in definition.parameters]
-    lines += [f"    {plain(margin)} > 0" for margin in definition.margins]
-    methods = derivation.methods
-    lines += [
+    labels = {"sf": "R", "life": "reliable life", "mttf": "MTTF"}
+    return [
+        f"{definition.kind} = {plain(definition.formula)}",
+        f"where {', '.join(domain(definition))}",
         "",
-        f"R is {methods['sf']}, the reliable life {methods['life']}, and the MTTF {methods['mttf']}.",
+        *(f"{label}: {derivation.methods[key]}" for key, label in labels.items()),
     ]
-    return lines
 
 
 def _wrapped(paragraphs: list[str], indent: int) -> list[str]:

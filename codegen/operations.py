@@ -66,6 +66,9 @@ LogGammaQ = _operation("LogGammaQ", "nx.log_gamma_q", lambda a, x: _gamma_partia
 LogGammaP = _operation("LogGammaP", "nx.log_gamma_p", lambda a, x: _gamma_partials(a, x, 1))
 GammaShapeSlopes = _operation("GammaShapeSlopes", "nx.log_gamma_by_shape")
 
+Sine = _operation("Sine", "nx.sin_of_product")
+Cosine = _operation("Cosine", "nx.cos_of_product")
+
 Where = _operation("Where", "np.where")
 Weighted = _operation("Weighted", "nx.weighted")
 """weight * x, which is 0 where the weight is, even if x has overflowed."""

@@ -16,9 +16,10 @@ from scipy import special
 from symlife.codegen import numerics
 from symlife.codegen import operations as op
 from symlife.codegen.formulas import LEVEL, Formulas, Function
+from symlife.symbolic.traits import stretched_samples
 
 _EARLY_DEPTHS = (9, 14, 25, 100, 460)
-_LATE_DEPTHS = (9, 14, 24, 100, 690, 1e4, 1e6, 1e10)
+_LATE_DEPTHS = (9, 14, 24, 100, 650, 1e4, 1e6, 1e10)
 _TAIL, _FAR_TAIL = -7.0, -25.0
 _TOLERANCE = 2e-11
 
@@ -54,8 +55,10 @@ class _Probe:
                 self._define(function)
             exec("\n".join(source.lines), self.namespace)
         self.logpdf = self._compiled(formulas.logpdf)
-        self.samples = [[np.float64(x) for x in s.values()] for s in self.span.samples[2:]]
-        self.ends = [self.span.ends(sample) for sample in self.span.samples[2:]]
+        # A formula such as 1 + t cancels more in one time unit than in another.
+        samples = [*self.span.samples[2:], *stretched_samples(formulas.derivation, (1e-4, 1e7))]
+        self.samples = [[np.float64(x) for x in sample.values()] for sample in samples]
+        self.ends = [self.span.ends(sample) for sample in samples]
 
     def repairs(self) -> Repairs:
         formulas = self.formulas
@@ -160,7 +163,9 @@ class _Tail:
             options["grad_logsf"] = (self._is_gradient, [gradient(x) for x in sources])
         found = {}
         for name, (holds, candidates) in options.items():
-            best = next((x for x in candidates if holds(x)), candidates[0])
+            # Where the tail's own formula cancels, others built on it pass only by luck.
+            trusted = candidates[-1:] if names[0] in found else candidates
+            best = next((x for x in trusted if holds(x)), candidates[0])
             if best is not candidates[0]:
                 found[name] = best
         return found
@@ -178,7 +183,7 @@ class _Tail:
     def _is_other_level(self, candidate: sp.Expr) -> bool:
         true = np.log1p(-np.exp(self.level))
         found = self.probe.run(candidate, self.points)
-        return self._agrees(found, true, 1e-300 - self.tolerance * true)
+        return self._agrees(found, true, 1e-320 - self.tolerance * true)
 
     def _is_gradient(self, candidate: list[sp.Expr]) -> bool:
         gradient = self.formulas.guarded.gradient
@@ -201,7 +206,8 @@ class _Tail:
         slope = formulas.guarded.by(formulas.logpdf, formulas.t)
         (found,), (true,) = (self.probe.run(x, self.points) for x in (formulas.hazard, -slope))
         wrong = ~(np.abs(found / true - 1) < 1e-8) & (self.level < -1e9) & np.isfinite(true)
-        return bool(wrong.any()) or formulas.hazard.has(op.Area)
+        tails = (op.Area, op.LogNdtr, op.LogGammaQ)  # t may overflow before these get so far
+        return bool(wrong.any()) or formulas.hazard.has(*tails)
 
     def inverts(self, life: sp.Expr) -> bool:
         """Whether the closed reliable life gives back the times, as closely as they are fixed."""

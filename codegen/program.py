@@ -93,6 +93,11 @@ class Program:
             return (lambda symbol: symbol), x.args
         if isinstance(x, op.GammaByShape):
             return op.Item, (op.GammaShapeSlopes(*x.args), sp.S.Zero)
+        if isinstance(x, sp.sin | sp.cos) and self._t in x.args[0].args and not self._staged:
+            # Many periods out, rounding speed * t would shift the phase.
+            speed = x.args[0] / self._t
+            if x.args[0].is_Mul and not speed.has(self._t):
+                return op.Sine if isinstance(x, sp.sin) else op.Cosine, (speed, self._t)
         if x.is_Add or x.is_Mul:
             if not self._staged or self.stage(x) != Stage.BOTH:
                 return x.func, x.args

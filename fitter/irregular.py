@@ -65,14 +65,16 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
 
 
 def _calm_start(problem: Problem, starts: Starts) -> list[float] | None:
-    """Values that suit the data with the wave as faint as can be, so good at any frequency."""
+    """Values that suit the data with a faint wave, and so serve at any frequency."""
     peak = search(problem, starts)
     if peak is None:
         return None
     calm = list(peak.values)
     for place in problem.free:
         axis = problem.coordinates[place]
-        if axis.low < 0 < axis.high:
+        if place not in peak.problem.free or axis.high - axis.low < math.inf:
+            calm[place] = starts.natural()[place]  # from the edge of a domain no climb returns
+        elif axis.low < 0 < axis.high:
             trial = [0.0 if k == place else x for k, x in enumerate(calm)]
             calm = trial if problem.loglik(trial) > peak.loglik - 10 else calm
     return calm

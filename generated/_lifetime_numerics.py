@@ -50,6 +50,23 @@ def arccot(x: Values) -> Values:
     return np.arctan2(1.0, x)
 
 
+def sin_of_product(a: Values, b: Values) -> Values:
+    """sin(a * b), as if the product were not rounded."""
+    return np.sin(a * b) + np.cos(a * b) * _rounding_of_product(a, b)
+
+
+def cos_of_product(a: Values, b: Values) -> Values:
+    return np.cos(a * b) - np.sin(a * b) * _rounding_of_product(a, b)
+
+
+def _rounding_of_product(a: Values, b: Values) -> Values:
+    """Dekker's method: the halves of two floats multiply exactly."""
+    a_high, b_high = (x * 134217729.0 - (x * 134217729.0 - x) for x in (a, b))
+    a_low, b_low = a - a_high, b - b_high
+    lost = a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low
+    return np.where(np.abs(lost) < 1e-4, lost, 0.0)
+
+
 def weighted(weight: Values, x: Values) -> Values:
     """weight * x, which is 0 where the weight is, even if x has overflowed."""
     return np.where(weight == 0, 0.0, weight * x)
@@ -297,7 +314,8 @@ def log_integral(
             nodes, stretch = panels.nodes(_NODES)
             weights = np.exp(logs(nodes) + stretch - masses[:, None]) * _WEIGHTS
             for feature in features(sign * nodes):
-                means = np.where(weights > 0, weights * feature, 0.0).sum(axis=1)
+                # A feature overflows only where the integrand has long since vanished.
+                means = np.nan_to_num(weights * feature, posinf=0.0, neginf=0.0).sum(axis=1)
                 means = np.r_[means[:1], means] if means.size else np.zeros(1)
                 rows.append(_running_mean(means, np.r_[beyond, masses], totals)[place])
     return np.array(rows)
@@ -313,7 +331,9 @@ def _edges(points: Values, lower: float, upper: float) -> Values:
         if np.isfinite(end):
             # Nearer than this to an end that is not 0, rounding would blur the distance.
             nearest = np.abs(points - end)
-            least = min(abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8)
+            least = min(
+                abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8
+            )
             usable = (_DISTANCES >= max(least, abs(end) * 2.0**-52)) & (_DISTANCES < reach)
             sides.append(end + direction * _DISTANCES[usable])
     return np.unique(np.concatenate(sides))
@@ -333,7 +353,9 @@ def _log_end(logs: Callable[[Values], Values], edges: Values, end: float) -> flo
     distances = np.log(np.abs(edges - (end if np.isfinite(end) else 0.0)))
     outer, inner = logs(edges) + distances
     decay = (inner - outer) / abs(distances[1] - distances[0])
-    return float(-np.inf if outer == -np.inf else outer - np.log(decay) if decay > 1e-11 else np.inf)
+    return float(
+        -np.inf if outer == -np.inf else outer - np.log(decay) if decay > 1e-11 else np.inf
+    )
 
 
 def _refined(
@@ -375,7 +397,9 @@ def _refined(
 
 def _running_mean(means: Values, masses: Values, totals: Values) -> Values:
     sizes = np.where(masses > -np.inf, masses + np.log(np.abs(means)), -np.inf)
-    plus, minus = (np.logaddexp.accumulate(np.where(s * means > 0, sizes, -np.inf)) for s in (1, -1))
+    plus, minus = (
+        np.logaddexp.accumulate(np.where(s * means > 0, sizes, -np.inf)) for s in (1, -1)
+    )
     return np.exp(plus - totals) - np.exp(minus - totals)
 
 
@@ -439,7 +463,9 @@ def mean_life(
 
     with np.errstate(all="ignore"):
         if np.isfinite(period):
-            return float(lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period)))
+            return float(
+                lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period))
+            )
         if np.isfinite(lower):
             return float(lower + area(logsf, lower, upper))
         origin = min(0.0, upper)
@@ -483,7 +509,9 @@ def time_at_level(
         guess = _between(low, high) if lower == 0 or np.isinf(lower) else np.minimum(low + 1, high)
         if goal.size > _MANY:
             knots = np.linspace(goal.min(), goal.max(), _MANY // 4)
-            guess = np.interp(goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper))
+            guess = np.interp(
+                goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper)
+            )
         last_miss = np.full(goal.size, np.inf)
         for _ in range(200):
             if not sought.size:
@@ -589,7 +617,9 @@ class Family(NamedTuple):
                     stop = (t == upper) & (not self.proper) & allowed
                 for ends, inward in ((start, 1), (stop, -1)):
                     if ends.any():
-                        found = _at_end(formula, t[ends], _chosen(values, ends), rows, inward, before)
+                        found = _at_end(
+                            formula, t[ends], _chosen(values, ends), rows, inward, before
+                        )
                         result[:, ends] = found
                 result[:, ~np.broadcast_to(allowed, t.shape)] = np.nan
         return result.reshape(rows, *shape) if gradient else result.reshape(shape)[()]
@@ -613,7 +643,11 @@ class Family(NamedTuple):
                 result[:, where] = _in_blocks(other, t[where], _chosen(values, where), rows)
 
         if early or late:
-            level = result[0].copy() if formula is self.logsf else _in_blocks(self.logsf, t, values, 1)[0]
+            level = (
+                result[0].copy()
+                if formula is self.logsf
+                else _in_blocks(self.logsf, t, values, 1)[0]
+            )
             if (lost := np.isnan(level)).any():
                 level[lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), -np.inf, 0)
             for where, other in ((level > EARLY, early), (level < self.late, late)):
@@ -662,14 +696,20 @@ class Family(NamedTuple):
             if not self.allows(*values):
                 return np.full(levels.size, np.nan)
             ends = self.support(*values)
-            return time_at_level(lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends)
+            return time_at_level(
+                lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends
+            )
 
         with np.errstate(all="ignore"):
             levels = np.asarray(level, dtype=float)
             return for_each_set(one_set, levels, tuple(_floats(parameters)), 1)[0]
 
     def integrate_mttf(
-        self, logsf: Formula, logcdf: Formula, parameters: Sequence[Any], period: Formula | None = None
+        self,
+        logsf: Formula,
+        logcdf: Formula,
+        parameters: Sequence[Any],
+        period: Formula | None = None,
     ) -> Values:
         def one_set(places: Values, *values: Values) -> Values:
             if not self.allows(*values):
@@ -692,6 +732,7 @@ class Blueprint(NamedTuple):
     kind: str
     """Which function the model was defined by."""
     formula: str
+    domain: str
     family: Family
     life_at_level: Formula
     failures: Kernel
@@ -780,6 +821,8 @@ def _steep_hazard(slope: Formula, t: Values, values: Sequence[Values], lower: Va
 
     first = decay(0.0)
     steps = _LAGUERRE[0][:, None] / first
-    excess = sum(w / 2 * (decay(steps * (1 + x) / 2) - first) for x, w in zip(*_LEGENDRE, strict=True))
+    excess = sum(
+        w / 2 * (decay(steps * (1 + x) / 2) - first) for x, w in zip(*_LEGENDRE, strict=True)
+    )
     hazard = first / age / (_LAGUERRE[1] @ np.exp(-steps * excess))
     return np.where(first > 1e17, -slope(t, *values), hazard)

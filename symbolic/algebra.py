@@ -31,6 +31,8 @@ class _Generators:
         return self.symbol_of[key]
 
     def convert(self, expression: sp.Expr) -> sp.Expr:
+        if expression.is_Float:
+            return sp.Rational(f"{float(expression):.15g}")
         if expression.is_Atom and expression != sp.E:
             return expression
         if expression.is_Add or expression.is_Mul:
@@ -40,6 +42,13 @@ class _Generators:
             return self.exponential(self.convert(exponent))
         if expression.is_Pow and exponent.is_Integer:
             return self.convert(base) ** exponent
+        if expression.is_Pow and exponent.is_Float:
+            # As an exact fraction, 0.7345 would make polynomials of degree 2000.
+            whole = round(exponent)
+            rest = self.symbol(sp.Float(f"{float(abs(exponent - whole)):.12g}"))
+            return self.exponential(
+                (whole + sp.sign(exponent - whole) * rest) * self.logarithm(base)
+            )
         if expression.is_Pow:
             return self.exponential(self.convert(exponent) * self.logarithm(base))
         if isinstance(expression, sp.log):

@@ -77,10 +77,11 @@ def require_nonnegative(expression: sp.Expr, what: str, definition: Definition) 
 
 def mass(pdf: sp.Expr, span: Span, sample: Point) -> Any:
     """The integral of the pdf by quadrature."""
-    joints = [at(part.upper, sample) for part, _ in span.pieces(pdf)[:-1]]
     density = lambdified(pdf, span.symbols)
     with mp.workdps(25):
-        return integrate(lambda t: density(t, *sample.values()), *span.ends(sample), joints)
+        return integrate(
+            lambda t: density(t, *sample.values()), *span.ends(sample), span.joints(pdf, sample)
+        )
 
 
 def require_unit_mass(curves: Curves, span: Span) -> None:
@@ -132,14 +133,14 @@ def require_no_jump(expression: sp.Expr, what: str, span: Span) -> None:
                 )
 
 
-def disagreement(stated: sp.Expr, true: sp.Expr, span: Span) -> tuple[float, str]:
+def disagreement(stated: sp.Expr, true: sp.Expr, span: Span, unit: float = 1) -> tuple[float, str]:
     """The worst relative difference at sample points, and a description of that point."""
     functions = [lambdified(x, span.symbols) for x in (stated, true)]
     worst, where = 0.0, ""
     slow = stated.has(sp.Integral) or true.has(sp.Integral)
-    distances = (0.05, 0.45, 1.3, 3.1) if (stated - true).has(span.t) else (1.0,)
+    distances = (0.05, 0.45, 1.3, 3.1) if stated.has(span.t) or true.has(span.t) else (1.0,)
     for sample in span.samples[: 2 if slow else 6]:
-        for t in span.times(sample, distances):
+        for t in span.times(sample, [unit * distance for distance in distances]):
             with mp.workdps(80):
                 first, second = (function(t, *sample.values()) for function in functions)
             if first == second or not mp.isfinite(second):

@@ -8,6 +8,7 @@ from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
 from symlife.symbolic.algebra import tidy
+from symlife.symbolic.definition import Definition
 from symlife.symbolic.derivation import DERIVED, NUMERICAL, Derivation
 
 _LONGEST_DERIVATIVE = 400
@@ -20,6 +21,7 @@ class Line(NamedTuple):
     latex_label: str
     formula: sp.Expr | None
     method: str
+    part: str = "The distribution"
 
 
 class _Plain(StrPrinter):
@@ -39,6 +41,15 @@ class _Plain(StrPrinter):
 def plain(expression: sp.Basic) -> str:
     """A formula as it could be typed."""
     return str(_Plain({"full_prec": False}).doprint(expression))
+
+
+def domain(definition: Definition) -> list[str]:
+    """The support, each parameter's domain, and the constraints."""
+    return [
+        f"{plain(definition.lower)} < t < {plain(definition.upper)}",
+        *(parameter.describe() for parameter in definition.parameters),
+        *(f"{plain(margin)} > 0" for margin in definition.margins),
+    ]
 
 
 def derivative(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
@@ -78,10 +89,13 @@ def _derivative_line(letter: str, term: sp.Expr, by: tuple[sp.Symbol, ...]) -> L
     label = f"d{power} log {letter} / " + " ".join(f"d {symbol}" for symbol in by)
     below = r"\,".join(rf"\partial {latex(symbol)}" for symbol in by)
     latex_label = rf"\frac{{\partial{latex_power} \log {letter}}}{{{below}}}"
+    part = f"The log-likelihood's {'Hessian' if len(by) == 2 else 'gradient'}"
     formula = derivative(term, *by)
     if sp.count_ops(formula) > _LONGEST_DERIVATIVE:
-        return Line(label, latex_label, None, f"{DERIVED}, but too long to print; see the module")
-    return Line(label, latex_label, formula, _method(formula))
+        return Line(
+            label, latex_label, None, f"{DERIVED}, but too long to print; see the module", part
+        )
+    return Line(label, latex_label, formula, _method(formula), part)
 
 
 def _method(formula: sp.Expr) -> str:

@@ -12,6 +12,8 @@ class Phi(sp.Function):
 
     @classmethod
     def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        if isinstance(x, PhiInverse):
+            return x.args[0]
         return {sp.oo: sp.S.One, -sp.oo: sp.S.Zero, sp.S.Zero: sp.S.Half, sp.nan: sp.nan}.get(x)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:

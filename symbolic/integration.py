@@ -183,10 +183,9 @@ def _gamma_kernel(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
     t = span.t
     exponent = _exponent_of(integrand, t)
     rest = sp.Mul(*(x for x in sp.Mul.make_args(integrand) if not x.as_base_exp()[1].has(t)))
-    for u in dict.fromkeys([-exponent, -exponent.as_independent(t, as_Add=True)[1]]):
-        if not u.has(t):
-            continue
-        kernel = rest / u.diff(t)
+    whole = [exponent, exponent.as_independent(t, as_Add=True)[1]]
+    for u in (-x for x in dict.fromkeys([*whole, *sp.Add.make_args(exponent)]) if x.has(t)):
+        kernel = rest * sp.exp(exponent + u) / u.diff(t)
         shape = kernel.diff(t) / kernel * u / u.diff(t) + 1
         functions = [lambdified(x, span.symbols) for x in (shape, u)]
         sample = span.samples[0]

@@ -75,7 +75,7 @@ def closed_mttf(curves: Curves, life: sp.Expr | None, span: Span) -> sp.Expr | N
 
 def mean_by_quadrature(curves: Curves, span: Span, sample: dict[sp.Symbol, float]) -> Any:
     density = lambdified(curves.pdf, span.symbols)
-    joints = [at(x, sample) for c in curves.pdf.atoms(sp.Rel) for x in c.args if not x.has(span.t)]
+    joints = span.joints(curves.pdf, sample)
     with mp.workdps(25):
         ends = span.ends(sample)
         return integrate(lambda t: t * density(t, *sample.values()), *ends, [0, *joints])

@@ -139,6 +139,9 @@ def _in_basic_functions(formula: sp.Basic) -> sp.Basic:
         sp.tanh: lambda x: (1 - sp.exp(-2 * x)) / (1 + sp.exp(-2 * x)),
         sp.tan: lambda x: sp.sin(x) / sp.cos(x),
         sp.cot: lambda x: sp.cos(x) / sp.sin(x),
+        # SymPy then sees the sine in cos(pi/2*(1 - x)), whose zero would otherwise round away.
+        sp.cos: lambda x: sp.cos(sp.expand_mul(x) if x.has(sp.pi) else x),
+        sp.sin: lambda x: sp.sin(sp.expand_mul(x) if x.has(sp.pi) else x),
         sp.factorial: lambda x: sp.gamma(x + 1),
         sp.beta: lambda a, b=None: _beta(a, a if b is None else b),
         sp.Min: lambda *x: sp.Min(*x).rewrite(sp.Piecewise),

@@ -83,7 +83,7 @@ def is_real(value: Any) -> bool:
 def settled(compute: Callable[[], Any], digits: int = 40) -> Any:
     """The value once more digits no longer change it, or NaN if that never happens."""
     previous = mp.nan
-    while digits <= 1300:
+    while digits <= 700:
         with mp.workdps(digits):
             value = compute()
         if value != 0 and abs(value - previous) <= 1e-16 * abs(value):
@@ -105,12 +105,15 @@ def _unbounded(function: Function, a: Any, b: Any) -> Function:
     """The integrand in a variable that runs over the whole line, logarithmic at each end."""
 
     def stretched(x: Any) -> Any:
-        step = _exp(x)
-        if mp.isinf(a) or mp.isinf(b):
-            value = function(a + step if mp.isinf(b) else b - step) * step
-        else:
-            t = a + (b - a) * step / (1 + step) if x < 0 else b - (b - a) / (1 + step)
-            value = function(t) * (b - a) * step / (1 + step) ** 2
+        step, anchor = _exp(x), a if x < 0 and mp.isfinite(a) or mp.isinf(b) else b
+        closeness = -x if mp.isinf(b - a) else abs(x)
+        # A density may be singular at an end that is not 0, so the gap must not round away.
+        with mp.extraprec(int(min(max(1.5 * closeness, 0), 1500)) if anchor else 0):
+            if mp.isinf(b - a):
+                value = function(a + step if mp.isinf(b) else b - step) * step
+            else:
+                t = a + (b - a) * step / (1 + step) if x < 0 else b - (b - a) / (1 + step)
+                value = function(t) * (b - a) * step / (1 + step) ** 2
         return value if is_real(value) else mp.mpf(0)
 
     return stretched

@@ -41,10 +41,18 @@ class Span:
             return [lower + d if mp.isinf(upper) else upper - 1 / d for d in distances]
         return [lower + (upper - lower) * d / (1 + d) for d in distances]
 
+    def joints(self, expression: sp.Expr, sample: Point) -> list[float]:
+        """The times at which a formula passes from one piece to another."""
+        return [at(self._joint(condition), sample) for condition in self._conditions(expression)]
+
+    def _conditions(self, expression: sp.Expr) -> list[sp.Rel]:
+        pieced = expression.replace(sp.Abs, self._abs_in_pieces)
+        return [condition for condition in pieced.atoms(sp.Rel) if condition.has(self.t)]
+
     def pieces(self, expression: sp.Expr) -> list[tuple[Span, sp.Expr]]:
         """The parts of a piecewise formula in order, each with its own span."""
         expression = expression.replace(sp.Abs, self._abs_in_pieces)
-        conditions = [c for c in expression.atoms(sp.Rel) if c.has(self.t)]
+        conditions = self._conditions(expression)
         sample = self.samples[0]
         lower, upper = self.ends(sample)
         joints = [x for x in {self._joint(c) for c in conditions} if lower < at(x, sample) < upper]

@@ -7,7 +7,26 @@ from typing import TypeVar
 
 import mpmath
 
+from symlife.errors import ModelError
+
 T = TypeVar("T")
+
+TIME_LIMIT = 25
+"""Seconds, for deriving and generating one model."""
+
+
+def in_time(work: Callable[[], T]) -> T:
+    """What `work` returns; a formula that keeps it busy past the limit is refused."""
+    try:
+        result = within(TIME_LIMIT, work)
+    except RecursionError:
+        result = None
+    if result is None:
+        raise ModelError(
+            f"The formula is too involved to derive within the limit of {TIME_LIMIT} s. Giving R "
+            "or the cumulative hazard instead, if you have it, saves the integration."
+        )
+    return result
 
 
 def within(seconds: float, work: Callable[[], T]) -> T | None:

@@ -1,12 +1,14 @@
 """What a fitter needs to know about a family, read off its formula."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
 import sympy as sp
 
-from symlife.symbolic.definition import Definition
+from symlife.symbolic.definition import Definition, Point
 from symlife.symbolic.derivation import Derivation, derive
+from symlife.symbolic.span import at
 
 UNIT = sp.Symbol("unit", positive=True, transcendental=True)
 """The factor by which all lives are stretched. The assumption keeps it apart from parameters."""
@@ -36,6 +38,18 @@ def traits(derivation: Derivation) -> Traits:
         _wave(derivation),
         _is_abrupt(derivation),
     )
+
+
+def stretched_samples(derivation: Derivation, units: Iterable[float]) -> list[Point]:
+    """Parameter values for lives that are far longer or shorter than 1."""
+    definition, found = derivation.definition, []
+    rescaled = _rescaled(definition)
+    for unit, sample in zip(units, derivation.span.samples, strict=False):
+        point = {symbol: at(value, sample | {UNIT: unit}) for symbol, value in rescaled.items()}
+        inside = all(p.low < point[p.symbol] < p.high for p in definition.parameters)
+        if inside and all(at(margin, point) > 0 for margin in definition.margins):
+            found.append(point)
+    return found
 
 
 def _rescaled(definition: Definition) -> dict[sp.Symbol, sp.Expr]:

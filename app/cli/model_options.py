@@ -14,15 +14,17 @@ from symlife.errors import ModelError
 if TYPE_CHECKING:
     from symlife.fitter.model import Model
 
-_KINDS = {"pdf": "f(t)", "sf": "R(t)", "hazard": "h(t)", "cumulative_hazard": "H(t)"}
+KINDS = {"pdf": "f(t)", "sf": "R(t)", "hazard": "h(t)", "cumulative_hazard": "H(t)"}
 
 
-def add_model_options(parser: argparse.ArgumentParser, by_name: bool = True) -> None:
+def add_model_options(
+    parser: argparse.ArgumentParser, by_name: bool = True, several: bool = False
+) -> None:
     group = parser.add_argument_group("the model")
-    choice = group.add_mutually_exclusive_group()
+    choice = group if several else group.add_mutually_exclusive_group()
     if by_name:
         choice.add_argument("--model", metavar="NAME", help="a built-in; see `symlife models`")
-    for kind, meaning in _KINDS.items():
+    for kind, meaning in KINDS.items():
         flag = "--" + kind.replace("_", "-")
         choice.add_argument(flag, metavar="FORMULA", help=f"your own model, by its {meaning}")
     group.add_argument("--name", default="custom", help="what to call your own model")
@@ -41,7 +43,7 @@ def add_model_options(parser: argparse.ArgumentParser, by_name: bool = True) -> 
 
 def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
     """The arguments of `define` that the options spell out, or None if there is no formula."""
-    formula = {kind: getattr(args, kind) for kind in _KINDS if getattr(args, kind) is not None}
+    formula = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind) is not None}
     if not formula:
         if args.domain or args.support or args.constraint:
             raise ModelError(

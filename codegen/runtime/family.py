@@ -206,6 +206,7 @@ class Blueprint(NamedTuple):
     kind: str
     """Which function the model was defined by."""
     formula: str
+    domain: str
     family: Family
     life_at_level: Formula
     failures: Kernel

@@ -86,7 +86,8 @@ def log_integral(
             nodes, stretch = panels.nodes(_NODES)
             weights = np.exp(logs(nodes) + stretch - masses[:, None]) * _WEIGHTS
             for feature in features(sign * nodes):
-                means = np.where(weights > 0, weights * feature, 0.0).sum(axis=1)
+                # A feature overflows only where the integrand has long since vanished.
+                means = np.nan_to_num(weights * feature, posinf=0.0, neginf=0.0).sum(axis=1)
                 means = np.r_[means[:1], means] if means.size else np.zeros(1)
                 rows.append(_running_mean(means, np.r_[beyond, masses], totals)[place])
     return np.array(rows)

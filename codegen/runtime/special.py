@@ -43,6 +43,23 @@ def arccot(x: Values) -> Values:
     return np.arctan2(1.0, x)
 
 
+def sin_of_product(a: Values, b: Values) -> Values:
+    """sin(a * b), as if the product were not rounded."""
+    return np.sin(a * b) + np.cos(a * b) * _rounding_of_product(a, b)
+
+
+def cos_of_product(a: Values, b: Values) -> Values:
+    return np.cos(a * b) - np.sin(a * b) * _rounding_of_product(a, b)
+
+
+def _rounding_of_product(a: Values, b: Values) -> Values:
+    """Dekker's method: the halves of two floats multiply exactly."""
+    a_high, b_high = (x * 134217729.0 - (x * 134217729.0 - x) for x in (a, b))
+    a_low, b_low = a - a_high, b - b_high
+    lost = a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low
+    return np.where(np.abs(lost) < 1e-4, lost, 0.0)
+
+
 def weighted(weight: Values, x: Values) -> Values:
     """weight * x, which is 0 where the weight is, even if x has overflowed."""
     return np.where(weight == 0, 0.0, weight * x)

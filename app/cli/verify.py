@@ -1,0 +1,107 @@
+"""`symlife verify`: a table of claims for each model."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from symlife.cli.model_options import KINDS, add_model_options, formula_arguments, values
+from symlife.cli.output import print_json
+from symlife.errors import ModelError
+from symlife.formatting import table
+
+if TYPE_CHECKING:
+    from symlife.symbolic import Definition
+    from symlife.symbolic.proofs import Claim
+
+EXAMPLES = [
+    "symlife verify",
+    "symlife verify weibull --hazard 'shape/scale*(t/scale)^(shape - 1)'",
+    "symlife verify --pdf 'a^2*t*exp(-a*t)' --sf '(1 + a*t)*exp(-a*t)'",
+    "symlife verify my_models.py --out gen",
+]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", nargs="?", metavar="NAME|FILE.py", help="what to verify (default: all built-in)"
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="check the modules in this folder")
+    parser.add_argument("--mttf", metavar="FORMULA", help="a stated MTTF to check")
+    parser.add_argument(
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the value that a stated formula was printed with",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    add_model_options(parser, by_name=False, several=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    results = {}
+    for name, claims in _results(args):
+        results[name] = claims
+        if not args.json:
+            rows = [("  " + claim.text, claim.status, claim.detail) for claim in claims]
+            print(name, table((), rows, text_columns=3), "", sep="\n", flush=True)
+    failed = [name for name, claims in results.items() if not all(x.holds for x in claims)]
+    if args.json:
+        print_json({name: [vars(claim) for claim in claims] for name, claims in results.items()})
+    elif not failed:
+        print(f"All {sum(map(len, results.values()))} claims hold.")
+    if failed:
+        print(f"symlife: verification failed for {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
+
+
+def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[Claim]]]:
+    from symlife import verification
+    from symlife.cli.user_files import definitions_in
+    from symlife.symbolic import Definition, catalogue
+
+    given = {key: getattr(args, key) for key in (*KINDS, "mttf")}
+    stated = {key: text for key, text in given.items() if text is not None}
+    is_built_in = False
+    if args.model is None and stated.keys() & KINDS:
+        # The first formula defines the model, and the others are checked against it.
+        first = next(iter(stated))
+        defining = argparse.Namespace(
+            **vars(args) | dict.fromkeys(KINDS) | {first: stated.pop(first)}
+        )
+        definitions = [Definition(**(formula_arguments(defining) or {}))]
+    elif args.model is not None and args.model.endswith(".py"):
+        definitions = definitions_in(Path(args.model))
+    elif args.model == "warranty":
+        definitions = []
+    else:
+        is_built_in = True
+        definitions = (
+            [catalogue.find(args.model)] if args.model else list(catalogue.built_in().values())
+        )
+    if stated and len(definitions) != 1:
+        raise ModelError("A stated formula is checked against one model. Name it.")
+    params = values(args.param, "--param")
+    for definition in definitions:
+        load = partial(_module, definition, is_built_in, args.out)
+        yield definition.name, verification.claims_about(definition, load, stated, params)
+    if args.model == "warranty" or (is_built_in and args.model is None):
+        yield "warranty", list(verification.warranty_claims())
+
+
+def _module(definition: Definition, is_built_in: bool, folder: Path | None) -> ModuleType:
+    from symlife.codegen.module import render_in_time
+    from symlife.fitter.model import from_source
+
+    if folder is not None:
+        return from_source((folder / f"{definition.name}.py").read_text(encoding="utf-8")).module
+    if is_built_in:
+        return import_module(f"symlife.generated.{definition.name}")
+    return from_source(render_in_time(definition, "", "")).module

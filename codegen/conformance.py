@@ -1,0 +1,211 @@
+"""A generated module against its derivation in mpmath, from F = 1e-200 out to log R = -1e6."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from types import ModuleType
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from symlife.symbolic.curves import integral
+from symlife.symbolic.definition import Point, describe_point
+from symlife.symbolic.derivation import Derivation
+from symlife.symbolic.life import mean_by_quadrature
+from symlife.symbolic.precise import lambdified, settled
+from symlife.symbolic.proofs import PROVED, Claim, life_is_proved, measured
+from symlife.symbolic.traits import stretched_samples
+
+VALUES, GRADIENTS, HESSIANS = 1e-10, 1e-7, 1e-6
+_CUMULATIVE_HAZARDS = (1e-200, 1e-30, 1e-7, 0.004, 0.1, 0.9, 4.0, 30.0, 690.0, 1e4, 1e6)
+_BODY = (0.1, 0.9)
+_TINY = 1e-300
+
+
+class Reference:
+    """A model's functions of (t, *parameters), to as many digits as it takes."""
+
+    def __init__(self, derivation: Derivation) -> None:
+        curves, symbols = derivation.curves, derivation.span.symbols
+        if curves.sf.is_Add and curves.sf.has(sp.uppergamma):
+            # Cancelling 200 digits of incomplete gamma functions would take minutes.
+            span = derivation.span
+            curves = curves._replace(cdf=integral(curves.pdf, span.t, span.lower, span.t))
+        self.is_numerical = curves.cdf.has(sp.Integral)
+        self._pdf, self._sf, self._cdf = (lambdified(x, symbols) for x in curves[:3])
+
+    def logpdf(self, *point: Any) -> Any:
+        return mp.log(self._pdf(*point))
+
+    def logsf(self, *point: Any) -> Any:
+        sf = self._sf(*point)
+        return mp.log(sf) if sf < 0.5 else mp.log1p(-self._cdf(*point))
+
+    def value(self, function: Callable[..., Any], point: Sequence[float]) -> Any:
+        value = self._settled(lambda: function(*point))
+        return mp.nan if mp.im(value) else value
+
+    def derivative(self, function: Callable[..., Any], point: Sequence[float], *by: int) -> Any:
+        """By central differences, with steps far smaller than floats would allow."""
+        size = (1e-8, 1e-5)[len(by) - 1] if self.is_numerical else 1e-25 / len(by)
+
+        def difference(shifted: list[Any], places: tuple[int, ...]) -> Any:
+            if not places:
+                return function(*shifted)
+            k = 1 + places[0]
+            step = mp.mpf(size) * (abs(point[k]) or 1)
+            up, down = ([*shifted[:k], shifted[k] + s, *shifted[k + 1 :]] for s in (step, -step))
+            return (difference(up, places[1:]) - difference(down, places[1:])) / (2 * step)
+
+        return self._settled(lambda: difference(list(map(mp.mpf, point)), by), 40 + 40 * len(by))
+
+    def _settled(self, compute: Callable[[], Any], digits: int = 40) -> Any:
+        if not self.is_numerical:
+            return settled(compute, digits)
+        with mp.workdps(40):
+            return compute()
+
+
+class _Tally:
+    """The worst error so far of each claim, and where it was."""
+
+    def __init__(self) -> None:
+        self.worst: dict[str, tuple[float, str]] = {}
+
+    def add(self, claim: str, found: Any, true: Any, where: Point, floor: float = _TINY) -> None:
+        """`floor` is the size below which the error counts as absolute."""
+        if mp.isnan(true) or mp.im(true) != 0:
+            return  # even mpmath cannot tell
+        is_same = found == float(true)
+        error = 0.0 if is_same else float(abs(found - true) / max(abs(true), floor, _TINY))
+        error = math.inf if math.isnan(error) else error
+        if error >= self.worst.get(claim, (0.0, ""))[0]:
+            text = f"{found:.12g} against {mp.nstr(true, 12)} at {describe_point(where)}"
+            self.worst[claim] = error, text
+
+    def claim(self, text: str, tolerance: float) -> Claim:
+        return measured(
+            text, *self.worst.get(text, (math.inf, "no point could be checked")), tolerance
+        )
+
+
+_FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumulative_hazard")
+_LIFE, _MTTF = "R(isf(r)) = r", "the MTTF"
+_KERNELS, _HESSIAN = "emitted likelihood and gradient", "emitted Hessian"
+
+
+def claims(
+    derivation: Derivation, module: ModuleType, samples: Sequence[Point] = ()
+) -> Iterator[Claim]:
+    reference, tally, span = Reference(derivation), _Tally(), derivation.span
+    usual = [*span.samples[3:5], *stretched_samples(derivation, [5000.0])]
+    samples = samples or usual[: 1 if reference.is_numerical else 3]
+    for sample in samples:
+        values = list(sample.values())
+        for cumulative, t in _times(derivation, module, sample):
+            where = {span.t: t} | sample
+            _check_point(reference, module, tally, where, cumulative)
+            if (cumulative in _BODY or math.isnan(cumulative)) and values:
+                _check_kernels(reference, module, tally, where)
+        mttf, true = module.mttf(*values), _true_mttf(derivation, sample)
+        # With two endless tails, as in the Cauchy, there is rightly no mean at all.
+        is_undefined = math.isnan(mttf) and true == mp.inf and span.lower.is_infinite
+        tally.add(_MTTF, math.inf if is_undefined else mttf, true, sample)
+    yield Claim(_LIFE, PROVED) if life_is_proved(derivation) else tally.claim(_LIFE, VALUES)
+    yield tally.claim(_MTTF, 10 * VALUES)
+    yield from (tally.claim(f"emitted {name}", VALUES) for name in _FUNCTIONS)
+    if derivation.life is not None:
+        tally.worst["emitted isf"] = tally.worst.get(_LIFE, (math.inf, ""))
+        yield tally.claim("emitted isf", VALUES)
+    if derivation.definition.parameters:
+        yield from (tally.claim(f"emitted grad_{name}", GRADIENTS) for name in ("logpdf", "logsf"))
+        yield tally.claim(_KERNELS, GRADIENTS)
+        yield tally.claim(_HESSIAN, HESSIANS)
+
+
+def _times(derivation: Derivation, module: ModuleType, sample: Point) -> list[tuple[float, float]]:
+    """Times from one far tail to the other, each with the H that the module says it has."""
+    lower, upper = derivation.span.ends(sample)
+    ages = module._BLUEPRINT.life_at_level(-np.array(_CUMULATIVE_HAZARDS), *sample.values())
+    margin = 1e-5 * (upper - lower) if math.isfinite(upper - lower) else 0.0
+    start = lower + (1e-5 * abs(lower) + 1e-280 if math.isfinite(lower) else 0.0)
+    found = [
+        (cumulative, t)
+        for cumulative, t in zip(_CUMULATIVE_HAZARDS, ages.tolist(), strict=True)
+        if start < t < upper - margin and abs(t) < 1e280
+    ]
+    # A module that is wrong, or a life that levels off, must not leave too little to check.
+    if sum(cumulative in _BODY for cumulative, _ in found) < len(_BODY):
+        found += [(math.nan, t) for t in derivation.span.times(sample, (0.3, 1.7, 40.0))]
+    return found
+
+
+def _check_point(
+    reference: Reference, module: ModuleType, tally: _Tally, where: Point, cumulative: float
+) -> None:
+    point = list(where.values())
+    logpdf, logsf = (reference.value(x, point) for x in (reference.logpdf, reference.logsf))
+    with mp.workdps(40):
+        cdf = -mp.expm1(logsf)
+        logcdf = mp.log(cdf) if cdf < 0.5 else mp.log1p(-mp.exp(logsf))
+        hazard = mp.exp(logpdf - logsf)
+        truths = (mp.exp(logpdf), logpdf, cdf, logcdf, mp.exp(logsf), logsf, hazard, -logsf)
+        for name, true in zip(_FUNCTIONS, truths, strict=True):
+            floor = 1.0 if name == "logpdf" else _TINY
+            tally.add(f"emitted {name}", getattr(module, name)(*point), true, where, floor)
+        if 1e-3 < cumulative < 700:
+            # To first order, how far t is from the true root, beside t or the life's own spread.
+            t = module.isf(math.exp(-cumulative), *point[1:])
+            true = point[0] + (logsf + cumulative) / hazard
+            tally.add(_LIFE, t, true, where, float(min(cumulative, 1) / hazard))
+    for name, function, size in (
+        ("logpdf", reference.logpdf, 1),
+        ("logsf", reference.logsf, -logsf),
+    ):
+        for place, found in enumerate(getattr(module, f"grad_{name}")(*point)):
+            floor = 1e-3 * float(min(size, 1)) / (abs(point[1 + place]) or 1)
+            true = reference.derivative(function, point, place)
+            tally.add(f"emitted grad_{name}", found, true, where, floor)
+
+
+def _check_kernels(reference: Reference, module: ModuleType, tally: _Tally, where: Point) -> None:
+    """The likelihood's kernels on a single row, counted three times."""
+    point, blueprint = list(where.values()), module._BLUEPRINT
+    t, values = np.array(point[:1]), np.array(point[1:])
+    slots = [
+        by for order in range(3) for by in combinations_with_replacement(range(len(values)), order)
+    ]
+    with np.errstate(all="ignore"):
+        failed, survived = (
+            np.array(kernel.evaluate(kernel.prepare(t, np.array([3.0])), *values), float) / 3
+            for kernel in (blueprint.failures, blueprint.suspensions)
+        )
+        by_row = np.ravel(np.broadcast_arrays(*blueprint.logsf_by_row(t, *values)))
+    for function, results in ((reference.logpdf, [failed]), (reference.logsf, [survived, by_row])):
+        for index, by in enumerate(slots):
+            true = (
+                reference.derivative(function, point, *by)
+                if by
+                else reference.value(function, point)
+            )
+            floor = 1 / math.prod(abs(values[place]) or 1 for place in by)
+            for result in results:
+                tally.add(_HESSIAN if len(by) == 2 else _KERNELS, result[index], true, where, floor)
+
+
+def _true_mttf(derivation: Derivation, sample: Point) -> Any:
+    span, curves = derivation.span, derivation.curves
+    one = replace(span, samples=[sample])
+    if span.upper.is_infinite:
+        # The mean is infinite if R levels off, or falls no faster than 1/t.
+        tail = span.t * curves.sf if curves.pdf.has(sp.Integral) else span.t**2 * curves.pdf
+        levels_off = not derivation.proper and one.near(curves.sf, span.upper, 300)[0] > 0
+        if (
+            levels_off
+            or one.near(tail, span.upper, 300 if curves.pdf.has(sp.Integral) else 3000)[0] > 1e-9
+        ):
+            return mp.inf
+    return mean_by_quadrature(curves, span, sample)
