@@ -45,10 +45,9 @@ class _Generators:
         if expression.is_Pow and exponent.is_Float:
             # As an exact fraction, 0.7345 would make polynomials of degree 2000.
             whole = round(exponent)
-            rest = self.symbol(sp.Float(f"{float(abs(exponent - whole)):.12g}"))
-            return self.exponential(
-                (whole + sp.sign(exponent - whole) * rest) * self.logarithm(base)
-            )
+            rest = round(float(exponent - whole), 12)
+            split = whole + sp.sign(rest) * self.symbol(sp.Float(abs(rest)))
+            return self.exponential(split * self.logarithm(base))
         if expression.is_Pow:
             return self.exponential(self.convert(exponent) * self.logarithm(base))
         if isinstance(expression, sp.log):

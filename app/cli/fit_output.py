@@ -1,0 +1,165 @@
+"""The results of `symlife fit`, as plain records for JSON and as tables made from those."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import symlife
+from symlife.cli.output import paragraph, print_json, print_warnings
+from symlife.formatting import loglik, number, table
+
+if TYPE_CHECKING:
+    from symlife import Comparison, Fit, LifeData
+    from symlife.fitter.fleet import GroupFit
+
+Record = dict[str, Any]
+
+_METHODS = {
+    "mle": "maximum likelihood",
+    "rrx": "rank regression, x on y",
+    "rry": "rank regression, y on x",
+    "lsq": "least squares on the binned density",
+}
+_LIVES = {"b10": "B10 life", "median": "median", "mttf": "MTTF"}
+_TESTS = {
+    "kolmogorov_smirnov": "Kolmogorov-Smirnov",
+    "anderson_darling": "Anderson-Darling",
+    "chi_square": "chi-square",
+    "rank_sum": "rank-sum (a weak check)",
+}
+
+
+def record(fit: Fit, bounds: Mapping[str, Any], lives: bool = False) -> Record:
+    """`bounds` holds the options of `Fit.bounds`."""
+    life = fit.distribution
+    found = {
+        "model": fit.model.name,
+        "method": fit.method,
+        "params": fit.params,
+        "se": fit.se,
+        "bounds": fit.bounds(**bounds),
+        "confidence": {key: bounds[key] for key in ("level", "method", "side")},
+        "fixed": list(fit.fixed),
+        "derived": life.derived,
+        "loglik": fit.loglik,
+        "aic": fit.aic,
+        "aicc": fit.aicc,
+        "bic": fit.bic,
+        "warnings": fit.warnings,
+        "data": fit.data.counts,
+    }
+    if lives:
+        found["life"] = {
+            "b10": {"estimate": life.isf(0.9), "bounds": fit.life_bounds(0.9, **bounds)},
+            "median": {"estimate": life.median(), "bounds": fit.life_bounds(0.5, **bounds)},
+            "mttf": {"estimate": life.mttf(), "bounds": fit.mttf_bounds(**bounds)},
+        }
+    return found
+
+
+def group_record(row: GroupFit, data: LifeData, bounds: Mapping[str, Any]) -> Record:
+    fitted = {"data": data.counts} if row.fit is None else record(row.fit, bounds)
+    return {"group": row.group, "error": row.error} | fitted
+
+
+def tests(fit: Fit, **options: int) -> Record:
+    found = asdict(symlife.goodness_of_fit(fit, **options))
+    if fit.model._blueprint.simpler and fit.method == "mle":
+        gain = symlife.against_simpler(fit, **options)
+        found["against_simpler"] = {
+            "model": gain.simpler.model.name,
+            "gain": gain.gain,
+            "p_value": gain.p_value,
+        }
+        found["warnings"] += gain.warnings
+    return found
+
+
+def print_data(args: argparse.Namespace, counts: str, notes: Sequence[str]) -> None:
+    """What was read. Beside JSON it goes to standard error, where a person still sees it."""
+    lines = [f"Read {counts}.", *(paragraph(note, "  ") for note in notes), ""]
+    print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
+
+
+def print_fit(fit: Record) -> None:
+    confidence = fit["confidence"]
+    print(f"{fit['model']}, by {_METHODS[fit['method']]}\n")
+    rows = [
+        (name, value, "fixed", "", "")
+        if name in fit["fixed"]
+        else (name, value, number(fit["se"][name], 4), *fit["bounds"][name])
+        for name, value in fit["params"].items()
+    ]
+    rows += [(name, value, "", "", "") for name, value in fit["derived"].items()]
+    rows += [(_LIVES[key], x["estimate"], "", *x["bounds"]) for key, x in fit["life"].items()]
+    print(table(("", "estimate", "std. error", "lower", "upper"), rows))
+    sides = "two-sided" if confidence["side"] == "both" else "one-sided"
+    print(f"\nBounds: {100 * confidence['level']:g}% {sides}, {confidence['method']}")
+    print(f"Log-likelihood {loglik(fit['loglik'])}, AICc {fit['aicc']:.3f}, BIC {fit['bic']:.3f}")
+    if "tests" in fit:
+        _print_tests(fit["tests"])
+
+
+def _print_tests(found: Record) -> None:
+    results = [
+        (name, found[key]["statistic"], found[key]["p_value"])
+        for key, name in _TESTS.items()
+        if found[key]
+    ]
+    if gain := found.get("against_simpler"):
+        results.append((f"gain over {gain['model']}", gain["gain"], gain["p_value"]))
+    rows = [
+        (name, number(statistic, 4), number(p_value, 3)) for name, statistic, p_value in results
+    ]
+    print("", table(("test", "statistic", "p-value"), rows), sep="\n")
+    print(f"R_NL {number(found['r_nl'], 4)}, density RMSE {number(found['rmse'], 4)}")
+
+
+def print_ranking(ranking: Comparison, best: Record, as_json: bool) -> None:
+    """`best` is the leader's full record. In JSON the others carry Wald bounds, which are quick."""
+    rows = ranking.rows()
+    if as_json:
+        quick = best["confidence"] | {"method": "wald"}
+        records = [best, *(record(fit, quick) for fit in ranking[1:])]
+        fits = [row | fit for row, fit in zip(rows, records, strict=True)]
+        summary = {"criterion": ranking.criterion, "too_close": ranking.too_close}
+        summary |= {"not_fitted": ranking.failures, "warnings": ranking.warnings}
+        print_json({"fits": fits, **summary, "data": best["data"]})
+    else:
+        header = ("model", "log-likelihood", "AICc", "BIC", "behind", "R_NL", "RMSE")
+        lines = [
+            (x["model"], *(f"{x[key]:.3f}" for key in ("loglik", "aicc", "bic")))
+            + (number(x["delta"], 3), f"{x['r_nl']:.4f}".replace("nan", "-"), number(x["rmse"], 3))
+            for x in rows
+        ]
+        print(f"Ranked by {ranking.criterion}, best first\n", table(header, lines), "", sep="\n")
+        for name, reason in ranking.failures.items():
+            print(paragraph(f"Not fitted: {name}. {reason}"))
+        print("\n" * bool(ranking.failures), end="")
+        print_fit(best)
+    print_warnings(ranking.warnings)
+
+
+def print_groups(records: Sequence[Record], column: str, parameters: Sequence[str]) -> None:
+    header = [column, "failed", "suspended"]
+    header += [label for name in parameters for label in (name, "lower", "upper")]
+    rows, remarks = [], []
+    for group in records:
+        suspended = group["data"]["right_censored"]
+        row = [group["group"], sum(group["data"].values()) - suspended, suspended]
+        if group["error"]:
+            rows.append([*row, *"-" * 3 * len(parameters), "no estimate"])
+        else:
+            cells = [
+                x for name in parameters for x in (group["params"][name], *group["bounds"][name])
+            ]
+            rows.append([*row, *cells, loglik(group["loglik"])])
+        remarks += [f"{group['group']!r}: {x}" for x in group.get("warnings", [group["error"]])]
+    print(table([*header, "log-likelihood"], rows))
+    if confidence := next((x["confidence"] for x in records if not x["error"]), None):
+        print(f"\nBounds: {100 * confidence['level']:g}%, {confidence['method']}")
+    print_warnings(remarks)

@@ -1,0 +1,118 @@
+"""The other promises of speed and memory, each as a ratio to something timed in the same run."""
+
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import best_time, milliseconds, print_header, print_row, sample
+from scipy import stats
+
+import symlife as sl
+
+FORKLIFT = Path(__file__).parent.parent / "examples" / "forklift.csv"
+IN_SCIPY = {
+    "exponential": ((1e-3,), stats.expon(scale=1000)),
+    "exponential2": ((1e-3, 50), stats.expon(50, 1000)),
+    "rayleigh": ((800,), stats.rayleigh(scale=800)),
+    "weibull": ((1000, 1.8), stats.weibull_min(1.8, scale=1000)),
+    "weibull3": ((1000, 1.8, 50), stats.weibull_min(1.8, 50, 1000)),
+    "normal": ((1000, 300), stats.norm(1000, 300)),
+    "lognormal": ((6.5, 0.7), stats.lognorm(0.7, scale=np.exp(6.5))),
+    "gamma": ((2.5, 350), stats.gamma(2.5, scale=350)),
+    "loglogistic": ((1000, 2.5), stats.fisk(2.5, scale=1000)),
+    "gompertz": ((2e-4, 2e-3), stats.gompertz(0.1, scale=500)),
+    "gumbel_min": ((1000, 300), stats.gumbel_l(1000, 300)),
+    "birnbaum_saunders": ((1000, 0.5), stats.fatiguelife(0.5, scale=1000)),
+    "inverse_gaussian": ((1000, 3000), stats.invgauss(1 / 3, scale=3000)),
+    "exponentiated_weibull": ((1000, 1.8, 2), stats.exponweib(2, 1.8, scale=1000)),
+}
+
+
+def fit_time(model: Any, rows: int) -> float:
+    data = sample("weibull", rows)
+    return best_time(lambda: sl.fit(model, sl.LifeData.of(*data)), budget=2)
+
+
+def large_data() -> None:
+    print_header("Weibull fit", "ms", "Ratio", "Target")
+    built_in = fit_time("weibull", 10**6)
+    typed = fit_time(sl.define("typed", pdf="k/s*(t/s)^(k-1)*exp(-(t/s)^k)"), 10**6)
+    print_row(
+        "typed as a formula, to the built-in, 10⁶ rows",
+        milliseconds(typed),
+        f"{typed / built_in:.2f}",
+        "≤ 1.5",
+    )
+    huge = fit_time("weibull", 10**7)
+    print_row("10⁷ rows, to 10⁶", milliseconds(huge), f"{huge / built_in:.1f}", "≤ 13")
+    data = sample("weibull", 10**7)
+    tracemalloc.start()
+    sl.fit("weibull", sl.LifeData.of(*data))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    print_row(
+        "peak memory, to the 10⁷ times given",
+        "",
+        f"{peak / sum(x.nbytes for x in data):.1f}",
+        "≤ 3",
+    )
+
+
+def functions() -> None:
+    print_header("10⁶ points, times as fast as SciPy", "sf", "logpdf")
+    for name, (values, peer) in IN_SCIPY.items():
+        module, t = sl.model(name).module, peer.rvs(10**6, random_state=1)
+        ratios = []
+        for function in ("sf", "logpdf"):
+            ours, theirs = getattr(module, function), getattr(peer, function)
+            np.testing.assert_allclose(ours(t, *values), theirs(t), rtol=1e-7)
+            pair = (lambda f=theirs, t=t: f(t), lambda f=ours, t=t, v=values: f(t, *v))
+            ratios.append(best_time(pair[0], 0.4) / best_time(pair[1], 0.4))
+        print_row(name, *(f"{ratio:.1f}" for ratio in ratios))
+
+
+def small_data() -> None:
+    print_header("100 rows", "ms", "In SciPy Weibull fits", "Target, ms")
+    arrays = sample("weibull", 100)
+    data, censored = sl.LifeData.of(*arrays), stats.CensoredData(arrays[0], right=arrays[1])
+    yardstick = best_time(lambda: stats.weibull_min.fit(censored, floc=0))
+    for label, target, work in [
+        (
+            "1,000 bootstrap refits",
+            1000,
+            lambda: sl.fit("weibull", data).bounds(method="bootstrap"),
+        ),
+        ("the default ranking", 300, lambda: sl.compare(data).rows()),
+        ("the oscillating model's global search", 1000, lambda: sl.fit("oscillating", data)),
+    ]:
+        seconds = best_time(work, budget=2)
+        print_row(label, milliseconds(seconds), f"{seconds / yardstick:.1f}", f"≤ {target:,}")
+
+
+def start_up() -> None:
+    def run(*words: Any) -> float:
+        command = [sys.executable, *map(str, words)]
+        return best_time(lambda: subprocess.run(command, check=True, capture_output=True), budget=4)
+
+    print_header("A whole command", "ms", "Ratio to the imports", "More, ms", "Target, ms")
+    imports = run("-c", "import numpy, scipy.special")
+    for options in (["--model", "weibull"], []):
+        seconds = run("-m", "symlife", "fit", FORKLIFT, *options)
+        label = " ".join(["`symlife fit forklift.csv", *options]) + "`"
+        print_row(
+            label,
+            milliseconds(seconds),
+            f"{seconds / imports:.2f}",
+            milliseconds(seconds - imports),
+            "≤ 300",
+        )
+
+
+if __name__ == "__main__":
+    large_data()
+    functions()
+    small_data()
+    start_up()
