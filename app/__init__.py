@@ -22,10 +22,13 @@ if TYPE_CHECKING:
     from symlife.fitter.empirical import turnbull as turnbull
     from symlife.fitter.estimation import fit as fit
     from symlife.fitter.fleet import fit_groups as fit_groups
+    from symlife.fitter.goodness import against_simpler as against_simpler
+    from symlife.fitter.goodness import goodness_of_fit as goodness_of_fit
     from symlife.fitter.model import Model as Model
     from symlife.fitter.model import model as model
     from symlife.fitter.model import models as models
     from symlife.fitter.result import Fit as Fit
+    from symlife.fitter.zero_failure import weibayes as weibayes
     from symlife.reading import read as read
     from symlife.reading import read_groups as read_groups
     from symlife.verification import verify as verify
@@ -42,8 +45,10 @@ _NAMES = {
     "fitter.empirical": "frequency_table kaplan_meier plotting_positions turnbull",
     "fitter.estimation": "fit",
     "fitter.fleet": "fit_groups",
+    "fitter.goodness": "against_simpler goodness_of_fit",
     "fitter.model": "Model model models",
     "fitter.result": "Fit",
+    "fitter.zero_failure": "weibayes",
     "reading": "read read_groups",
     "verification": "verify",
 }

@@ -48,7 +48,7 @@ class Yardstick:
                 self._fine = tabulate(data, steps, count)
 
     def cumulative(self, life: Distribution) -> tuple[Array, Array]:
-        """The observed and the fitted F at the upper edges of as many bins as there are failures."""
+        """The observed and the fitted F at the upper edges of N bins, for N failures."""
         if self._fine is None:
             return np.full(1, math.nan), np.full(1, math.nan)
         fitted = -np.expm1(-hazard_since(life, self._fine.edges[1:], self._origin))
