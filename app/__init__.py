@@ -4,6 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symlife.analysis.load_strength import LoadStrength as LoadStrength
+    from symlife.analysis.mission import longest_mission as longest_mission
+    from symlife.analysis.mission import mission_reliability as mission_reliability
+    from symlife.analysis.mission import mission_verdict as mission_verdict
+    from symlife.analysis.replacement import optimal_replacement as optimal_replacement
+    from symlife.analysis.warranty import early_failures as early_failures
+    from symlife.analysis.warranty import expected_repairs as expected_repairs
+    from symlife.analysis.warranty import optimal_warranty as optimal_warranty
     from symlife import plot as plot
     from symlife.defining import competing as competing
     from symlife.defining import define as define
@@ -37,6 +45,10 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a fit never pays for SymPy, Jinja or matplotlib.
 _NAMES = {
+    "analysis.load_strength": "LoadStrength",
+    "analysis.mission": "longest_mission mission_reliability mission_verdict",
+    "analysis.replacement": "optimal_replacement",
+    "analysis.warranty": "early_failures expected_repairs optimal_warranty",
     "defining": "competing define mixture",
     "errors": "DataError ModelError NoEstimate SymlifeError",
     "fitter.comparison": "Comparison compare",

@@ -24,7 +24,7 @@ class Optimum(NamedTuple):
 
 
 def optimum() -> Optimum:
-    """The maker's share falls with H(w) and the user's rises, so the lesser peaks where they meet."""
+    """One share falls with H(w) and the other rises, so the lesser peaks where they meet."""
     maker_share, user_share = MAKER / MAKER.subs(H_w, H_a), USER / USER.subs(H_w, H_L)
     (repairs,) = sp.solve(maker_share - user_share, H_w, simplify=False, check=False)
     return Optimum(sp.factor(repairs), sp.factor(maker_share.subs(H_w, repairs)))

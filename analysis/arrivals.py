@@ -1,0 +1,65 @@
+"""Loads that arrive as a Poisson process, at a constant rate or one given as a formula in t."""
+
+from typing import Any
+
+import numpy as np
+
+from symlife.analysis import arguments, formulas
+from symlife.errors import ModelError
+from symlife.fitter.data import Array
+from symlife.fitter.distribution import Distribution
+from symlife.fitter.model import from_source, model
+from symlife.generated import _lifetime_numerics as nx
+
+
+class Arrivals:
+    """The rate is the hazard of the wait for the first load, so its integral is that wait's H."""
+
+    def __init__(self, rate: Any) -> None:
+        self._source: str | None = None
+        self.first_load: Distribution
+        if (constant := _as_constant(rate)) is not None:
+            self.first_load = model("exponential")(constant)
+            return
+        self._source = formulas.source_for(rate, "rate")
+        _require_nonnegative(self._source, rate)
+        self.first_load = from_source(formulas.source_for(rate, "arrivals"))()
+
+    def log_rate(self, t: Array) -> Array:
+        logs = np.log(self.first_load.hazard(t))
+        if self._source and (overflowed := (logs == np.inf) & (t > 0)).any():
+            logs[overflowed] = formulas.evaluate(self._source, "log_value", t[overflowed])
+        return logs
+
+    def log_count(self, t: Array) -> Array:
+        """The log of the expected number of loads by each time."""
+        logs = np.log(self.first_load.cumulative_hazard(t))
+        if (overflowed := (logs == np.inf) & (t < np.inf)).any():
+            logs[overflowed] = nx.log_integral(self.log_rate, t[overflowed], 0.0, np.inf, False)[0]
+        return logs
+
+
+def _as_constant(rate: Any) -> float | None:
+    if hasattr(rate, "free_symbols") and not rate.is_number:
+        return None
+    if isinstance(rate, str):
+        try:
+            rate = float(rate)
+        except ValueError:
+            return None
+    return arguments.amount(rate, "The rate of loads", positive=True)
+
+
+def _require_nonnegative(source: str, rate: Any) -> None:
+    """The time unit is unknown, so every scale is searched, and the everyday ones finely."""
+    times = np.union1d(np.geomspace(1e-100, 1e100, 4001), np.geomspace(1e-12, 1e15, 200_001))
+    values = formulas.evaluate(source, "value", times)
+    # Where a rate touches 0, rounding may leave it just below, but not beside the values nearby.
+    nearby = np.fmax(*(formulas.evaluate(source, "value", times * k + 1e-3) for k in (0.77, 1.31)))
+    negative = (values < 0) & ~(values > -1e-12 * np.nan_to_num(nearby, posinf=0.0))
+    if negative.any():
+        place = negative.argmax()
+        raise ModelError(
+            f"The rate {rate} is negative ({values[place]:.4g}) at t = {times[place]:.6g}. "
+            "A rate that runs out can be written with max(0, ...)."
+        )

@@ -1,0 +1,160 @@
+"""Will a unit of a given age complete its mission?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symlife.analysis import arguments
+from symlife.analysis.bisection import boundary
+from symlife.errors import DataError
+from symlife.fitter.comparison import compare
+from symlife.fitter.data import Array
+from symlife.fitter.distribution import Distribution, Values
+from symlife.fitter.result import Fit
+
+_CLOSE_AIC = 4.0
+"""A model whose AIC is no more than this above another's fits about as well."""
+_CANCELLED = 1e-4
+"""A difference below this share of its terms has lost too many digits."""
+_RULES = [np.polynomial.legendre.leggauss(size) for size in (20, 31)]
+
+
+@dataclass(frozen=True)
+class MissionVerdict:
+    """`go` is False where the unit should be maintained first. `lower_bound` needs a fit."""
+
+    reliability: Values
+    go: Values
+    longest_mission: Values
+    lower_bound: Values | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def mission_reliability(life: Distribution, age: ArrayLike, duration: ArrayLike) -> Values:
+    """The chance that a unit which works at `age` still works `duration` later."""
+    ages, durations = arguments.together(
+        age=_ages(life, age), duration=arguments.numbers(duration, "duration")
+    )
+    with np.errstate(all="ignore"):
+        gained = _hazard_gained(life, ages.ravel(), durations.ravel())
+        return np.exp(-gained).reshape(ages.shape)[()]
+
+
+def longest_mission(life: Distribution, age: ArrayLike, threshold: ArrayLike) -> Values:
+    """The longest mission that a unit of this age completes with a chance of `threshold`."""
+    both = arguments.together(age=_ages(life, age), threshold=_thresholds(threshold))
+    ages, allowed = both[0].ravel(), -np.log(both[1].ravel())
+    with np.errstate(all="ignore"):
+        spent = life.cumulative_hazard(ages)
+        longest = life.inverse_cumulative_hazard(spent + allowed) - ages
+        blurred = (allowed <= _CANCELLED * spent) | ~(longest > _CANCELLED * np.abs(ages))
+        if blurred.any():
+            longest[blurred] = _search(life, ages[blurred], allowed[blurred])
+    return longest.reshape(both[0].shape)[()]
+
+
+def mission_verdict(
+    life: Distribution | Fit,
+    age: ArrayLike,
+    duration: ArrayLike,
+    threshold: ArrayLike,
+    *,
+    level: float = 0.95,
+    rivals: Iterable[Fit] | None = None,
+) -> MissionVerdict:
+    """Go if the mission's reliability is at least `threshold`, and else maintain first.
+
+    Given a fit, it adds the one-sided lower bound at the confidence `level`. It warns if that bound
+    misses the threshold, or if one of `rivals` fits about as well and gives the other verdict.
+    The rivals are by default the usual models, fitted to the same data.
+    """
+    curve = life.distribution if isinstance(life, Fit) else life
+    ages, durations, thresholds = arguments.together(
+        age=_ages(curve, age),
+        duration=arguments.numbers(duration, "duration"),
+        threshold=_thresholds(threshold),
+    )
+    reliability = mission_reliability(curve, ages, durations)
+    go = reliability >= thresholds
+    longest = longest_mission(curve, ages, thresholds)
+    if not isinstance(life, Fit):
+        return MissionVerdict(reliability, go if go.ndim else bool(go), longest)
+
+    method = "likelihood" if life.method == "mle" else "bootstrap"
+    bound = life.reliability_bounds(ages + durations, level, method, age=ages, side="lower")[0]
+    close = [
+        rival
+        for rival in (compare(life.data) if rivals is None else rivals)
+        if rival.aic <= life.aic + _CLOSE_AIC
+    ]
+    with np.errstate(all="ignore"):
+        opinions = {
+            rival.model.name: np.exp(
+                -_hazard_gained(rival.distribution, ages.ravel(), durations.ravel())
+            )
+            for rival in close
+        }
+    warnings = []
+    for place, (is_go, least) in enumerate(zip(go.flat, thresholds.flat, strict=True)):
+        mission = f"a mission of {durations.flat[place]:g} at age {ages.flat[place]:g}"
+        if is_go and (low := np.ravel(bound)[place]) < least:
+            warnings.append(
+                f"The data do not confirm the go for {mission}: its {100 * level:g}% lower bound, "
+                f"{low:.6g}, is below the threshold."
+            )
+        if dissent := [
+            f"{name} ({chances[place]:.6g})"
+            for name, chances in opinions.items()
+            if (chances[place] >= least) != is_go
+        ]:
+            warnings.append(
+                f"Models that fit about as well, or better, disagree on {mission}. They give the "
+                f"other verdict, {'maintain first' if is_go else 'go'}: {', '.join(dissent)}."
+            )
+    return MissionVerdict(reliability, go if go.ndim else bool(go), longest, bound, tuple(warnings))
+
+
+def _ages(life: Distribution, age: ArrayLike) -> Array:
+    lower, upper = arguments.distribution(life).support()
+    ages = arguments.numbers(age, "age", min(lower, 0.0))
+    if (unreached := np.isinf(ages) | (ages >= upper)).any():
+        raise DataError(f"No unit of {life} is still working at age {ages[unreached][0]:g}.")
+    return ages
+
+
+def _thresholds(threshold: ArrayLike) -> Array:
+    chances = arguments.numbers(threshold, "threshold", -np.inf)
+    if (wrong := (chances <= 0) | (chances > 1)).any():
+        raise DataError(
+            f"threshold must be above 0 and at most 1, as 0.96 is, not {chances[wrong][0]:g}."
+        )
+    return chances
+
+
+def _hazard_gained(life: Distribution, ages: Array, durations: Array) -> Array:
+    """H(age + duration) - H(age), from the hazard itself where that difference cancels."""
+    spent = life.cumulative_hazard(ages)
+    gained = np.maximum(life.cumulative_hazard(ages + durations) - spent, 0.0)
+    gained[np.isinf(spent)] = np.inf
+    blurred = (gained <= _CANCELLED * spent) | (durations < _CANCELLED * np.abs(ages))
+    if blurred.any():
+        start, length = ages[blurred, None], durations[blurred, None]
+        rough, fine = (
+            (length / 2 * life.hazard(start + length * (1 + nodes) / 2)) @ weights
+            for nodes, weights in _RULES
+        )
+        # Over a kink or many waves the two rules disagree, and the difference is the better.
+        smooth = np.abs(fine - rough) <= 1e-12 * fine + 1e-16 * spent[blurred]
+        gained[blurred] = np.where(smooth, fine, gained[blurred])
+    return np.where(durations == 0, 0.0, gained)
+
+
+def _search(life: Distribution, ages: Array, allowed: Array) -> Array:
+    endless = np.full(ages.size, np.inf)
+    within, beyond = boundary(lambda d: _hazard_gained(life, ages, d) > allowed, 0.0, endless)
+    certain = np.maximum(life.support()[0] - ages, 0.0)
+    return np.select([allowed == 0, beyond == np.inf], [certain, np.inf], within)
