@@ -121,6 +121,8 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
     else:
         last, sf = span.pieces(found.sf)[-1]
         exact = last.limit(sf, span.upper)
+        if exact is not None and exact.is_positive and span.upper.is_infinite:
+            return False  # however few survive for ever
         remains = (
             last.near(sf, span.upper) if exact is None else [at(exact, s) for s in span.samples]
         )
