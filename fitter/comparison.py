@@ -16,6 +16,7 @@ from symlife.fitter.model import Model
 from symlife.fitter.model import model as find_model
 from symlife.fitter.model import models as built_in_names
 from symlife.fitter.result import Fit
+from symlife.generated import _ON_REQUEST
 
 CRITERIA = ("aicc", "aic", "bic", "r_nl", "rmse")
 _CLOSE = 2.0
@@ -150,7 +151,7 @@ def compare(
 
 def _candidates(models: Choice | None, include: Choice) -> list[Model]:
     if models is None:
-        models = [model for model in _resolved("all") if model._blueprint.simpler is None]
+        models = [name for name in built_in_names() if name not in _ON_REQUEST]
     by_name: dict[str, Model] = {}
     for model in (*_resolved(models), *_resolved(include)):
         if by_name.setdefault(model.name, model).module is not model.module:

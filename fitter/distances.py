@@ -65,7 +65,7 @@ def chi_square(life: Distribution, data: LifeData, edges: Array) -> tuple[float,
     groups = data.groups
     edges = np.union1d(edges, [-np.inf])
     closed, found = tally(groups.closed)
-    observed = np.bincount(edges.searchsorted(closed) - 1, found, edges.size - 1)
+    observed = np.bincount(edges.searchsorted(closed) - 1, found, edges.size - 1).astype(float)
     level = life.cumulative_hazard(edges)
     if not groups.entries.time.size and (groups.suspensions.time >= edges[-1]).all():
         expected = data.n * np.diff(-np.expm1(-np.r_[level, np.inf]))

@@ -221,4 +221,5 @@ def _chi_square(fit: Fit) -> Check | None:
 def _rank_sum(observed: Array, fitted: Array) -> Check:
     from scipy import stats  # slow to load, and needed only here
 
-    return Check(*map(float, stats.ranksums(observed, fitted)))
+    statistic, p_value = stats.ranksums(observed, fitted)
+    return Check(float(statistic), float(p_value))

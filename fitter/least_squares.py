@@ -29,6 +29,7 @@ def estimate(
     if not problem.free:
         return maximum.maximise(problem, starts, {}).values, ()
     diagnosis.require_failures(problem.likelihood)
+    _require_support(problem, starts)
     model = problem.likelihood.model
     residuals = residuals_for(model, data, settings, len(problem.free))
     ranges = _ranges(problem, residuals, settings)
@@ -46,7 +47,7 @@ def estimate(
             "data and any fixed values, or give start values."
         )
     if not best.is_minimum:
-        moves = np.abs(np.subtract(*map(problem.position, (best.values, starts.natural()))))
+        moves = np.abs(np.array(problem.position(best.values)) - problem.position(starts.natural()))
         raise NoEstimate(
             f"The sum of squares of {model.name} shows no finite, unique minimum on these data: "
             f"{problem.name(problem.free[int(moves.argmax())])} does not settle. Fix a parameter, "
@@ -59,6 +60,14 @@ def estimate(
     if problem.loglik(best.values) == -math.inf:
         warnings += ("Some of the data could not have happened under this estimate.",)
     return best.values, warnings
+
+
+def _require_support(problem: Problem, starts: Starts) -> None:
+    """A sum of squares would pass over times that the model cannot produce at all."""
+    values, likelihood = problem.values(problem.position(starts.natural())), problem.likelihood
+    lower, upper = problem.blueprint.family.support(*np.array(values))
+    if likelihood.first < lower or likelihood.last > upper:
+        raise diagnosis.impossible_data(likelihood, values)
 
 
 def _ranges(problem: Problem, residuals: Residuals, settings: Settings) -> dict[int, Range]:

@@ -170,21 +170,21 @@ class _Spans(NamedTuple):
 
     first: Indices
     stop: Indices
-    count: Array
+    units: Array
     survivors: Array
 
     def maximum(self) -> Array:
         """EM settles exact rows and the convex minorant settles overlaps, so they take turns."""
-        failures = self._sum(self.count)
+        failures = self._sum(self.units)
         if (self.stop - self.first == 1).all():
             return np.log1p(failures / self.survivors)
-        shares = self._sum(self.count / (self.stop - self.first))
+        shares = self._sum(self.units / (self.stop - self.first))
         rise = np.log1p(np.where(failures > 0, shares, 0.0) / self.survivors)
         for _ in range(_MOST_STEPS):
             rise = self._minorant_step(self._em_step(rise))
-            excess = self._sum(self.count / np.expm1(self._across(rise))) / self.survivors - 1
+            excess = self._sum(self.units / np.expm1(self._across(rise))) / self.survivors - 1
             # Rounding in H limits how well a very small rise can be known.
-            tolerance = _TOLERANCE + 1e-14 * self.count.sum()
+            tolerance = _TOLERANCE + 1e-14 * self.units.sum()
             if np.where(rise > 0, np.abs(excess), excess).max() < tolerance:
                 return rise
         raise NoEstimate("Turnbull's estimate did not settle on these data.")
@@ -193,7 +193,7 @@ class _Spans(NamedTuple):
         """The number of failures that each step is expected to hold."""
         sf = np.exp(-np.r_[0.0, np.cumsum(rise)])
         chance = sf[self.first] * -np.expm1(-self._across(rise))
-        return sf[:-1] * -np.expm1(-rise) * np.maximum(self._sum(self.count / chance), 0.0)
+        return sf[:-1] * -np.expm1(-rise) * np.maximum(self._sum(self.units / chance), 0.0)
 
     def _sum(self, weight: Array) -> Array:
         return _covering(self.first, self.stop, weight, self.survivors.size)
@@ -203,22 +203,22 @@ class _Spans(NamedTuple):
         return level[self.stop] - level[self.first]
 
     def _loglik(self, rise: Array) -> float:
-        return float(self.count @ np.log(-np.expm1(-self._across(rise))) - self.survivors @ rise)
+        return float(self.units @ np.log(-np.expm1(-self._across(rise))) - self.survivors @ rise)
 
     def _em_step(self, rise: Array) -> Array:
         failures = self.failures(rise)
-        failing_later = np.cumsum(np.bincount(self.first, self.count, rise.size) - failures)
+        failing_later = np.cumsum(np.bincount(self.first, self.units, rise.size) - failures)
         return np.log1p(failures / (self.survivors + np.maximum(failing_later, 0.0)))
 
     def _minorant_step(self, rise: Array) -> Array:
         """Newton's step in H with the Hessian's diagonal, projected so that H never falls."""
         odds, size = 1 / np.expm1(self._across(rise)), rise.size + 1
-        slope = self._sum(self.count * odds) - self.survivors
-        bends = self.count * odds * (1 + odds)
+        slope = self._sum(self.units * odds) - self.survivors
+        bends = self.units * odds * (1 + odds)
         weight = (np.bincount(self.first, bends, size) + np.bincount(self.stop, bends, size))[1:]
-        weight = np.where(weight > 0, weight, 1e-6 * bends.min())
-        target = np.cumsum(rise) - np.diff(slope, append=0.0) / weight
-        proposed = np.diff(np.maximum(_isotonic(target, weight), 0.0), prepend=0.0)
+        bend = np.where(weight > 0, weight, 1e-6 * bends.min())
+        target = np.cumsum(rise) - np.diff(slope, append=0.0) / bend
+        proposed = np.diff(np.maximum(_isotonic(target, bend), 0.0), prepend=0.0)
         least = self._loglik(rise) * (1 + 1e-14)
         for _ in range(20):
             if self._loglik(proposed) >= least:

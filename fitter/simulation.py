@@ -11,7 +11,7 @@ from symlife.errors import DataError
 from symlife.fitter.data import Array, LifeData, Times
 from symlife.fitter.distribution import Distribution
 from symlife.fitter.empirical import own_bins
-from symlife.fitter.nonparametric import tally, units_from
+from symlife.fitter.nonparametric import Indices, tally, units_from
 
 MOST_FAILURES = 2_000_000
 
@@ -105,7 +105,8 @@ def _later_event(
 ) -> Array:
     """For each age, a draw from a product-limit curve given that it is no earlier; maybe inf."""
     # A step that takes every unit gets a rise that no draw can pass, and not an infinite one.
-    rises = np.minimum(-np.log1p(-events / np.maximum(at_risk, events)), 50.0)
+    with np.errstate(divide="ignore"):
+        rises = np.minimum(-np.log1p(-events / np.maximum(at_risk, events)), 50.0)
     level = np.r_[0.0, np.cumsum(rises)]
     drawn = level[time.searchsorted(ages)] + source.standard_exponential(ages.size)
     return np.r_[time, np.inf][level[1:].searchsorted(drawn)]
@@ -118,7 +119,7 @@ def _is_inspected_once(data: LifeData) -> bool:
 
 
 def _recorded(
-    data: LifeData, row: Array, ages: Array, end: Array, source: Generator
+    data: LifeData, row: Indices, ages: Array, end: Array, source: Generator
 ) -> tuple[Array, Array]:
     """The lower and upper ends written down for failures at `ages`, of units from these rows."""
     entry = data.entry[row]
@@ -147,7 +148,7 @@ def _later_inspections(data: LifeData, edges: Array) -> Array:
     return ages[~held]
 
 
-def _first_looks(data: LifeData, row: Array, source: Generator) -> Array:
+def _first_looks(data: LifeData, row: Indices, source: Generator) -> Array:
     """For exact times among left-censored ones, the age before which a failure has no time."""
     groups = data.groups
     time, found = tally(Times(-groups.closed.time, groups.closed.weight))
@@ -161,7 +162,7 @@ def _first_looks(data: LifeData, row: Array, source: Generator) -> Array:
 
 
 def _inspected(
-    data: LifeData, row: Array, ages: Array, exact: Array, end: Array, source: Generator
+    data: LifeData, row: Indices, ages: Array, exact: Array, end: Array, source: Generator
 ) -> tuple[Array, Array]:
     """Each unit is inspected as often as its interval shows, or as a random failed unit was."""
     gaps = data.upper - data.lower
