@@ -1,5 +1,6 @@
 """The other promises of speed and memory, each as a ratio to something timed in the same run."""
 
+import compileall
 import subprocess
 import sys
 import tracemalloc
@@ -97,6 +98,9 @@ def start_up() -> None:
         command = [sys.executable, *map(str, words)]
         return best_time(lambda: subprocess.run(command, check=True, capture_output=True), budget=4)
 
+    # An installed package has its bytecode, which a checkout may lack.
+    for folder in ("app", "fitter", "generated"):
+        compileall.compile_dir(FORKLIFT.parent.parent / folder, quiet=1)
     print_header("A whole command", "ms", "Ratio to the imports", "More, ms", "Target, ms")
     imports = run("-c", "import numpy, scipy.special")
     for options in (["--model", "weibull"], []):

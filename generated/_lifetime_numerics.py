@@ -16,11 +16,14 @@ from scipy import special
 Values = Any
 """A float, or an array of them."""
 
+MANY = 400
+"""From this many points on, a few more passes over the array cost less than a slow function."""
+
 _LOG_HALF = -0.6931471805599453
 _LOG_ROOT_TWO_PI = 0.9189385332046728
 
 
-def _mended(values: Values, wrong: Values, mend: Any, *arguments: Values) -> Values:
+def mended(values: Values, wrong: Values, mend: Any, *arguments: Values) -> Values:
     """`values`, with `mend(*arguments)` worked out for just the places that are `wrong`."""
     if not wrong.any():
         return values
@@ -103,6 +106,14 @@ def log1mexpexp(u: Values) -> Values:
     return np.where(u < -40, u, log1mexp(-np.exp(u)))
 
 
+def log_ndtr(x: Values) -> Values:
+    """The log of the normal cdf. On long arrays this is quicker than SciPy's."""
+    if np.size(x) < MANY:
+        return special.log_ndtr(x)
+    tail = special.ndtr(-np.abs(x))
+    return mended(np.where(x > 0, np.log1p(-tail), np.log(tail)), x < -20, special.log_ndtr, x)
+
+
 def log_erf(x: Values) -> Values:
     return np.where(x > 1, np.log1p(-special.erfc(x)), np.log(special.erf(x)))
 
@@ -110,15 +121,24 @@ def log_erf(x: Values) -> Values:
 def mills(x: Values, log_ndtr: Values) -> Values:
     """The derivative of log_ndtr at x, given its value there."""
     ratio = np.exp(-0.5 * x * x - _LOG_ROOT_TWO_PI - log_ndtr)
-    return _mended(ratio, np.less(x, -20), _far_mills, x)
+    return mended(ratio, np.less(x, -20), _far_mills, x)
 
 
 def _far_mills(x: Values) -> Values:
     return np.sqrt(2 / np.pi) / special.erfcx(-x / np.sqrt(2))
 
 
+# The incomplete gamma functions: their logs in both tails, and their derivatives by shape.
+
 def trigamma(x: Values) -> Values:
     return special.zeta(2.0, x)
+
+
+def gamma_q(a: Values, x: Values) -> Values:
+    """The regularised upper incomplete gamma function."""
+    if not _suits_series(a, x):
+        return special.gammaincc(a, x)
+    return mended(1 - _series(a, x, 0)[0], ~(x < _series_reach(a)), special.gammaincc, a, x)
 
 
 def log_gamma_p(a: Values, x: Values) -> Values:
@@ -129,14 +149,67 @@ def log_gamma_p(a: Values, x: Values) -> Values:
 
 def log_gamma_q(a: Values, x: Values) -> Values:
     """The log of the regularised upper incomplete gamma function."""
+    if _suits_series(a, x):
+        return mended(np.log1p(-_series(a, x, 0)[0]), ~(x < _series_reach(a)), _log_gamma_q, a, x)
+    return _log_gamma_q(a, x)
+
+
+def _log_gamma_q(a: Values, x: Values) -> Values:
     below, smaller = _smaller_gamma_tail(a, x)
     return np.where(below, log1mexp(smaller), smaller)
 
 
 def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
-    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1).
+    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1)."""
+    if side > 0 or not _suits_series(a, x):
+        return _differences_by_shape(a, x, side)
+    lower, slope, bend = _series(a, x, 2)
+    first = slope / (lower - 1)
+    second = bend / (lower - 1) - first * first
+    if (beyond := ~(x < _series_reach(a))).any():
+        first[beyond], second[beyond] = _differences_by_shape(a, x[beyond], side)
+    return first, second
 
-    They have no closed form. The log of the smaller tail is so smooth in `a` that five points
+
+def _suits_series(a: Values, x: Values) -> bool:
+    return bool(np.ndim(a) == 0 and np.size(x) >= MANY and 0.1 < a < 25)
+
+
+def _series_reach(a: Values) -> Values:
+    """Up to here Q is above 0.005, so that 1 - P keeps twelve digits."""
+    return a + 2.5 * np.sqrt(a) + 0.3
+
+
+def _series(a: Values, x: Values, order: int) -> list[Values]:
+    """P and its derivatives by `a`, from its power series.
+
+    All points share the coefficients, which makes this several times as fast as SciPy.
+    """
+    reach = _series_reach(a)
+    steps = 1 / (a + np.arange(1.0, 90.0))
+    terms = np.cumprod(np.r_[1.0, steps * reach])
+    count = int(np.sum(terms > 1e-17))
+    harmonic, squares = (np.r_[0.0, np.cumsum(steps**k)] for k in (1, 2))
+    scaled, sums = x / reach, []
+    for factors in (1.0, -harmonic, harmonic**2 + squares)[: order + 1]:
+        total = np.zeros_like(scaled)
+        for coefficient in (terms * factors)[count::-1].tolist():
+            total *= scaled
+            total += coefficient
+        sums.append(total)
+    log_x = np.log(x)
+    front = np.exp(a * log_x - x - special.gammaln(a + 1))
+    if not order:
+        return [front * sums[0]]
+    tilt = log_x - special.digamma(a + 1)
+    bend = (tilt * tilt - trigamma(a + 1)) * sums[0] + 2 * tilt * sums[1] + sums[2]
+    return [front * sums[0], weighted(front, tilt * sums[0] + sums[1]), weighted(front, bend)]
+
+
+def _differences_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
+    """The derivatives by `a` have no closed form.
+
+    The log of the smaller tail is so smooth in `a` that five points
     give about ten digits, for a fraction of the cost of a differentiated continued fraction.
     """
     step = 0.004 * np.minimum(a, np.sqrt(a))
@@ -168,7 +241,7 @@ def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
     tail = special.gammainc(a, np.where(below, x, 0.0))
     tail = tail + special.gammaincc(a, np.where(below, np.inf, x))
     lost = (tail < 1e-290) & (x > 0) & (x < np.inf)
-    return _mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
+    return mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
 
 
 def _log_far_gamma_tail(a: Values, x: Values) -> Values:
@@ -476,7 +549,7 @@ def mean_life(
 # The time at which R falls to a given level, where no formula gives it.
 
 _LARGEST = 1e300
-_MANY = 2000
+_WORTH_A_TABLE = 2000
 
 
 def _rank(x: Values) -> Values:
@@ -507,8 +580,8 @@ def time_at_level(
         goal = np.log(-level[sought])
         low, high = (np.full(goal.size, x) for x in (max(lower, -_LARGEST), min(upper, _LARGEST)))
         guess = _between(low, high) if lower == 0 or np.isinf(lower) else np.minimum(low + 1, high)
-        if goal.size > _MANY:
-            knots = np.linspace(goal.min(), goal.max(), _MANY // 4)
+        if goal.size > _WORTH_A_TABLE:
+            knots = np.linspace(goal.min(), goal.max(), _WORTH_A_TABLE // 4)
             guess = np.interp(
                 goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper)
             )

@@ -128,7 +128,7 @@ def _cdf(t: Values, scale: Values, shape: Values) -> Values:
 
 def _logcdf(t: Values, scale: Values, shape: Values) -> Values:
     x0 = (np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return special.log_ndtr(x0)
+    return nx.log_ndtr(x0)
 
 
 def _sf(t: Values, scale: Values, shape: Values) -> Values:
@@ -138,7 +138,7 @@ def _sf(t: Values, scale: Values, shape: Values) -> Values:
 
 def _logsf(t: Values, scale: Values, shape: Values) -> Values:
     x0 = -(np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return special.log_ndtr(x0)
+    return nx.log_ndtr(x0)
 
 
 def _logpdf_slope(t: Values, scale: Values, shape: Values) -> Values:
@@ -159,7 +159,7 @@ def _hazard(t: Values, scale: Values, shape: Values) -> Values:
     x1 = np.sqrt(scale)
     x2 = 1 / np.sqrt(t)
     x3 = x0 - x1 * x2
-    x4 = np.log(x0 + x1 * x2) - np.log(t) - special.log_ndtr(-x3 / shape) - x3**2 / (2 * shape**2)
+    x4 = np.log(x0 + x1 * x2) - np.log(t) - nx.log_ndtr(-x3 / shape) - x3**2 / (2 * shape**2)
     return np.exp(x4) * np.sqrt(2) / (4 * shape * np.sqrt(np.pi))
 
 
@@ -187,7 +187,7 @@ def _grad_logsf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x2 = 1 / np.sqrt(t)
     x3 = x0 * x1 - x2 * np.sqrt(scale)
     x4 = -x3 / shape
-    x5 = nx.mills(x4, special.log_ndtr(x4))
+    x5 = nx.mills(x4, nx.log_ndtr(x4))
     return (-x5 * (-x1 * x2 / 2 - x0 / (2 * scale**1.5)) / shape, x3 * x5 / shape**2)
 
 
@@ -206,7 +206,7 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
     x2 = 1 / np.sqrt(t)
     x3 = x0 * x1 - x2 * np.sqrt(scale)
     x4 = -x3 / shape
-    x5 = special.log_ndtr(x4)
+    x5 = nx.log_ndtr(x4)
     x6 = 1 / scale**1.5
     x7 = -x0 * x2 / 2 - x1 * x6 / 2
     x8 = nx.mills(x4, x5)
@@ -298,7 +298,7 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     for count, d0, d1 in rows.blocks:
         x0 = c1 * d0 - c2 * d1
         x1 = c0 * x0
-        x2 = special.log_ndtr(x1)
+        x2 = nx.log_ndtr(x1)
         sum0 += nx.total(count, x2)
         x3 = nx.mills(x1, x2)
         sum1 += nx.dot(count, x3, d0)

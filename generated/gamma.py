@@ -113,7 +113,7 @@ def _logcdf(t: Values, shape: Values, scale: Values) -> Values:
 
 
 def _sf(t: Values, shape: Values, scale: Values) -> Values:
-    return special.gammaincc(shape, t / scale)
+    return nx.gamma_q(shape, t / scale)
 
 
 def _logsf(t: Values, shape: Values, scale: Values) -> Values:

@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 if TYPE_CHECKING or __package__:
     from . import _lifetime_numerics as nx
@@ -135,8 +134,8 @@ def _logcdf(t: Values, mu: Values, shape: Values) -> Values:
     x1 = -x0 / np.sqrt(t)
     x2 = np.sqrt(t)
     return (
-        nx.logaddexp(2 * shape / mu + special.log_ndtr(x1 - x0 * x2 / mu), special.log_ndtr(x0 * x2
-        / mu + x1))
+        nx.logaddexp(2 * shape / mu + nx.log_ndtr(x1 - x0 * x2 / mu), nx.log_ndtr(x0 * x2 / mu
+        + x1))
     )
 
 
@@ -149,9 +148,8 @@ def _logsf(t: Values, mu: Values, shape: Values) -> Values:
     x0 = np.sqrt(shape)
     x1 = 1 / np.sqrt(t)
     x2 = -x0 * np.sqrt(t) / mu
-    x3 = special.log_ndtr(x0 * x1 + x2)
-    x4 = nx.log1mexp(2 * shape / mu + special.log_ndtr(x2 - x0 * x1) - x3)
-    return x3 + x4
+    x3 = nx.log_ndtr(x0 * x1 + x2)
+    return x3 + nx.log1mexp(2 * shape / mu + nx.log_ndtr(x2 - x0 * x1) - x3)
 
 
 def _late_logsf(t: Values, mu: Values, shape: Values) -> Values:
@@ -172,9 +170,9 @@ def _hazard(t: Values, mu: Values, shape: Values) -> Values:
     x0 = np.sqrt(shape)
     x1 = 1 / np.sqrt(t)
     x2 = -x0 * np.sqrt(t) / mu
-    x3 = -special.log_ndtr(x0 * x1 + x2)
-    x4 = nx.log1mexp(2 * shape / mu + x3 + special.log_ndtr(x2 - x0 * x1))
-    x5 = x3 - x4 - 3 * np.log(t) / 2 - shape * (t - mu)**2 / (2 * mu**2 * t)
+    x3 = -nx.log_ndtr(x0 * x1 + x2)
+    x4 = -nx.log1mexp(2 * shape / mu + x3 + nx.log_ndtr(x2 - x0 * x1))
+    x5 = x3 + x4 - 3 * np.log(t) / 2 - shape * (t - mu)**2 / (2 * mu**2 * t)
     return x0 * np.exp(x5) * np.sqrt(2) / (2 * np.sqrt(np.pi))
 
 
@@ -207,9 +205,9 @@ def _grad_logsf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x2 = np.sqrt(t)
     x3 = -x0 * x2 / mu
     x4 = x3 - x0 * x1
-    x5 = special.log_ndtr(x4)
+    x5 = nx.log_ndtr(x4)
     x6 = x0 * x1 + x3
-    x7 = special.log_ndtr(x6)
+    x7 = nx.log_ndtr(x6)
     x8 = 1 / np.expm1(x7 - 2 * shape / mu - x5)
     x9 = 1 / mu**2
     x10 = nx.mills(x4, x5)
@@ -246,10 +244,10 @@ def _logsf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x3 = np.sqrt(t)
     x4 = -x0 * x3 / mu
     x5 = x2 + x4
-    x6 = special.log_ndtr(x5)
+    x6 = nx.log_ndtr(x5)
     x7 = -x0 * x1
     x8 = x4 + x7
-    x9 = special.log_ndtr(x8)
+    x9 = nx.log_ndtr(x8)
     x10 = x6 - 2 * shape / mu - x9
     x11 = np.expm1(x10)
     x12 = 1 / x11
@@ -401,10 +399,10 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         x0 = c1 * d0
         x1 = c2 * d1
         x2 = x0 + x1
-        x3 = special.log_ndtr(x2)
+        x3 = nx.log_ndtr(x2)
         x4 = -c1 * d0
         x5 = x1 + x4
-        x6 = special.log_ndtr(x5)
+        x6 = nx.log_ndtr(x5)
         sum0 += nx.total(count, nx.log1mexp(c0 + x6 - x3))
         sum1 += nx.total(count, x3)
         x7 = c3 + x3 - x6

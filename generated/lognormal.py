@@ -116,7 +116,7 @@ def _cdf(t: Values, mu: Values, sigma: Values) -> Values:
 
 
 def _logcdf(t: Values, mu: Values, sigma: Values) -> Values:
-    return special.log_ndtr((np.log(t) - mu) / sigma)
+    return nx.log_ndtr((np.log(t) - mu) / sigma)
 
 
 def _sf(t: Values, mu: Values, sigma: Values) -> Values:
@@ -124,7 +124,7 @@ def _sf(t: Values, mu: Values, sigma: Values) -> Values:
 
 
 def _logsf(t: Values, mu: Values, sigma: Values) -> Values:
-    return special.log_ndtr(-(np.log(t) - mu) / sigma)
+    return nx.log_ndtr(-(np.log(t) - mu) / sigma)
 
 
 def _logpdf_slope(t: Values, mu: Values, sigma: Values) -> Values:
@@ -136,8 +136,8 @@ def _logpdf_slope(t: Values, mu: Values, sigma: Values) -> Values:
 def _hazard(t: Values, mu: Values, sigma: Values) -> Values:
     log_t = np.log(t)
     x0 = log_t - mu
-    x1 = -log_t - special.log_ndtr(-x0 / sigma) - x0**2 / (2 * sigma**2)
-    return np.exp(x1) * np.sqrt(2) / (2 * sigma * np.sqrt(np.pi))
+    x1 = np.exp(-log_t - nx.log_ndtr(-x0 / sigma) - x0**2 / (2 * sigma**2))
+    return x1 * np.sqrt(2) / (2 * sigma * np.sqrt(np.pi))
 
 
 def _mttf(mu: Values, sigma: Values) -> Values:
@@ -152,7 +152,7 @@ def _grad_logpdf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
 def _grad_logsf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = np.log(t) - mu
     x1 = -x0 / sigma
-    x2 = nx.mills(x1, special.log_ndtr(x1))
+    x2 = nx.mills(x1, nx.log_ndtr(x1))
     return (x2 / sigma, x0 * x2 / sigma**2)
 
 
@@ -168,7 +168,7 @@ def _support(mu: Values, sigma: Values) -> tuple[Values, ...]:
 def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = np.log(t) - mu
     x1 = -x0 / sigma
-    x2 = special.log_ndtr(x1)
+    x2 = nx.log_ndtr(x1)
     x3 = nx.mills(x1, x2)
     x4 = 1 / sigma**2
     x5 = x1 + x3
@@ -225,7 +225,7 @@ def _suspensions(rows: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     for count, log_t in rows.blocks:
         x0 = log_t - mu
         x1 = c0 * x0
-        x2 = special.log_ndtr(x1)
+        x2 = nx.log_ndtr(x1)
         sum0 += nx.total(count, x2)
         x3 = nx.mills(x1, x2)
         sum1 += nx.total(count, x3)

@@ -31,8 +31,6 @@ class _Generators:
         return self.symbol_of[key]
 
     def convert(self, expression: sp.Expr) -> sp.Expr:
-        if expression.is_Float:
-            return sp.Rational(f"{float(expression):.15g}")
         if expression.is_Atom and expression != sp.E:
             return expression
         if expression.is_Add or expression.is_Mul:
@@ -42,11 +40,10 @@ class _Generators:
             return self.exponential(self.convert(exponent))
         if expression.is_Pow and exponent.is_Integer:
             return self.convert(base) ** exponent
-        if expression.is_Pow and exponent.is_Float:
-            # As an exact fraction, 0.7345 would make polynomials of degree 2000.
-            whole = round(exponent)
-            rest = round(float(exponent - whole), 12)
-            split = whole + sp.sign(rest) * self.symbol(sp.Float(abs(rest)))
+        if expression.is_Pow and exponent.is_Rational and exponent.q > 12:
+            # Taken as a fraction, 0.7345 would make polynomials of degree 2000.
+            rest = exponent - round(exponent)
+            split = exponent - rest + sp.sign(rest) * self.symbol(abs(rest))
             return self.exponential(split * self.logarithm(base))
         if expression.is_Pow:
             return self.exponential(self.convert(exponent) * self.logarithm(base))

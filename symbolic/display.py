@@ -38,9 +38,15 @@ class _Plain(StrPrinter):
         return "-inf"
 
 
+def with_decimals(expression: sp.Basic) -> sp.Basic:
+    """Decimals are held as exact fractions, but 0.05534 should not be shown as 2767/50000."""
+    decimals = [x for x in expression.atoms(sp.Rational) if x.q > 20 and 10**400 % x.q == 0]
+    return expression.xreplace({x: sp.Float(x) for x in decimals})
+
+
 def plain(expression: sp.Basic) -> str:
     """A formula as it could be typed."""
-    return str(_Plain({"full_prec": False}).doprint(expression))
+    return str(_Plain({"full_prec": False}).doprint(with_decimals(expression)))
 
 
 def domain(definition: Definition) -> list[str]:
@@ -104,7 +110,7 @@ def _method(formula: sp.Expr) -> str:
 
 def latex(expression: sp.Basic) -> str:
     names = {x: _latex_name(x) for x in expression.atoms(sp.Symbol)}
-    return str(sp.latex(expression, symbol_names=names))
+    return str(sp.latex(with_decimals(expression), symbol_names=names))
 
 
 def _latex_name(symbol: sp.Symbol) -> str:

@@ -107,9 +107,8 @@ def read_formula(formula: Any, declared: Collection[str] = ()) -> sp.Basic:
         raise ModelError(f"A formula must be text or a SymPy expression, not {formula!r}.")
     _vet(formula)
     exact = {x: sp.Rational(repr(float(x))) for x in formula.atoms(sp.Float)}
-    short = {x: ratio for x, ratio in exact.items() if ratio.q <= MAX_EXPONENT}
     plain = {x: sp.Symbol(plain_name(x.name)) for x in formula.free_symbols}
-    return _in_basic_functions(formula.xreplace(short | plain))
+    return _in_basic_functions(formula.xreplace(exact | plain))
 
 
 def _vet(formula: sp.Basic) -> None:
@@ -249,8 +248,10 @@ class _Parser:
             exponent = self.signed()
             if exponent.is_number and abs(exponent) > MAX_EXPONENT:
                 self.fail(f"the exponent is too large; the limit is {MAX_EXPONENT}")
-            if exponent.is_Rational and exponent.q > MAX_EXPONENT:
-                exponent = sp.Float(exponent, 30)  # an exact root of that order takes for ever
+            if exponent.is_Rational and exponent.q > MAX_EXPONENT and base != sp.E:
+                # An exact root of that order takes for ever.
+                number, rest = base.as_content_primitive() if not base.is_Add else (1, base)
+                base = base if number == 1 else sp.Float(number, 17) * rest
             base = self.exp(exponent) if base == sp.E else self.bounded(base**exponent)
         self.depth -= 1
         return base

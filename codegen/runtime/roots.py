@@ -7,7 +7,7 @@ import numpy as np
 from symlife.codegen.runtime.special import Values
 
 _LARGEST = 1e300
-_MANY = 2000
+_WORTH_A_TABLE = 2000
 
 
 def _rank(x: Values) -> Values:
@@ -38,8 +38,8 @@ def time_at_level(
         goal = np.log(-level[sought])
         low, high = (np.full(goal.size, x) for x in (max(lower, -_LARGEST), min(upper, _LARGEST)))
         guess = _between(low, high) if lower == 0 or np.isinf(lower) else np.minimum(low + 1, high)
-        if goal.size > _MANY:
-            knots = np.linspace(goal.min(), goal.max(), _MANY // 4)
+        if goal.size > _WORTH_A_TABLE:
+            knots = np.linspace(goal.min(), goal.max(), _WORTH_A_TABLE // 4)
             guess = np.interp(
                 goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper)
             )

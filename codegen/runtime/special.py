@@ -9,11 +9,14 @@ from scipy import special
 Values = Any
 """A float, or an array of them."""
 
+MANY = 400
+"""From this many points on, a few more passes over the array cost less than a slow function."""
+
 _LOG_HALF = -0.6931471805599453
 _LOG_ROOT_TWO_PI = 0.9189385332046728
 
 
-def _mended(values: Values, wrong: Values, mend: Any, *arguments: Values) -> Values:
+def mended(values: Values, wrong: Values, mend: Any, *arguments: Values) -> Values:
     """`values`, with `mend(*arguments)` worked out for just the places that are `wrong`."""
     if not wrong.any():
         return values
@@ -96,6 +99,14 @@ def log1mexpexp(u: Values) -> Values:
     return np.where(u < -40, u, log1mexp(-np.exp(u)))
 
 
+def log_ndtr(x: Values) -> Values:
+    """The log of the normal cdf. On long arrays this is quicker than SciPy's."""
+    if np.size(x) < MANY:
+        return special.log_ndtr(x)
+    tail = special.ndtr(-np.abs(x))
+    return mended(np.where(x > 0, np.log1p(-tail), np.log(tail)), x < -20, special.log_ndtr, x)
+
+
 def log_erf(x: Values) -> Values:
     return np.where(x > 1, np.log1p(-special.erfc(x)), np.log(special.erf(x)))
 
@@ -103,71 +114,8 @@ def log_erf(x: Values) -> Values:
 def mills(x: Values, log_ndtr: Values) -> Values:
     """The derivative of log_ndtr at x, given its value there."""
     ratio = np.exp(-0.5 * x * x - _LOG_ROOT_TWO_PI - log_ndtr)
-    return _mended(ratio, np.less(x, -20), _far_mills, x)
+    return mended(ratio, np.less(x, -20), _far_mills, x)
 
 
 def _far_mills(x: Values) -> Values:
     return np.sqrt(2 / np.pi) / special.erfcx(-x / np.sqrt(2))
-
-
-def trigamma(x: Values) -> Values:
-    return special.zeta(2.0, x)
-
-
-def log_gamma_p(a: Values, x: Values) -> Values:
-    """The log of the regularised lower incomplete gamma function."""
-    below, smaller = _smaller_gamma_tail(a, x)
-    return np.where(below, smaller, log1mexp(smaller))
-
-
-def log_gamma_q(a: Values, x: Values) -> Values:
-    """The log of the regularised upper incomplete gamma function."""
-    below, smaller = _smaller_gamma_tail(a, x)
-    return np.where(below, log1mexp(smaller), smaller)
-
-
-def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
-    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1).
-
-    They have no closed form. The log of the smaller tail is so smooth in `a` that five points
-    give about ten digits, for a fraction of the cost of a differentiated continued fraction.
-    """
-    step = 0.004 * np.minimum(a, np.sqrt(a))
-    offsets = np.arange(-2.0, 3.0).reshape(5, *[1] * max(np.ndim(a), np.ndim(x)))
-    below = _is_below_centre(a, x)
-    far_left, left, middle, right, far_right = _log_gamma_tail(a + offsets * step, x, below)
-    first = (8 * (right - left) - (far_right - far_left)) / (12 * step)
-    second = (16 * (right + left) - (far_right + far_left) - 30 * middle) / (12 * step * step)
-    odds = 1 / np.expm1(-middle)
-    other = -weighted(odds, first)
-    other_second = -weighted(odds, second + first * first) - other * other
-    wanted = below if side > 0 else ~below
-    return np.where(wanted, first, other), np.where(wanted, second, other_second)
-
-
-def _is_below_centre(a: Values, x: Values) -> Values:
-    # SciPy's upper tail is very slow below x = 1.1, so the lower one serves there while it can.
-    return np.less(x, np.where(a > 0.05, np.maximum(a, 1.1), np.exp(-0.1 / a)))
-
-
-def _smaller_gamma_tail(a: Values, x: Values) -> tuple[Values, Values]:
-    below = _is_below_centre(a, x)
-    return below, _log_gamma_tail(a, x, below)
-
-
-def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
-    """log P where `below`, and log Q elsewhere."""
-    # Each function is given a harmless argument where its result is not wanted.
-    tail = special.gammainc(a, np.where(below, x, 0.0))
-    tail = tail + special.gammaincc(a, np.where(below, np.inf, x))
-    lost = (tail < 1e-290) & (x > 0) & (x < np.inf)
-    return _mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
-
-
-def _log_far_gamma_tail(a: Values, x: Values) -> Values:
-    """By continued fractions, which converge in a few terms where the tail underflows."""
-    upper, lower = x + 61 - a, a + 60
-    for k in range(30, 0, -1):
-        upper = x + (2 * k - 1) - a - k * (k - a) / upper
-        lower = a + (2 * k - 2) - (a + k - 1) * x / (a + (2 * k - 1) + k * x / lower)
-    return a * np.log(x) - x - special.gammaln(a) - np.log(np.where(x < a, lower, upper))
