@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from symlife.fitter.zero_failure import weibayes as weibayes
     from symlife.reading import read as read
     from symlife.reading import read_groups as read_groups
+    from symlife.report import write_report as write_report
     from symlife.verification import verify as verify
 
 __version__ = "0.1.0"
@@ -62,6 +63,7 @@ _NAMES = {
     "fitter.result": "Fit",
     "fitter.zero_failure": "weibayes",
     "reading": "read read_groups",
+    "report": "write_report",
     "verification": "verify",
 }
 _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}

@@ -1,1 +1,19 @@
 """Plots. Each takes an `ax` and returns it, and none calls `show`."""
+
+from symlife.plot.curves import density, hazard, reliability, sweep
+from symlife.plot.decisions import interference, mission, replacement, warranty
+from symlife.plot.panels import overview
+from symlife.plot.probability_paper import probability
+
+__all__ = [
+    "density",
+    "hazard",
+    "interference",
+    "mission",
+    "overview",
+    "probability",
+    "reliability",
+    "replacement",
+    "sweep",
+    "warranty",
+]

@@ -9,15 +9,21 @@ from matplotlib.figure import Figure
 from symlife.errors import DataError
 from symlife.files import write_atomically
 
-_PANEL_INCHES = (6.0, 4.2)
+PANEL_INCHES = (6.0, 4.2)
 _DOTS_PER_INCH = 150
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        # A notebook learns to display plain figures only once pyplot has drawn one.
+        return rendered(self, "png")
+
+
 def new_figure(columns: int = 1, rows: int = 1) -> Figure:
     """A figure whose empty panels are in `figure.axes`, row by row. It needs no pyplot."""
-    width, height = _PANEL_INCHES
-    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    width, height = PANEL_INCHES
+    figure = _Picture(figsize=(width * columns, height * rows), layout="constrained")
     figure.subplots(rows, columns)
     return figure
 

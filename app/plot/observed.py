@@ -1,0 +1,129 @@
+"""The data's own picture, cut down to what a plot can show."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symlife.errors import NoEstimate
+from symlife.fitter import empirical, nonparametric
+from symlife.fitter.data import Array, LifeData
+from symlife.fitter.nonparametric import Steps
+
+_CELLS = 500
+"""Marks closer than one part in so many of an axis cannot be told apart."""
+_WIDE = 50
+"""Equal bins show nothing once the last failure is this many times the middle one, and nor do
+the data's own once the last is this many times as wide as the first."""
+
+
+class Bars(NamedTuple):
+    """The mean density and mean hazard between each pair of edges."""
+
+    edges: Array
+    density: Array
+    hazard: Array
+
+
+class Observed:
+    """One data set's estimates with no model, each worked out once."""
+
+    def __init__(self, data: LifeData) -> None:
+        self.data = data
+        self.origin = nonparametric.first_entry(data)
+        """The data show only R(t)/R(origin). It is -inf if any unit was watched from new."""
+        self.last_age = nonparametric.last_age(data)
+        self.is_repair_log = data.unit is not None
+
+    @cached_property
+    def steps(self) -> Steps:
+        try:
+            return nonparametric.observed_steps(self.data)
+        except NoEstimate:
+            return Steps(*np.empty((4, 0)))
+
+    @property
+    def estimator(self) -> str:
+        if self.data.groups.closed.time.size:
+            return "Turnbull"
+        # A risk set that empties and fills again leaves each rise as the plain share that failed.
+        time, failures, at_risk = nonparametric.risk_table(self.data)
+        is_plain = time.size and np.array_equal(self.steps.rise, failures / at_risk)
+        return "Nelson-Aalen" if is_plain else "Kaplan-Meier"
+
+    @property
+    def first_age(self) -> float:
+        """Where the earliest failure may lie."""
+        ages = np.r_[self.steps.start[:1], self.steps.end[:1], self.last_age]
+        return float(ages[np.isfinite(ages)][0])
+
+    @property
+    def first_failure(self) -> float:
+        """The age by which a failure had certainly come."""
+        return float(np.r_[self.steps.end[:1], self.last_age][0])
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the failures spread over so many decades that they need a logarithmic axis."""
+        if not (self.steps.end.size and self.first_failure > 0):
+            return False
+        if (edges := empirical.own_bins(self.data)) is not None:
+            widths = np.diff(edges[np.isfinite(edges)])
+            return bool(widths.size and widths[-1] > _WIDE * widths[0])
+        failed = np.cumsum(self.steps.failures)
+        middle = self.steps.end[failed.searchsorted(failed[-1] / 2)]
+        return bool(self.steps.end[-1] > _WIDE * middle)
+
+    def points(self) -> tuple[Array, Array]:
+        """Plotting positions, as ages and cumulative hazards."""
+        if not self.steps.end.size:
+            return np.empty(0), np.empty(0)
+        return empirical.positions(self.data)[:2]
+
+    def cumulative_hazard(self, ages: Array) -> Array:
+        done = self.steps.end.searchsorted(ages, "right")
+        return np.r_[0.0, self.steps.cumulative_hazard][done]
+
+    def staircase(self, since: float) -> tuple[Array, Array]:
+        """The corners of R. It slopes across an interval, as the data do not say where it falls."""
+        steps = self.steps
+        ages = np.column_stack((np.maximum(steps.start, np.minimum(since, steps.end)), steps.end))
+        sf = np.exp(-np.r_[0.0, steps.cumulative_hazard])
+        first = min(since, ages.min(initial=self.last_age))
+        return np.r_[first, ages.ravel(), self.last_age], sf.repeat(2)
+
+    def bars(self, bins: int | None, is_logarithmic: bool) -> Bars | None:
+        """None where the failures do not span a range."""
+        steps = self.steps
+        if not (steps.end.size and self.first_age < steps.end[-1]):
+            return None
+        table = empirical.tabulate(self.data, steps, bins)
+        edges = table.edges
+        if is_logarithmic and empirical.own_bins(self.data) is None and steps.end.size > 1:
+            edges = np.geomspace(steps.end[0], steps.end[-1], edges.size)
+            level = np.r_[0.0, self.cumulative_hazard(edges[1:])]
+        elif self.is_repair_log:
+            return Bars(edges, table.density, table.hazard)
+        else:
+            first = table.reliability[0] + table.density[0] * (edges[1] - edges[0])
+            with np.errstate(divide="ignore"):
+                level = -np.log(np.r_[first, table.reliability])
+        with np.errstate(invalid="ignore"):
+            # The rise of H is the hazard's mean however wide the bin. It has none once R is 0.
+            hazard = np.diff(level) / np.diff(edges)
+        density = -np.diff(np.exp(-level)) / np.diff(edges)
+        return Bars(edges, density, np.where(hazard < math.inf, hazard, np.nan))
+
+
+def distinct(x: Array, y: Array, cells: int = _CELLS) -> NDArray[np.bool_]:
+    """Which points of a rising or falling run to keep, so that it looks the same when drawn."""
+    kept = np.ones(x.size, dtype=bool)
+    if x.size > cells:
+        moves = [np.diff(np.floor(cells * (z - z[0]) / (np.ptp(z) or 1.0))) != 0 for z in (x, y)]
+        moved = moves[0] | moves[1]
+        kept[1:-1] = moved[:-1] | moved[1:]
+    return kept

@@ -1,0 +1,99 @@
+"""Whatever a plot is given, as labelled curves grouped by the data that they describe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symlife.errors import DataError
+from symlife.fitter.comparison import Comparison
+from symlife.fitter.data import LifeData, as_life_data
+from symlife.fitter.distribution import Distribution, ModelDistribution
+from symlife.fitter.result import Fit
+from symlife.plot.observed import Observed
+from symlife.plot.style import literal
+
+Subject = Fit | Distribution
+Subjects = Subject | Iterable[Subject] | Mapping[Any, Subject]
+
+_LEADERS = 4
+"""How many of a comparison's fits are drawn. More would hide each other and the data."""
+
+
+class Curve(NamedTuple):
+    label: str
+    life: Distribution
+    fit: Fit | None
+
+    @property
+    def knees(self) -> tuple[float, ...]:
+        return self.life.change_points if isinstance(self.life, ModelDistribution) else ()
+
+
+class Group(NamedTuple):
+    """Curves that share their data, if they have any. The first is the one that gets bounds."""
+
+    seen: Observed | None
+    curves: list[Curve]
+
+    @property
+    def origin(self) -> float:
+        return -np.inf if self.seen is None else self.seen.origin
+
+
+def grouped(subjects: Subjects, data: Any = None) -> list[Group]:
+    """`data`, if given, stands in for each fit's own."""
+    given = None if data is None else as_life_data(data)
+    groups: list[Group] = []
+    for curve in _curves(subjects):
+        own = curve.fit.data if given is None and curve.fit is not None else given
+        group = next((x for x in groups if _are_same(x.seen and x.seen.data, own)), None)
+        if group is None:
+            groups.append(Group(None if own is None else Observed(own), [curve]))
+        else:
+            group.curves.append(curve)
+    return groups
+
+
+def _curves(subjects: Subjects) -> list[Curve]:
+    if isinstance(subjects, Comparison):
+        subjects = subjects[:_LEADERS]
+    if isinstance(subjects, Mapping):
+        curves = [_curve(x)._replace(label=literal(label)) for label, x in subjects.items()]
+    elif isinstance(subjects, Iterable) and not isinstance(subjects, str):
+        curves = [_curve(x) for x in subjects]
+        labels = [curve.label for curve in curves]
+        curves = [
+            x._replace(label=literal(x.life)) if _needs_values(x, labels) else x for x in curves
+        ]
+    else:
+        curves = [_curve(subjects)]
+    if not curves:
+        raise DataError("There is nothing to plot.")
+    return curves
+
+
+def _needs_values(curve: Curve, labels: list[str]) -> bool:
+    return labels.count(curve.label) > 1 and isinstance(curve.life, ModelDistribution)
+
+
+def _curve(subject: object) -> Curve:
+    if isinstance(subject, Fit):
+        return Curve(literal(subject.model.title), subject.distribution, subject)
+    if isinstance(subject, ModelDistribution):
+        return Curve(literal(subject.model.title), subject, None)
+    if isinstance(subject, Distribution):
+        return Curve("Life", subject, None)
+    raise DataError(
+        f"Cannot plot a {type(subject).__name__}. Give a fit, a model with values for its "
+        "parameters, or a list or dict of those."
+    )
+
+
+def _are_same(one: LifeData | None, other: LifeData | None) -> bool:
+    if one is None or other is None or one is other:
+        return one is other
+    columns = ("lower", "upper", "count", "entry")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)
