@@ -180,12 +180,12 @@ class _Spans(NamedTuple):
             return np.log1p(failures / self.survivors)
         shares = self._sum(self.units / (self.stop - self.first))
         rise = np.log1p(np.where(failures > 0, shares, 0.0) / self.survivors)
+        # Running sums over all the steps limit how well a thinly watched one can be known.
+        tolerance = _TOLERANCE + 1e-14 * (rise.size + self.units.sum() / self.survivors)
         for _ in range(_MOST_STEPS):
             rise = self._minorant_step(self._em_step(rise))
             excess = self._sum(self.units / np.expm1(self._across(rise))) / self.survivors - 1
-            # Rounding in H limits how well a very small rise can be known.
-            tolerance = _TOLERANCE + 1e-14 * self.units.sum()
-            if np.where(rise > 0, np.abs(excess), excess).max() < tolerance:
+            if (np.where(rise > 0, np.abs(excess), excess) < tolerance).all():
                 return rise
         raise NoEstimate("Turnbull's estimate did not settle on these data.")
 

@@ -45,11 +45,13 @@ def test_kaplan_meier_at_the_extremes():
         sl.kaplan_meier([1, 2], level=95)
 
 
-def test_turnbull_on_single_inspections_is_the_isotonic_regression():
+@pytest.mark.parametrize("count", [1, 1e12])
+def test_turnbull_on_single_inspections_is_the_isotonic_regression(count):
     source = np.random.default_rng(2)
     looks = np.sort(source.uniform(1, 200, 300))
     failed = 100 * source.weibull(2, 300) < looks
-    curve = sl.turnbull(sl.LifeData(np.where(failed, 0, looks), np.where(failed, looks, INF)))
+    lower, upper = np.where(failed, 0, looks), np.where(failed, looks, INF)
+    curve = sl.turnbull(sl.LifeData(lower, upper, count))
     expected = optimize.isotonic_regression(failed.astype(float)).x
     assert_allclose(1 - curve(looks), expected, atol=1e-7)
 
