@@ -109,7 +109,8 @@ class _Collector:
     def factors(self, monomial: sp.Expr) -> list[sp.Expr]:
         """The monomial's factors with repeats, those that others are likeliest to share first."""
         data = sp.Mul(*(y for y in sp.Mul.make_args(monomial) if self.stage(y) != Stage.BOTH))
-        costly, cheap = [], []
+        costly: list[sp.Expr] = []
+        cheap: list[sp.Expr] = []
         for factor in (y for y in sp.Mul.make_args(monomial) if self.stage(y) == Stage.BOTH):
             base, power = factor.as_base_exp()
             repeated = [base] * int(power) if power in (1, 2, 3, 4) else [factor]

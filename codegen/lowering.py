@@ -19,7 +19,7 @@ from symlife.codegen.logarithms import (
     log_of_tiny_log,
 )
 from symlife.codegen.signs import Signs
-from symlife.symbolic.functions import Phi, PhiInverse
+from symlife.symbolic.functions import Decimal, Phi, PhiInverse
 
 _GAMMAS = (sp.gamma, sp.uppergamma, sp.lowergamma)
 
@@ -49,6 +49,8 @@ class Lowering:
     def value(self, x: sp.Basic) -> sp.Basic:
         if not x.args or isinstance(x, op.Operation):
             return x
+        if isinstance(x, Decimal):
+            return x.args[0]
         if x.is_Add:
             return self._value_of_sum(x)
         if x.is_Mul:

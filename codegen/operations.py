@@ -25,41 +25,45 @@ class Operation(sp.Function):
 
 def _operation(name: str, source: str, partials: Callable[..., Any] | None = None) -> Any:
     members = {"source": source, "partials": staticmethod(partials or (lambda *x: None))}
-    return type(Operation)(name, (Operation,), members)
+    return sp.FunctionClass(name, (Operation,), members)
 
 
 _ROOT_PI = sp.sqrt(sp.pi)
 
-Exp = _operation("Exp", "np.exp", lambda x: (Exp(x),))
+Exp: Any = _operation("Exp", "np.exp", lambda x: (Exp(x),))
 Expm1 = _operation("Expm1", "np.expm1", lambda x: (Exp(x),))
 Log = _operation("Log", "np.log", lambda x: (1 / x,))
 LogAbs = _operation("LogAbs", "nx.log_abs", lambda x: (1 / x,))
 Log1p = _operation("Log1p", "np.log1p", lambda x: (1 / (1 + x),))
 Abs = _operation("Magnitude", "np.abs", lambda x: (Sign(x),))
-Sign = _operation("Sign", "np.sign", lambda x: (0,))
+Sign: Any = _operation("Sign", "np.sign", lambda x: (0,))
 
 Softplus = _operation("Softplus", "nx.softplus", lambda x: (Expit(x),))
-Expit = _operation("Expit", "nx.expit", lambda x: (Expit(x) * Expit(-x),))
+Expit: Any = _operation("Expit", "nx.expit", lambda x: (Expit(x) * Expit(-x),))
 LogAddExp = _operation("LogAddExp", "nx.logaddexp", lambda a, b: (Expit(a - b), Expit(b - a)))
 Log1mExp = _operation("Log1mExp", "nx.log1mexp", lambda x: (-1 / Expm1(-x),))
 LogAbsExpm1 = _operation("LogAbsExpm1", "nx.log_abs_expm1", lambda x: (-1 / Expm1(-x),))
-Log1mExpExp = _operation(
+Log1mExpExp: Any = _operation(
     "Log1mExpExp", "nx.log1mexpexp", lambda u: (Exp(u - Log1mExpExp(u) - Exp(u)),)
 )
 # Any shift leaves a log of a sum of exponentials unchanged, so it counts as a constant.
 Shift = _operation("Shift", "nx.largest", lambda *x: (0,) * len(x))
 
 Ndtr = _operation("Ndtr", "special.ndtr", lambda x: (Exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),))
-LogNdtr = _operation("LogNdtr", "nx.log_ndtr", lambda x: (Mills(x, LogNdtr(x)),))
-Mills = _operation("Mills", "nx.mills", lambda x, log: (-Mills(x, log) * (x + Mills(x, log)), 0))
+LogNdtr: Any = _operation("LogNdtr", "nx.log_ndtr", lambda x: (Mills(x, LogNdtr(x)),))
+Mills: Any = _operation(
+    "Mills", "nx.mills", lambda x, log: (-Mills(x, log) * (x + Mills(x, log)), 0)
+)
 NdtriExp = _operation("NdtriExp", "special.ndtri_exp")
 Erf = _operation("Erf", "special.erf", lambda x: (2 / _ROOT_PI * Exp(-(x**2)),))
-LogErf = _operation("LogErf", "nx.log_erf", lambda x: (2 / _ROOT_PI * Exp(-(x**2) - LogErf(x)),))
+LogErf: Any = _operation(
+    "LogErf", "nx.log_erf", lambda x: (2 / _ROOT_PI * Exp(-(x**2) - LogErf(x)),)
+)
 
-Gamma = _operation("Gamma", "special.gamma", lambda x: (Gamma(x) * Digamma(x),))
+Gamma: Any = _operation("Gamma", "special.gamma", lambda x: (Gamma(x) * Digamma(x),))
 LogGamma = _operation("LogGamma", "special.gammaln", lambda x: (Digamma(x),))
-Digamma = _operation("Digamma", "special.digamma", lambda x: (Trigamma(x),))
-Trigamma = _operation("Trigamma", "nx.trigamma")
+Digamma: Any = _operation("Digamma", "special.digamma", lambda x: (Trigamma(x),))
+Trigamma: Any = _operation("Trigamma", "nx.trigamma")
 GammaQ = _operation("GammaQ", "nx.gamma_q")
 GammaP = _operation("GammaP", "special.gammainc")
 LogGammaQ = _operation("LogGammaQ", "nx.log_gamma_q", lambda a, x: _gamma_partials(a, x, -1))

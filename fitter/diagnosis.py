@@ -55,9 +55,9 @@ def no_estimate(peak: Peak) -> NoEstimate:
     ages = ages[ages > 0]
     if not groups.failures.time.size and ages.size < free:
         return NoEstimate(
-            f"The units were inspected at only {ages.size} age{'s' * (ages.size > 1)}, which cannot "
-            f"determine {free} parameters: many curves fit equally well, so the maximum is not "
-            f"unique. {advice}"
+            f"The units were inspected at only {ages.size} age{'s' * (ages.size > 1)}, which "
+            f"cannot determine {free} parameters: many curves fit equally well, so the maximum is "
+            f"not unique. {advice}"
         )
     if blueprint.components:
         return NoEstimate(

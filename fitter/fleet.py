@@ -1,6 +1,6 @@
 """One model fitted to each of many groups, where one group's failure stops no other."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,7 @@ _MOST_TASKS = 200
 class GroupFit:
     """One group's fit, or else the reason that it has none."""
 
-    group: Hashable
+    group: Any
     fit: Fit | None
     error: str | None = None
 

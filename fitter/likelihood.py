@@ -41,7 +41,7 @@ class Likelihood:
         groups = self.groups
         return max(float(x.time.max(initial=-math.inf)) for x in (*groups[:3], groups.entries))
 
-    def __call__(self, values: Sequence[Any]) -> Sequence[float] | None:
+    def __call__(self, values: Sequence[Any] | Array) -> Sequence[float] | None:
         if self._margins and not all(margin > 0 for margin in self._margins(*values)):
             return None
         support = self.blueprint.family.support(*values)
@@ -74,7 +74,7 @@ class Likelihood:
         self._terms = [(sign, k, k.prepare(*times)) for sign, k, times in terms if times.time.size]
         return True
 
-    def _intervals(self, values: Sequence[Any], lower: float, upper: float) -> Array:
+    def _intervals(self, values: Sequence[Any] | Array, lower: float, upper: float) -> Array:
         opened, (closed, count) = self.groups.opened.time, self.groups.closed
         total = np.array(self._zeros)
         for start in range(0, closed.size, nx.BLOCK):
@@ -84,7 +84,12 @@ class Likelihood:
         return total
 
     def interval_rows(
-        self, opened: Array, closed: Array, values: Sequence[Any], lower: float, upper: float
+        self,
+        opened: Array,
+        closed: Array,
+        values: Sequence[Any] | Array,
+        lower: float,
+        upper: float,
     ) -> Array:
         """log(R(opened) - R(closed)) and its derivatives, a column for each row."""
         ends = np.concatenate((opened, closed))
@@ -117,7 +122,7 @@ class Likelihood:
         return np.union1d(self.groups.failures.time, self.groups.closed.time)
 
     def thinned(self, rows: int) -> Likelihood:
-        """Nearly the same likelihood from about `rows` rows of each kind; itself if it has no more."""
+        """Nearly the same likelihood from about `rows` rows of each kind, or else itself."""
         if all(times.time.size <= 2 * rows for times in self.groups):
             return self
         thinner = Likelihood(self.model, Groups(*(_thinned(times, rows) for times in self.groups)))

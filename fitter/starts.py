@@ -46,7 +46,7 @@ class Starts:
         return float(times.std() or np.abs(times).max() or 1.0)
 
     def mean_life(self, origin: float) -> float:
-        """The time on test after `origin` for each failure, as an exponential life would have it."""
+        """The time on test after `origin` for each failure: the mean of an exponential life."""
         groups, exposure = self.likelihood.groups, 0.0
         for times, count in (groups.failures, groups.suspensions, groups.closed):
             if times.size:

@@ -407,7 +407,7 @@ def _edges(points: Values, lower: float, upper: float) -> Values:
             least = min(
                 abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8
             )
-            usable = (_DISTANCES >= max(least, abs(end) * 2.0**-52)) & (_DISTANCES < reach)
+            usable = (max(least, abs(end) * 2.0**-52) <= _DISTANCES) & (reach > _DISTANCES)
             sides.append(end + direction * _DISTANCES[usable])
     return np.unique(np.concatenate(sides))
 
@@ -679,9 +679,9 @@ class Family(NamedTuple):
                 result[:] = np.where(t <= lower, before, np.where(t >= upper, after, np.nan))
                 inside = (lower < t) & (t < upper) & allowed
                 if inside.any():
+                    chosen = _chosen(values, inside)
                     result[:, inside] = self._inside(
-                        *(formula, t[inside], _chosen(values, inside), rows),
-                        *(before, after, early, late, steep),
+                        formula, t[inside], chosen, rows, before, after, early, late, steep
                     )
                 start = (t == lower) & np.isfinite(t) & density & allowed
                 if density:

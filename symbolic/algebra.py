@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from symlife.symbolic.functions import Phi, arccot, fold_tails
+from symlife.symbolic.functions import Decimal, Phi, arccot, fold_tails, unwrapped
 from symlife.symbolic.timelimit import within
 
 _SECONDS = 2.0
@@ -35,7 +35,10 @@ class _Generators:
             return expression
         if expression.is_Add or expression.is_Mul:
             return expression.func(*map(self.convert, expression.args))
+        if isinstance(expression, Decimal):
+            return expression.args[0]
         base, exponent = expression.as_base_exp()
+        exponent = unwrapped(exponent) if exponent.is_number else exponent
         if base == sp.E:
             return self.exponential(self.convert(exponent))
         if expression.is_Pow and exponent.is_Integer:
@@ -43,7 +46,7 @@ class _Generators:
         if expression.is_Pow and exponent.is_Rational and exponent.q > 12:
             # Taken as a fraction, 0.7345 would make polynomials of degree 2000.
             rest = exponent - round(exponent)
-            split = exponent - rest + sp.sign(rest) * self.symbol(abs(rest))
+            split = exponent - rest + sp.sign(rest) * self.symbol(Decimal(abs(rest)))
             return self.exponential(split * self.logarithm(base))
         if expression.is_Pow:
             return self.exponential(self.convert(exponent) * self.logarithm(base))

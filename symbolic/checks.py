@@ -16,6 +16,7 @@ from symlife.symbolic.span import Span, agree, at
 
 _DISTANCES = [10 ** (k / 4 + 0.013) for k in sorted(range(-28, 29), key=abs)]
 _FLOAT_FUNCTIONS = {
+    "Decimal": float,
     "Phi": lambda x: math.erfc(-x / math.sqrt(2)) / 2,
     "arccot": lambda x: math.atan2(1, x),
 }

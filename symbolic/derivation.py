@@ -117,7 +117,7 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
         # H diverges unless the hazard falls faster than 1/t, or than 1/(upper - t).
         distance = span.t if span.upper.is_infinite else span.upper - span.t
         last, hazard = span.pieces(found.hazard)[-1]
-        remains = [0 if x > 1e-9 else 1 for x in last.near(hazard * distance, span.upper, 400)]
+        remains = [0.0 if x > 1e-9 else 1.0 for x in last.near(hazard * distance, span.upper, 400)]
     else:
         last, sf = span.pieces(found.sf)[-1]
         exact = last.limit(sf, span.upper)

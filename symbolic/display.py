@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 from symlife.symbolic.algebra import tidy
 from symlife.symbolic.definition import Definition
 from symlife.symbolic.derivation import DERIVED, NUMERICAL, Derivation
+from symlife.symbolic.functions import Decimal
 
 _LONGEST_DERIVATIVE = 400
 
@@ -40,6 +41,7 @@ class _Plain(StrPrinter):
 
 def with_decimals(expression: sp.Basic) -> sp.Basic:
     """Decimals are held as exact fractions, but 0.05534 should not be shown as 2767/50000."""
+    expression = expression.replace(Decimal, sp.Float)
     decimals = [x for x in expression.atoms(sp.Rational) if x.q > 20 and 10**400 % x.q == 0]
     return expression.xreplace({x: sp.Float(x) for x in decimals})
 

@@ -46,6 +46,27 @@ class arccot(sp.Function):
         return -1 / (1 + self.args[0] ** 2)
 
 
+class Decimal(sp.Function):
+    """An exponent such as 0.7345. SymPy could spend hours on an exact 2000th root."""
+
+    is_real = True
+
+    def _eval_is_positive(self) -> bool:
+        return bool(self.args[0] > 0)
+
+    def _eval_evalf(self, precision: int) -> Any:
+        return self.args[0]._eval_evalf(precision)
+
+
+def as_exponent(exponent: sp.Expr) -> sp.Expr:
+    return Decimal(exponent) if exponent.is_Rational and exponent.q > 12 else exponent
+
+
+def unwrapped(expression: sp.Expr) -> sp.Expr:
+    """A number that may hold Decimals, as a plain one."""
+    return expression.replace(Decimal, lambda x: x)
+
+
 def scaled(factor: sp.Expr, expression: sp.Expr) -> sp.Expr:
     """factor * expression, without multiplying out a sum that the factor cancels against."""
     return factor * (sp.factor_terms(expression) if expression.is_Add else expression)

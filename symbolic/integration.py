@@ -13,7 +13,7 @@ import mpmath as mp
 import sympy as sp
 
 from symlife.symbolic.algebra import as_constant, is_zero, tidy
-from symlife.symbolic.functions import Phi, arccot, fold_tails, scaled
+from symlife.symbolic.functions import Decimal, Phi, arccot, fold_tails, scaled
 from symlife.symbolic.precise import is_real, lambdified
 from symlife.symbolic.span import Span, agree, at
 from symlife.symbolic.timelimit import within
@@ -22,7 +22,20 @@ Terms = list[tuple[sp.Expr, sp.Expr]]
 """A sum of constant * function."""
 
 _STEPS = (0.37, 0.83, 1.41)
-_KNOWN = (sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.asin, sp.acos, sp.erf, sp.gamma, Phi, arccot)
+_KNOWN = (
+    Decimal,
+    sp.exp,
+    sp.log,
+    sp.sin,
+    sp.cos,
+    sp.atan,
+    sp.asin,
+    sp.acos,
+    sp.erf,
+    sp.gamma,
+    Phi,
+    arccot,
+)
 
 
 def antiderivative(integrand: sp.Expr, span: Span, thorough: bool = True) -> Terms | None:
@@ -73,7 +86,7 @@ def _screened(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
     """The candidates, simplest first, whose derivative is a multiple of the integrand."""
     pool = _factors_and_next_powers(integrand, span.t)
     alone = list(dict.fromkeys([*pool, *_single_candidates(integrand, span)]))
-    choices = [(index,) for index in range(len(alone))]
+    choices: list[tuple[int, ...]] = [(index,) for index in range(len(alone))]
     choices += [c for size in (2, 3) for c in combinations(range(min(len(pool), 10)), size)]
     functions = [lambdified(x, span.symbols) for x in (integrand, *alone)]
     for sample in span.samples[:2]:

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.functions import Phi, arccot, fold_tails
+from symlife.symbolic.functions import Decimal, Phi, arccot, as_exponent, fold_tails
 
 MAX_LENGTH = 2000
 MAX_NESTING = 30
@@ -71,7 +71,18 @@ _ALLOWED = (
     *(sp.Symbol, sp.Number, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.Abs),
     *(sp.sin, sp.cos, sp.tan, sp.cot, sp.asin, sp.acos, sp.atan, sp.erf, sp.erfc, *_GAMMAS),
     *(sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.asinh, sp.Min, sp.Max, sp.Piecewise, sp.Tuple),
-    *(sp.Lt, sp.Le, sp.Gt, sp.Ge, sp.And, sp.Or, sp.logic.boolalg.BooleanAtom, Phi, arccot),
+    *(
+        sp.Lt,
+        sp.Le,
+        sp.Gt,
+        sp.Ge,
+        sp.And,
+        sp.Or,
+        sp.logic.boolalg.BooleanAtom,
+        Decimal,
+        Phi,
+        arccot,
+    ),
 )
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -107,6 +118,10 @@ def read_formula(formula: Any, declared: Collection[str] = ()) -> sp.Basic:
         raise ModelError(f"A formula must be text or a SymPy expression, not {formula!r}.")
     _vet(formula)
     exact = {x: sp.Rational(repr(float(x))) for x in formula.atoms(sp.Float)}
+    formula = formula.replace(
+        lambda x: x.is_Pow and x.exp.is_Number,
+        lambda x: x.base ** as_exponent(x.exp.xreplace(exact)),
+    )
     plain = {x: sp.Symbol(plain_name(x.name)) for x in formula.free_symbols}
     return _in_basic_functions(formula.xreplace(exact | plain))
 
@@ -248,11 +263,9 @@ class _Parser:
             exponent = self.signed()
             if exponent.is_number and abs(exponent) > MAX_EXPONENT:
                 self.fail(f"the exponent is too large; the limit is {MAX_EXPONENT}")
-            if exponent.is_Rational and exponent.q > MAX_EXPONENT and base != sp.E:
-                # An exact root of that order takes for ever.
-                number, rest = base.as_content_primitive() if not base.is_Add else (1, base)
-                base = base if number == 1 else sp.Float(number, 17) * rest
-            base = self.exp(exponent) if base == sp.E else self.bounded(base**exponent)
+            base = (
+                self.exp(exponent) if base == sp.E else self.bounded(base ** as_exponent(exponent))
+            )
         self.depth -= 1
         return base
 
@@ -309,7 +322,7 @@ class _Parser:
         if name not in _FUNCTIONS and name != "Piecewise":
             self.fail(f"{name} is an unknown function. For a product, write {name}*(...)")
         closer = _CLOSERS[self.take(*_CLOSERS)]
-        read = self.piece if name == "Piecewise" else self.sum
+        read: Callable[[], Any] = self.piece if name == "Piecewise" else self.sum
         arguments = [read()]
         while self.take(","):
             arguments.append(read())
@@ -323,15 +336,17 @@ class _Parser:
         if is_factorial and any(x.is_number and abs(x) > 170 for x in arguments):
             self.fail(f"{name} of that number is too large")
         if name in ("exp", "expm1"):
-            self.exp(arguments[0])
+            return self.exp(arguments[0]) - int(name == "expm1")
         return self.bounded(build(*arguments))
 
     def exp(self, exponent: sp.Expr) -> sp.Expr:
         # SymPy turns exp(n*log(x)) into x**n, and works that out.
+        terms = []
         for number, rest in (term.as_coeff_Mul() for term in sp.Add.make_args(exponent)):
             if abs(number) > MAX_EXPONENT and isinstance(rest, sp.log):
                 self.fail(f"the exponent is too large; the limit is {MAX_EXPONENT}")
-        return self.bounded(sp.exp(exponent))
+            terms.append(rest * (as_exponent(number) if isinstance(rest, sp.log) else number))
+        return self.bounded(sp.exp(sp.Add(*terms)))
 
     def piece(self) -> tuple[sp.Expr, sp.Basic]:
         self.expect("(")

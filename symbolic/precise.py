@@ -36,6 +36,7 @@ def _uppergamma(a: Any, x: Any) -> Any:
 
 _FUNCTIONS = {
     "exp": _exp,
+    "Decimal": mp.mpmathify,
     "Phi": _normal_cdf,
     "erf": lambda x: mp.sign(x) if x * x > _HUGE else mp.erf(x),
     "PhiInverse": lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1),

@@ -66,7 +66,7 @@ def group_record(row: GroupFit, data: LifeData, bounds: Mapping[str, Any]) -> Re
     return {"group": row.group, "error": row.error} | fitted
 
 
-def tests(fit: Fit, **options: int) -> Record:
+def tests(fit: Fit, **options: Any) -> Record:
     found = asdict(symlife.goodness_of_fit(fit, **options))
     if fit.model._blueprint.simpler and fit.method == "mle":
         gain = symlife.against_simpler(fit, **options)
@@ -126,7 +126,7 @@ def print_ranking(ranking: Comparison, best: Record, as_json: bool) -> None:
         quick = best["confidence"] | {"method": "wald"}
         records = [best, *(record(fit, quick) for fit in ranking[1:])]
         fits = [row | fit for row, fit in zip(rows, records, strict=True)]
-        summary = {"criterion": ranking.criterion, "too_close": ranking.too_close}
+        summary: Record = {"criterion": ranking.criterion, "too_close": ranking.too_close}
         summary |= {"not_fitted": ranking.failures, "warnings": ranking.warnings}
         print_json({"fits": fits, **summary, "data": best["data"]})
     else:

@@ -56,7 +56,9 @@ def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
     if args.domain:
         from symlife.symbolic.definition import parameter_names
 
-        names = parameter_names(*formula.values(), arguments.get("support", (0, math.inf)))
+        names = parameter_names(
+            next(iter(formula.values())), arguments.get("support", (0, math.inf))
+        )
         domains = {name: _domain(text) for name, text in settings(args.domain, "--domain").items()}
         arguments["params"] = dict.fromkeys(names, "positive") | domains
     return arguments

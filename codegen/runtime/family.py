@@ -80,9 +80,9 @@ class Family(NamedTuple):
                 result[:] = np.where(t <= lower, before, np.where(t >= upper, after, np.nan))
                 inside = (lower < t) & (t < upper) & allowed
                 if inside.any():
+                    chosen = _chosen(values, inside)
                     result[:, inside] = self._inside(
-                        *(formula, t[inside], _chosen(values, inside), rows),
-                        *(before, after, early, late, steep),
+                        formula, t[inside], chosen, rows, before, after, early, late, steep
                     )
                 start = (t == lower) & np.isfinite(t) & density & allowed
                 if density:

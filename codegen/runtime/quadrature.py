@@ -106,7 +106,7 @@ def _edges(points: Values, lower: float, upper: float) -> Values:
             least = min(
                 abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8
             )
-            usable = (_DISTANCES >= max(least, abs(end) * 2.0**-52)) & (_DISTANCES < reach)
+            usable = (max(least, abs(end) * 2.0**-52) <= _DISTANCES) & (reach > _DISTANCES)
             sides.append(end + direction * _DISTANCES[usable])
     return np.unique(np.concatenate(sides))
 
