@@ -155,9 +155,10 @@ class Interference:
         middle, reach = (logs[-1] + logs[0]) / 2, (logs[-1] - logs[0]) / 2
         values = self._integrated(kernel, middle + reach * _SAMPLES)
         series = _TO_SERIES @ (values - values[0])
-        if np.abs(series[-4:]).max() < 1e-12 + 1e-14 * np.abs(values).min():
+        if np.abs(series[-4:]).max() < 1e-11 + 1e-13 * np.abs(values).min():
             return values[0] + chebyshev.chebval((logs - middle) / reach, series)
-        return np.concatenate([self._interpolated(kernel, x) for x in np.array_split(logs, 2)])
+        halves = np.split(logs, [logs.searchsorted(middle)])
+        return np.concatenate([self._interpolated(kernel, half) for half in halves])
 
     def _integrated(self, kernel: Kernel, logs: Array) -> Array:
         panels, ends = self._panels, self._beyond_panels(kernel, logs)

@@ -18,6 +18,7 @@ from symlife.fitter.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 
 _LOG_HALF = -np.log(2)
+_MOST_LOG_LOADS = 600.0
 _STEEP = -1e5
 """The log R below which f/R, as a difference of logs, loses too many digits."""
 
@@ -166,7 +167,7 @@ class _Life(Distribution):
     def mttf(self) -> float:
         if self.logsf(np.inf) > -np.inf:
             return np.inf
-        reach = min(self._interference.resolved / 2, 200.0) * np.array([0.9, 1.0])
+        reach = min(self._interference.resolved / 2, _MOST_LOG_LOADS) * np.array([0.9, 1.0])
         times = self._arrivals.first_load.inverse_cumulative_hazard(np.exp(reach))
         if np.isinf(times[1]):
             return super().mttf()

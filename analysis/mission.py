@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
-from symlife.errors import DataError
+from symlife.errors import DataError, NoEstimate
 from symlife.fitter.comparison import compare
 from symlife.fitter.data import Array
 from symlife.fitter.distribution import Distribution, Values
@@ -86,18 +86,7 @@ def mission_verdict(
 
     method = "likelihood" if life.method == "mle" else "bootstrap"
     bound = life.reliability_bounds(ages + durations, level, method, age=ages, side="lower")[0]
-    close = [
-        rival
-        for rival in (compare(life.data) if rivals is None else rivals)
-        if rival.aic <= life.aic + _CLOSE_AIC
-    ]
-    with np.errstate(all="ignore"):
-        opinions = {
-            rival.model.name: np.exp(
-                -_hazard_gained(rival.distribution, ages.ravel(), durations.ravel())
-            )
-            for rival in close
-        }
+    opinions = _close_opinions(life, rivals, ages.ravel(), durations.ravel())
     warnings = []
     for place, (is_go, least) in enumerate(zip(go.flat, thresholds.flat, strict=True)):
         mission = f"a mission of {durations.flat[place]:g} at age {ages.flat[place]:g}"
@@ -116,6 +105,22 @@ def mission_verdict(
                 f"other verdict, {'maintain first' if is_go else 'go'}: {', '.join(dissent)}."
             )
     return MissionVerdict(reliability, go if go.ndim else bool(go), longest, bound, tuple(warnings))
+
+
+def _close_opinions(
+    fit: Fit, rivals: Iterable[Fit] | None, ages: Array, durations: Array
+) -> dict[str, Array]:
+    """The missions' reliability under each rival that fits about as well, or better."""
+    try:
+        fits = compare(fit.data) if rivals is None else rivals
+    except NoEstimate:
+        return {}
+    with np.errstate(all="ignore"):
+        return {
+            rival.model.name: np.exp(-_hazard_gained(rival.distribution, ages, durations))
+            for rival in fits
+            if rival.aic <= fit.aic + _CLOSE_AIC
+        }
 
 
 def _ages(life: Distribution, age: ArrayLike) -> Array:

@@ -1,0 +1,143 @@
+"""What the decision commands share: where a life comes from, and where the answer goes."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import symlife
+from symlife.cli.data_options import add_data_options, read_data
+from symlife.cli.model_options import add_model_options, chosen_model, values
+from symlife.cli.output import paragraph, print_json, print_warnings
+from symlife.errors import DataError, ModelError
+
+if TYPE_CHECKING:
+    from symlife import Comparison, Fit, Model
+    from symlife.fitter.distribution import ModelDistribution
+
+
+class Source(NamedTuple):
+    """A distribution, and the fit and the ranking behind it if it came from a file."""
+
+    distribution: ModelDistribution
+    fit: Fit | None = None
+    ranking: Comparison | None = None
+    notes: Sequence[str] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [text for x in (self.fit, self.ranking) if x is not None for text in x.warnings]
+
+    def record(self) -> dict[str, Any]:
+        found = {"model": self.distribution.model.name, "params": self.distribution.params}
+        if self.fit is None:
+            return found
+        return found | {
+            "loglik": self.fit.loglik,
+            "data": self.fit.data.counts,
+            "notes": self.notes,
+        }
+
+    def describe(self, title: str = "Model") -> str:
+        if self.fit is None:
+            life = self.distribution
+            return f"{title}: {life if life.params else life.model.formula}"
+        how = "fitted" if self.ranking is None else f"the best of {len(self.ranking)} by AICc"
+        lines = [f"Data: {self.fit.data.describe()}", *self.notes]
+        return "\n".join(map(paragraph, [*lines, f"{title}: {self.distribution}, {how}"]))
+
+
+def add_life_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="life data or a repair log to fit, instead of --param",
+    )
+    add_model_options(parser)
+    group = parser.add_argument_group("the model's parameters")
+    for flag, purpose in [("--param", "a known value"), ("--fix", "a value to hold in the fit")]:
+        group.add_argument(flag, action="append", default=[], metavar="NAME=VALUE", help=purpose)
+    add_output_options(parser)
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    group.add_argument("--plot", metavar="FILE", help="save a picture: .png, .svg or .pdf")
+    add_data_options(parser)
+
+
+def life_source(args: argparse.Namespace, usual: str | None = None) -> Source:
+    """The life that the options give. A file without a model gets `usual`, or else the best."""
+    model = chosen_model(args) or (symlife.model(usual) if usual and args.file else None)
+    if args.fix and (args.file is None or model is None):
+        raise DataError("--fix is for fitting one model, so it needs a FILE and a model.")
+    return source(args, model, args.file, values(args.param, "--param"), values(args.fix, "--fix"))
+
+
+def source(
+    args: argparse.Namespace,
+    model: Model | None,
+    file: str | None,
+    params: Mapping[str, float],
+    fixed: Mapping[str, float] | None = None,
+    flags: tuple[str, str, str] = ("--model", "--param", "a data FILE"),
+) -> Source:
+    """`flags` are how the command spells the model, its parameters and the file."""
+    model_flag, param_flag, file_flag = flags
+    if file is None:
+        if model is None or (model.parameters and not params):
+            raise ModelError(
+                f"Give {model_flag} with {param_flag} NAME=VALUE for each of its parameters, or "
+                f"{file_flag} to fit."
+            )
+        return Source(model(**params))
+    if params:
+        raise DataError(f"Give {param_flag} or {file_flag} to fit, not both.")
+    if args.plot and Path(args.plot).resolve() == Path(file).resolve():
+        raise DataError(f"Writing {args.plot} would destroy the data. Choose another name.")
+    data, notes = read_data(file, args)
+    if model is None:
+        ranking = symlife.compare(data)
+        return Source(ranking[0].distribution, ranking[0], ranking, notes)
+    fit = symlife.fit(model, data, fixed=fixed)
+    return Source(fit.distribution, fit, None, notes)
+
+
+def add_numbers(group: Any, flag: str, metavar: str, purpose: str, required: bool = False) -> None:
+    """An option that takes a number, and may be repeated."""
+    group.add_argument(
+        flag,
+        type=float,
+        action="append",
+        default=[],
+        required=required,
+        metavar=metavar,
+        help=f"{purpose} (may be repeated)",
+    )
+
+
+def report(
+    args: argparse.Namespace,
+    record: Mapping[str, Any],
+    text: Iterable[str],
+    warnings: Sequence[str],
+    panels: Sequence[Callable[..., Any]],
+) -> None:
+    """Save the picture, whose `panels` each take an `ax`, then print the record or the text."""
+    if args.plot:
+        from symlife.plot.saving import new_figure, save
+
+        columns = min(len(panels), 2)
+        figure = new_figure(columns, len(panels) // columns)
+        for draw, ax in zip(panels, figure.axes, strict=True):
+            draw(ax=ax)
+        save(figure, args.plot)
+    if args.json:
+        print_json({**record, "warnings": warnings})
+    else:
+        print("\n\n".join(text))
+    print_warnings(warnings)

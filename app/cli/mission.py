@@ -1,0 +1,58 @@
+"""`symlife mission`: go, or maintain first."""
+
+import argparse
+from typing import Any
+
+import symlife
+from symlife.cli.decision_options import add_life_options, add_numbers, life_source, report
+from symlife.formatting import number, table
+
+EXAMPLES = [
+    "symlife mission --model weibull --param scale=393,shape=2 --age 560 --duration 6 "
+    "--threshold 0.96",
+    "symlife mission returns.csv --age 560 --age 650 --duration 8 --threshold 0.96 --json",
+]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the mission")
+    add_numbers(group, "--age", "AGE", "the unit's age now", required=True)
+    group.add_argument("--duration", type=float, required=True, help="the mission's length")
+    group.add_argument(
+        "--threshold", type=float, required=True, help="the least acceptable chance, such as 0.96"
+    )
+    group.add_argument(
+        "--level", type=float, default=0.95, help="the lower bound's confidence (default 0.95)"
+    )
+    add_life_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    source = life_source(args)
+    verdict = symlife.mission_verdict(
+        source.fit or source.distribution,
+        args.age,
+        args.duration,
+        args.threshold,
+        level=args.level,
+        rivals=source.ranking,
+    )
+    columns = {"age": args.age, "reliability": verdict.reliability}
+    header = ["Age", "Reliability", "Longest mission", "Verdict"]
+    record = source.record() | {"duration": args.duration, "threshold": args.threshold}
+    if source.fit is not None:
+        columns["lower_bound"], record["level"] = verdict.lower_bound, args.level
+        header.insert(2, f"{number(100 * args.level)}% lower bound")
+    columns["longest_mission"] = verdict.longest_mission
+    columns["verdict"] = ["go" if go else "maintain first" for go in verdict.go]
+    rows = list(zip(*columns.values(), strict=True))
+    record["missions"] = [dict(zip(columns, row, strict=True)) for row in rows]
+    title = f"A mission of {number(args.duration)}, against a threshold of {args.threshold}:"
+
+    def draw(ax: Any) -> None:
+        longest = min(verdict.longest_mission.min(), 3 * args.duration)
+        reach = 1.25 * max(args.duration, longest)
+        symlife.plot.mission(source.distribution, args.age, reach, threshold=args.threshold, ax=ax)
+
+    text = [source.describe(), f"{title}\n{table(header, rows, 0)}"]
+    report(args, record, text, [*source.warnings, *verdict.warnings], [draw])
