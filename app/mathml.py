@@ -17,6 +17,8 @@ Pieces = list[str]
 
 _LONGEST_UNBROKEN = 36
 """Characters between a pair of brackets."""
+_LONGEST_STACKED = 80
+"""Characters in one line of a fraction or of a table of cases."""
 _GREEK = {
     spell(name): unicodedata.lookup(f"GREEK {size} LETTER {name.replace('lambda', 'lamda')}")
     for name in (
@@ -156,8 +158,18 @@ def _product(factors: list[sp.Expr]) -> Pieces:
     # As in a textbook, a tall factor stands beside a simple fraction, not on top of it.
     beside = [] if any(map(_is_tall, below)) else [x for x in above if _is_tall(x)]
     sides = ([x for x in above if x not in beside], below)
-    parts = (row(x[0]) if len(x) == 1 else tag("mrow", *_side_by_side(x)) for x in sides)
-    return [tag("mfrac", *parts), *(_led_by(_THIN_SPACE, _side_by_side(beside)) if beside else [])]
+    ratio = _fraction(*(pieces(x[0]) if len(x) == 1 else _side_by_side(x) for x in sides))
+    return [*ratio, *(_led_by(_THIN_SPACE, _side_by_side(beside)) if beside else [])]
+
+
+def _fraction(top: Pieces, bottom: Pieces) -> Pieces:
+    if max(_length(top), _length(bottom)) <= _LONGEST_STACKED:
+        return [tag("mfrac", tag("mrow", *top), tag("mrow", *bottom))]
+    return _fenced(top) + _led_by(operator("/"), _fenced(bottom))
+
+
+def _length(printed: Pieces) -> int:
+    return len(re.sub("<[^>]*>", "", "".join(printed)))
 
 
 def _place_in_product(factor: sp.Expr) -> tuple[object, ...]:
@@ -179,9 +191,7 @@ def _side_by_side(factors: list[sp.Expr]) -> Pieces:
         printed = _fenced(pieces(factor)) if factor.is_Add else pieces(factor)
         if before is not None:
             base = factor.base if factor.is_Pow and factor.exp != sp.S.Half else factor
-            is_ambiguous = base.is_Number or (
-                _is_word(before) and (base.is_Symbol or factor.is_Function)
-            )
+            is_ambiguous = base.is_Number or _is_word(before)
             is_ambiguous |= _is_word(base) and not before.is_Number
             dot = '<mo lspace="0.1em" rspace="0.1em">⋅</mo>'
             printed = _led_by(dot if is_ambiguous else _THIN_SPACE, printed)
@@ -196,6 +206,9 @@ def _is_word(factor: sp.Expr) -> bool:
 def _power(base: sp.Expr, exponent: sp.Expr) -> str:
     if exponent == sp.S.Half:
         return tag("msqrt", row(base))
+    if isinstance(base, sp.sin | sp.cos | sp.tan) and exponent.is_Integer:
+        head = tag("msup", upright(type(base).__name__), row(exponent))
+        return head + bracketed(base.args[0])
     is_bare = base.is_Symbol or base in _CONSTANTS or (base.is_Integer and base > 0)
     top, bottom = sp.fraction(exponent)
     if bottom.is_Atom and bottom != 1 and top.is_Atom:
@@ -219,7 +232,7 @@ def _in_brackets(content: str, brackets: str = "()") -> str:
 
 def _fenced(inside: Pieces) -> Pieces:
     content = "".join(inside)
-    if len(inside) == 1 or len(re.sub("<[^>]*>", "", content)) <= _LONGEST_UNBROKEN:
+    if len(inside) == 1 or _length(inside) <= _LONGEST_UNBROKEN:
         return [_in_brackets(tag("mrow", content))]
     # Brackets in different pieces cannot measure what they hold, so their size is set.
     size = "2.4em" if "<mfrac" in content else "1.2em"
@@ -274,14 +287,25 @@ def _derivative(derivative: sp.Derivative) -> Pieces:
     return _led_by(signs, _fenced(pieces(derivative.expr)))
 
 
-def condition(holds: sp.Basic) -> str:
-    """When one case of a piecewise formula applies."""
+def case(value: sp.Expr, holds: sp.Basic) -> Pieces:
+    """One case of a piecewise formula, and when it applies."""
+    return [*pieces(value), words("\N{EM SPACE}") + _condition(holds)]
+
+
+def _condition(holds: sp.Basic) -> str:
     return words("otherwise") if holds == sp.true else words("if ") + row(holds)
 
 
 def _cases(piecewise: sp.Piecewise) -> Pieces:
+    if any(_length(pieces(value)) > _LONGEST_STACKED for value, _ in piecewise.args):
+        listed: Pieces = []
+        for value, holds in piecewise.args:
+            listed += _led_by(words("; ") if listed else "", case(value, holds))
+        return _fenced(listed)
     cell = '<mtd style="text-align:left;text-align:-webkit-left">{}</mtd>'.format
-    rows = (tag("mtr", cell(row(value)), cell(condition(holds))) for value, holds in piecewise.args)
+    rows = (
+        tag("mtr", cell(row(value)), cell(_condition(holds))) for value, holds in piecewise.args
+    )
     return [tag("mrow", operator("{", "prefix"), tag("mtable", *rows))]
 
 

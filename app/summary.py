@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.fitter.comparison import Comparison
+from symlife.fitter.data import LifeData
 from symlife.fitter.nonparametric import first_entry, last_age
 from symlife.fitter.result import Fit
 from symlife.pages import CRITERIA, figure
 
 _LONG_TAIL = 0.2
 """With this share outliving the data, the mean rests on the model's tail."""
+_FAR = 10
+"""A B10 life this many times the oldest unit's age is a guess."""
 _LEVEL_RATIO = 1.1
 """A failure rate that varies by less than this factor is called steady."""
 
@@ -31,7 +34,7 @@ class Life(NamedTuple):
         if math.isnan(self.low) or math.isnan(self.high):
             return "not found"
         if self.low == self.high:
-            return "none"
+            return "also infinite" if math.isinf(self.low) else "none, as nothing was estimated"
         if self.high == math.inf:
             return f"{figure(self.low, 3)} or more"
         if self.low == -math.inf:
@@ -52,8 +55,17 @@ class Life(NamedTuple):
 
 def sentences(fit: Fit, ranking: Comparison | None, lives: list[Life]) -> list[list[str]]:
     """Paragraphs: which model and how it stands, then what it says."""
-    data = f"The data hold {fit.data.describe()}."
-    return [[data, *_standing(fit, ranking)], [*_prediction(fit, *lives), *_trend(fit)]]
+    return [
+        [_sample(fit.data), *_standing(fit, ranking)],
+        [*_prediction(fit, *lives[:2]), *_trend(fit), *_cautions(fit, *lives)],
+    ]
+
+
+def _sample(data: LifeData) -> str:
+    if data.unit is not None:
+        return f"The data hold {data.describe()}."
+    units = "one unit" if data.n == 1 else f"{data.n:,} units"
+    return f"The data cover {units}, of which {data.n - data.counts['right_censored']:,} failed."
 
 
 def _standing(fit: Fit, ranking: Comparison | None) -> list[str]:
@@ -76,7 +88,7 @@ def _standing(fit: Fit, ranking: Comparison | None) -> list[str]:
     return found
 
 
-def _prediction(fit: Fit, tenth: Life, median: Life, mean: Life) -> list[str]:
+def _prediction(fit: Fit, tenth: Life, median: Life) -> list[str]:
     is_repaired, life, end = fit.data.unit is not None, fit.distribution, last_age(fit.data)
     fail = "need a first repair" if is_repaired else "fail"
     if tenth.estimate == math.inf or median.estimate == math.inf:
@@ -91,6 +103,11 @@ def _prediction(fit: Fit, tenth: Life, median: Life, mean: Life) -> list[str]:
     if is_repaired:
         repairs = figure(float(life.cumulative_hazard(end)), 3)
         found.append(f"A unit needs {repairs} repairs on average by age {figure(end)}.")
+    return found
+
+
+def _cautions(fit: Fit, tenth: Life, median: Life, mean: Life) -> list[str]:
+    found, life, end = [], fit.distribution, last_age(fit.data)
     beyond = [x.name for x in (tenth, median) if end < x.estimate < math.inf]
     if life.sf(end) > _LONG_TAIL and math.isfinite(mean.estimate):
         beyond.append(mean.name)
@@ -101,9 +118,14 @@ def _prediction(fit: Fit, tenth: Life, median: Life, mean: Life) -> list[str]:
             f"The data end at age {figure(end)}, so the {listed.replace('Median', 'median')} "
             f"{rest} on the model holding beyond them."
         )
+    if 0 < _FAR * end < tenth.estimate < math.inf:
+        found.append(
+            f"That is too far to rely on: by the end of the data, the model has only "
+            f"{100 * life.cdf(end):.2g}% of the units failed."
+        )
     if life.cdf(0.0) > 0.01 and fit.data.lower[np.isfinite(fit.data.lower)].min(initial=0) >= 0:
         share = f"{100 * life.cdf(0.0):.2g}%"
-        found.append(f"It puts {share} of the failures before age 0, so distrust its early ages.")
+        found.append(f"The model puts {share} of the failures before age 0, which cannot be so.")
     return found
 
 

@@ -88,8 +88,7 @@ def _cases(formula: sp.Expr) -> list[mathml.Pieces]:
         formula = sp.piecewise_fold(formula)
     if not isinstance(formula, sp.Piecewise):
         return [mathml.pieces(formula)]
-    gap = mathml.words("\N{EM SPACE}")
-    return [[*mathml.pieces(value), gap + mathml.condition(holds)] for value, holds in formula.args]
+    return [mathml.case(*section) for section in formula.args]
 
 
 def _domain(definition: Definition) -> list[str]:

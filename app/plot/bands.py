@@ -33,7 +33,7 @@ class Band(NamedTuple):
 
 
 def band(fit: Fit | None, ages: Array, origin: float, level: float, how: str | None) -> Band | None:
-    """Each bound is a search, so a few are found and their distance from the fit is interpolated."""
+    """Each bound is a search, so a few are found and their gap to the fit is interpolated."""
     if fit is None or (method := _method(fit, how)) is None:
         return None
     ages = ages[:: max(ages.size // _POINTS, 1)]

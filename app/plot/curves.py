@@ -20,6 +20,7 @@ from symlife.plot.subjects import Group, Subjects, grouped
 from symlife.plot.window import Span, Window
 
 _MOST_SUSPENSION_MARKS = 120
+_FAR_TAIL = 0.002
 
 
 def reliability(
@@ -40,8 +41,9 @@ def reliability(
         lines = drawing.draw_curves(ax, group, view, _reliability)
         lowest += [np.nanmin(line.get_ydata()) for line in lines]
         ages = view.ages(group.origin)
-        if band := bands.band(group.curves[0].fit, ages, group.origin, level, bounds):
-            bands.shade(ax, band, np.exp(-band.high), np.exp(-band.low), lines[0].get_color())
+        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, level, bounds):
+            colour = lines[group.lead].get_color()
+            bands.shade(ax, band, np.exp(-band.high), np.exp(-band.low), colour)
             # A wide band may run off the plot, but must not flatten the data.
             lowest.append(max(np.exp(-np.nanmax(band.high)), 1 - 2 * (1 - min(lowest))))
         if group.seen is not None:
@@ -142,7 +144,7 @@ def _over_bars(
     to_show = []
     for group in groups:
         lines = drawing.draw_curves(ax, group, view, height)
-        bars = group.seen and group.seen.bars(bins, view.is_logarithmic)
+        bars = None if group.seen is None else group.seen.bars(bins, view.is_logarithmic)
         tops = np.empty(0) if bars is None else getattr(bars, quantity)
         if bars is not None and (tops > 0).any():
             colour, label = drawing.data_look(groups, lines[0], "Observed")
@@ -151,7 +153,7 @@ def _over_bars(
             drawn = ax.bar(lefts[some], tops[some], widths[some], align="edge", label=label, **fill)
             for bar in drawn:
                 bar.set(edgecolor="white", linewidth=0.8 if len(drawn) < 60 else 0, gid="data")
-        to_show.append(_heights_to_show(lines, tops[tops > 0], span is None))
+        to_show.append(_heights_to_show(group, lines, tops[tops > 0], span is None))
     view.apply(ax)
     heights = np.concatenate(to_show)
     low, high = (heights.min(), heights.max()) if heights.size else (0.5, 1.0)
@@ -163,14 +165,15 @@ def _over_bars(
     return ax
 
 
-def _heights_to_show(lines: list[Line2D], tops: Array, keeps_to_data: bool) -> Array:
-    """The bars, and each curve short of any pole, which would flatten all the rest."""
+def _heights_to_show(group: Group, lines: list[Line2D], tops: Array, may_crop: bool) -> Array:
+    """The bars, and each curve short of a pole or a far tail, which would flatten all the rest."""
     found = [tops]
-    for line in lines:
-        heights = np.asarray(line.get_ydata())
-        heights = heights[heights > 0]
+    for curve, line in zip(group.curves, lines, strict=True):
+        ages, heights = map(np.asarray, line.get_data())
+        is_far = may_crop & (_reliability(curve.life, ages, group.origin) < _FAR_TAIL)
+        heights = heights[(heights > 0) & ~is_far]
         if heights.size:
             body = np.quantile(heights, 0.97)
             found.append(heights[heights <= (np.inf if heights.max() < 1.5 * body else body)])
     heights = np.concatenate(found)
-    return heights.clip(tops.min(), 2 * tops.max()) if tops.size and keeps_to_data else heights
+    return heights.clip(tops.min(), 2 * tops.max()) if tops.size and may_crop else heights

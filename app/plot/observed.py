@@ -91,7 +91,9 @@ class Observed:
     def staircase(self, since: float) -> tuple[Array, Array]:
         """The corners of R. It slopes across an interval, as the data do not say where it falls."""
         steps = self.steps
-        ages = np.column_stack((np.maximum(steps.start, np.minimum(since, steps.end)), steps.end))
+        # A fall with no known start begins at the plot's edge.
+        from_edge = np.maximum(steps.start, np.minimum(since, steps.end))
+        ages = np.column_stack((np.where(steps.start > 0, steps.start, from_edge), steps.end))
         sf = np.exp(-np.r_[0.0, steps.cumulative_hazard])
         first = min(since, ages.min(initial=self.last_age))
         return np.r_[first, ages.ravel(), self.last_age], sf.repeat(2)

@@ -50,7 +50,7 @@ def panels(result: Fit | Comparison, level: float, bounds: str | None) -> list[P
 def overview(
     result: Fit | Comparison, *, level: float = 0.95, bounds: str | None = "auto"
 ) -> Figure:
-    """The probability plot, R, f and h in one figure; for a repair log, the repairs and their rate."""
+    """The probability plot, R, f and h together; for a repair log, the repairs and their rate."""
     chosen = panels(result, level, bounds)
     figure = new_figure(2, len(chosen) // 2)
     for panel, ax in zip(chosen, figure.axes, strict=True):

@@ -50,8 +50,8 @@ def probability(
         lines = drawing.draw_curves(
             ax, group, view, lambda life, ages, origin: shown(hazard_since(life, ages, origin))
         )
-        ages, colour = view.ages(group.origin), lines[0].get_color()
-        if band := bands.band(group.curves[0].fit, ages, group.origin, level, bounds):
+        ages, colour = view.ages(group.origin), lines[group.lead].get_color()
+        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, level, bounds):
             bands.shade(ax, band, shown(band.low), shown(band.high), colour)
         times, points = _points(group, view, sheet)
         if times.size:
@@ -127,6 +127,9 @@ def _limits(sheet: Paper, levels: Array) -> Array:
     """The cumulative hazards at the bottom and the top of the axis."""
     levels = levels if levels.size else np.array([0.01, 1.0])
     low, high = levels.min(), levels.max()
+    if sheet.hazard_of_y(0.0) == 0:
+        # On exponential paper the origin is a point of the plot.
+        return np.array([0.0, 1.05 * high])
     # A few points close together would be magnified until the bounds filled the whole plot.
     stretch = max(_LEAST_RATIO * low / high, 1.0) ** 0.5 if high > 0 else 1.0
     ends = sheet.y_of_hazard(np.array([low / stretch, high * stretch]))

@@ -30,13 +30,13 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def literal(text: object) -> str:
-    """A label that is drawn as written: `$` would start mathematics, and `_` first would hide it."""
+    """A label drawn as written: `$` would start mathematics, and `_` first would hide it."""
     printable = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
     return f" {printable}" if printable.startswith("_") else printable
 
 
 def tick_text(value: float, beside: Sequence[float] = ()) -> str:
-    """A number in full if it and those beside it are of everyday size, or else with a power of ten."""
+    """In full if it and the numbers beside it are of everyday size, else with a power of ten."""
     if value == 0 or all(x == 0 or 0.99e-5 < abs(x) < 1e7 for x in (value, *beside)):
         return format(Decimal(f"{value:.11g}"), ",f").replace("-", "−")
     digits, power = f"{value:.10e}".split("e")
@@ -81,8 +81,10 @@ class _ProbabilityLocator(ticker.Locator):
         low, high = sorted(self.axis.get_view_interval())
         height = self.axis.get_transform().transform
         decades = 10.0 ** -np.arange(1, 16)
-        tiers = [[0.5], decades, 1 - decades, 5 * decades, 2 * decades, [0.7, 0.3, 0.8, 0.95]]
-        wanted = [p for p in np.concatenate(tiers) if low <= p <= high]
+        by_roundness = np.r_[
+            0.5, decades, 1 - decades, 5 * decades, 2 * decades, 0.7, 0.3, 0.8, 0.95
+        ]
+        wanted = [p for p in by_roundness if low <= p <= high]
         if len(wanted) < 3 or low <= 0:
             even = ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
             wanted = [p for p in even if low <= p <= high] + (wanted if high > 0.8 else [])

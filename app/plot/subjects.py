@@ -33,10 +33,19 @@ class Curve(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Curves that share their data, if they have any. The first is the one that gets bounds."""
+    """Curves that share their data, if they have any."""
 
     seen: Observed | None
     curves: list[Curve]
+
+    @property
+    def data(self) -> LifeData | None:
+        return None if self.seen is None else self.seen.data
+
+    @property
+    def lead(self) -> int:
+        """Which curve gets bounds: the first fit."""
+        return next((k for k, curve in enumerate(self.curves) if curve.fit is not None), 0)
 
     @property
     def origin(self) -> float:
@@ -49,7 +58,7 @@ def grouped(subjects: Subjects, data: Any = None) -> list[Group]:
     groups: list[Group] = []
     for curve in _curves(subjects):
         own = curve.fit.data if given is None and curve.fit is not None else given
-        group = next((x for x in groups if _are_same(x.seen and x.seen.data, own)), None)
+        group = next((x for x in groups if _are_same(x.data, own)), None)
         if group is None:
             groups.append(Group(None if own is None else Observed(own), [curve]))
         else:

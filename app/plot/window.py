@@ -56,9 +56,9 @@ def chosen(ax: Axes, groups: list[Group], span: Span | None, logarithmic: bool |
     if span is not None:
         low, high = _checked(span)
         return Window(low, high, logarithmic and low > 0)
-    firsts = [x.first_failure for x in seen] or [_bulk(life)[0] for life in lives]
+    firsts = [x.first_failure for x in seen] or [_bulk(lives)[0]]
     logarithmic = logarithmic and min(firsts) > 0
-    ends = [_covered(x, logarithmic) for x in seen] or [_bulk(life) for life in lives]
+    ends = [_covered(x, logarithmic) for x in seen] or [_bulk(lives)]
     low, high = min(x[0] for x in ends), max(x[1] for x in ends)
     low, high = _padded_decades(low, high) if logarithmic else _padded(low, high)
     if ax.has_data():
@@ -81,12 +81,13 @@ def _covered(seen: Observed, is_logarithmic: bool) -> Span:
     return seen.first_failure if is_hidden else seen.first_age, seen.last_age
 
 
-def _bulk(life: Distribution) -> Span:
-    """The ages at which nearly all the failures come, short of a very long tail."""
-    can_fail = float(life.cdf(np.inf))
-    first, lower, upper, last = life.ppf(can_fail * np.array([0.002, 0.25, 0.75, 0.995]))
+def _bulk(lives: list[Distribution]) -> Span:
+    """The ages at which nearly all the failures come, short of the longest tails."""
+    shares = np.array([0.002, 0.25, 0.75, 0.995])
+    first, lower, upper, last = np.transpose([x.ppf(x.cdf(np.inf) * shares) for x in lives])
     reach = 6 * (upper - lower)
-    return float(max(first, lower - reach)), float(min(last, upper + reach))
+    low, high = np.maximum(first, lower - reach), np.minimum(last, upper + reach)
+    return float(min(np.median(low), lower.min())), float(max(np.median(high), upper.max()))
 
 
 def _padded(low: float, high: float) -> Span:
