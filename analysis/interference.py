@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 from scipy import special
 
 from symlife.analysis.stress import LARGEST, Stress, landmarks
@@ -90,7 +91,7 @@ class _Panels(NamedTuple):
     """The fine rule's relative error on the mass, which shows up a spike between the nodes."""
     log_severity: Array
 
-    def take(self, rows: Array) -> _Panels:
+    def take(self, rows: NDArray[np.bool_] | np.bool_) -> _Panels:
         return _Panels(*(column[rows] for column in self))
 
 
@@ -224,7 +225,7 @@ def _sums(panels: _Panels, kernel: Kernel, logs: Array) -> tuple[Array, Array]:
 
 def _blocks(logs: Array) -> Iterator[slice]:
     """Runs of the sorted, finite `logs` that are near enough to share their nodes."""
-    start, end = np.count_nonzero(logs == -np.inf), np.count_nonzero(logs < np.inf)
+    start, end = int(np.sum(logs == -np.inf)), int(np.sum(logs < np.inf))
     while start < end:
         stop = int(np.searchsorted(logs, logs[start] + _BLOCK_SPAN, side="right"))
         yield slice(start, stop)

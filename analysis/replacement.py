@@ -111,7 +111,7 @@ def _promising_cells(cycle: _Cycle, best: float) -> Array:
         cells = np.column_stack((grid[:, :-1][kept], grid[:, 1:][kept]))
         if not (remaining and 0 < len(cells) < 8 * _POINTS):
             break
-        grid = np.linspace(*cells.T, max(_POINTS // len(cells), 2) + 1, axis=1)
+        grid = np.linspace(cells[:, 0], cells[:, 1], max(_POINTS // len(cells), 2) + 1, axis=1)
     return cells
 
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symlife import plot as plot
     from symlife.analysis.load_strength import LoadStrength as LoadStrength
     from symlife.analysis.mission import longest_mission as longest_mission
     from symlife.analysis.mission import mission_reliability as mission_reliability
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from symlife.analysis.warranty import early_failures as early_failures
     from symlife.analysis.warranty import expected_repairs as expected_repairs
     from symlife.analysis.warranty import optimal_warranty as optimal_warranty
-    from symlife import plot as plot
     from symlife.defining import competing as competing
     from symlife.defining import define as define
     from symlife.defining import mixture as mixture

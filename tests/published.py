@@ -21,12 +21,8 @@ PUBLISHED = {
         {"a": 2.5, "l": 0.3},
         pdf="a*l^2/(1+l)*(1+t)*(1 - (1+l+l*t)/(1+l)*exp(-l*t))^(a-1)*exp(-l*t)",
     ),
-    "burr12": entry(
-        {"c": 2.5, "k": 1.5, "s": 300}, pdf="c*k/s*(t/s)^(c-1)*(1+(t/s)^c)^(-k-1)"
-    ),
-    "dagum": entry(
-        {"a": 3, "p": 0.6, "b": 50}, pdf="a*p/t * (t/b)^(a*p) / ((t/b)^a + 1)^(p+1)"
-    ),
+    "burr12": entry({"c": 2.5, "k": 1.5, "s": 300}, pdf="c*k/s*(t/s)^(c-1)*(1+(t/s)^c)^(-k-1)"),
+    "dagum": entry({"a": 3, "p": 0.6, "b": 50}, pdf="a*p/t * (t/b)^(a*p) / ((t/b)^a + 1)^(p+1)"),
     "lomax": entry({"alpha": 2.5, "lambda": 400}, pdf="alpha*lambda^alpha/(t+lambda)^(alpha+1)"),
     "frechet": entry({"a": 3, "s": 20}, pdf="a/s*(t/s)^(-1-a)*exp(-(t/s)^(-a))"),
     "generalized_gamma": entry(
@@ -53,8 +49,7 @@ PUBLISHED = {
     "generalized_exponential": entry({"a": 2.5, "l": 0.02}, pdf="a l (1-e^{-l t})^{a-1} e^{-l t}"),
     "kumaraswamy_weibull": entry(
         {"a": 2, "b": 1.5, "c": 1.3, "l": 0.01},
-        pdf="a*b*c*l^c*t^(c-1)*exp(-(l*t)^c)*(1-exp(-(l*t)^c))^(a-1)"
-        "*(1-(1-exp(-(l*t)^c))^a)^(b-1)",
+        pdf="a*b*c*l^c*t^(c-1)*exp(-(l*t)^c)*(1-exp(-(l*t)^c))^(a-1)*(1-(1-exp(-(l*t)^c))^a)^(b-1)",
     ),
     "marshall_olkin": entry({"a": 4, "l": 0.02}, pdf="a*l*exp(-l*t)/(1-(1-a)*exp(-l*t))^2"),
     "transmuted_weibull": entry(

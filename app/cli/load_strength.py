@@ -86,6 +86,7 @@ def _records(keys: tuple[str, ...], rows: list[Any]) -> list[dict[str, float]]:
 def _source(args: argparse.Namespace, side: str) -> Source:
     name, pdf, support, file = (getattr(args, side + x) for x in ("", "_pdf", "_support", "_file"))
     params = values(getattr(args, f"{side}_param"), f"--{side}-param")
+    model: symlife.Model | None
     if pdf is not None:
         limits = ends(support, f"--{side}-support") if support else (0, math.inf)
         domains = {key: "positive" if value > 0 else "real" for key, value in params.items()}
