@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -24,3 +25,19 @@ def shared():
     if not (folder / "data" / "reference.json").exists():
         pytest.skip("the reference data sets are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `symlife` with these words, and gives its exit status and what it printed."""
+    from symlife.cli import main
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        printed = capsys.readouterr()
+        return SimpleNamespace(status=status, out=printed.out, err=printed.err)
+
+    return run

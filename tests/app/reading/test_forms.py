@@ -24,6 +24,11 @@ TABLE = [["hours", "status"], [12.5, "F"], [1250, "F"], [3000, "S"]]
 AGES = [(31, 31), (366, inf)]
 
 
+def short_id(value):
+    """A workbook's bytes hold the time, and every test worker must arrive at the same names."""
+    return "workbook" if ascii(value).startswith("b'PK") else ascii(value)[:40]
+
+
 def xlsx(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -75,7 +80,7 @@ def xlsx(**sheets):
         ),
         xlsx(data=[["hours", "status"], [12.5, "F"], ["1 250", "F"], ["3000", "S"]]),
     ],
-    ids=lambda content: ascii(content[:40]),
+    ids=short_id,
 )
 def test_every_form_gives_the_clean_result(content, rows):
     assert rows(content) == EXPECTED
@@ -178,7 +183,7 @@ def test_frames(library, rows):
         ("a,b\n2024-01-01,2024-02-01\n2024-01-01,", {"in_service_column": "a"}),
         (xlsx(a=[["Installed", "Failed"], [date(2024, 1, 1), date(2024, 2, 1)], [45292]]), {}),
     ],
-    ids=lambda value: ascii(value)[:40],
+    ids=short_id,
 )
 def test_dates_become_ages(content, options, rows):
     assert rows(content, as_of="2025-01-01", **options) == AGES
