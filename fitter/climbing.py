@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from symlife.fitter import newton
 from symlife.fitter.coordinates import Exponent, Linear
 from symlife.fitter.newton import End, Vector
 from symlife.fitter.problem import Peak, Problem, highest
@@ -131,13 +132,35 @@ def _polished(problem: Problem, rough: Peak) -> Peak | None:
     values = rough.values
     if rough.problem.free != problem.free:
         values = rough.start  # a boundary that the sample reached may not hold for all rows
-    medium = problem.on(problem.likelihood.thinned(30 * _SEARCH_ROWS))
+    medium = problem.on(problem.likelihood.thinned(20 * _SEARCH_ROWS))
     if medium is not problem and (closer := medium.climb(values, 8)) and closer.is_maximum:
-        values = closer.values
+        values = _corrected(problem, medium, closer)
     peak = problem.climb(values)
     if peak is None or peak.is_maximum:
         return peak
     return _on_constraint(peak) or _on_boundary(peak._replace(start=rough.start)) or peak
+
+
+def _corrected(problem: Problem, sample: Problem, peak: Peak) -> Vector:
+    """One pass over all rows, in which a sample stands in for all but their slope and curvature.
+
+    That lands a hundred times closer than a Newton step, and so saves a further pass.
+    """
+    origin = problem.position(peak.values)
+    whole = problem.local(origin)
+    if whole is None:
+        return peak.values
+    slope, bend = np.array(whole[1]), np.subtract(whole[2], peak.curvature)
+
+    def surrogate(u: Vector) -> newton.Local | None:
+        step, part = np.subtract(u, origin), sample.local(u)
+        if part is None:
+            return None
+        value = part[0] + float((slope - bend @ step / 2) @ step)
+        return value, (part[1] + slope - bend @ step).tolist(), (part[2] + bend).tolist()
+
+    found = newton.climb(surrogate, origin, problem.likelihood.failures, steps=6)
+    return problem.values(found.u) if found and found.end is End.PEAK else peak.values
 
 
 def _explore(problem: Problem, starts: Starts) -> list[Peak]:

@@ -18,6 +18,9 @@ Local = tuple[float, Vector, Matrix]
 """A function's value, its gradient, and the negative of its Hessian."""
 Objective = Callable[[Vector], Local | None]
 
+_SPENT = 1e-7
+"""Long steps that gain less than this, and ever less, are closing in on a limit."""
+
 
 class End(Enum):
     PEAK = "a strict maximum"
@@ -41,7 +44,10 @@ def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 2
     if here is None:
         return None
     u, radius, last_gain, history = start, 2.0, math.inf, []
-    end = End.SLOPE
+    end, strides = End.SLOPE, []
+    # The last step is still taken, so its length shows only in the curvature: by 1e-7, or by 2e-6
+    # where a further pass over the rows would be dear.
+    negligible = 5e-15 * size if size < 1e4 else min(2e-12 * size, 1e-5)
     for _ in range(steps):
         value, gradient, curvature = here
         step, pivot = _solve(curvature, gradient)
@@ -49,7 +55,7 @@ def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 2
         noise = 1e-11 + 2e-15 * abs(value)
         if length < 1e-3:
             gain = sum(map(mul, gradient, step)) / 2
-            is_exact = gain <= min(5e-15 * size, 1e-7) * min(1.0, 1e3 * pivot)
+            is_exact = gain <= negligible * min(1.0, 1e3 * pivot)
             if is_exact or (gain < 100 * noise and gain > last_gain / 4):
                 return Climb(End.PEAK, list(map(add, u, step)), value + gain, curvature, pivot)
             last_gain = gain
@@ -63,6 +69,9 @@ def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 2
         is_level = promised < 100 * noise and gained > -100 * noise
         if there is not None and (gained > 0 or (is_level and length < 1e-3)):
             u, here = ahead, there
+            strides.append(gained if length > 0.1 else math.inf)
+            if len(strides) > 2 and _SPENT > strides[-3] > strides[-2] > strides[-1]:
+                return Climb(End.PLATEAU, u, here[0], here[2])
         if gained < promised / 4 and not (is_level and length < 1e-3):
             radius = length / 4
         elif gained > 0.75 * promised and length == radius:
