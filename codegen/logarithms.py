@@ -79,8 +79,20 @@ def exponential(x: sp.Expr) -> sp.Expr:
         return sp.exp(x)
     if isinstance(x, op.Log):
         return x.args[0]
+    if isinstance(x, op.Log1mExpExp) and (product := _plain_product(x.args[0])) is not None:
+        return -op.Expm1(-product)
     if isinstance(x, op.Log1mExp | op.Log1mExpExp):
         return -op.Expm1(complement(x))
     if isinstance(-x, op.Softplus):
         return op.Expit(-(-x).args[0])
     return op.Exp(x)
+
+
+def _plain_product(x: sp.Expr) -> sp.Expr | None:
+    """exp(x) for the log of a parameter times a tiny log, where an underflow is the true answer."""
+    weight, tiny = x.as_independent(op.Where, as_Add=True)
+    is_parameter = isinstance(weight, op.Log) and weight.args[0].is_Symbol
+    if not (is_parameter and isinstance(tiny, op.Where) and isinstance(tiny.args[2], op.Log)):
+        return None
+    size = tiny.args[2].args[0]
+    return weight.args[0] * size if tiny in map(log_of_tiny_log, (size, -size)) else None

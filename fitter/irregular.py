@@ -42,7 +42,9 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
     grid = (np.linspace(slowest, fastest, count) / factor) ** power
 
     scan = problem.on(likelihood.thinned(10_000))
-    base = _calm_start(scan.fixing({place: grid[-1]}), starts)
+    # With a fixed amplitude, a constraint can rule out the faster waves.
+    trials = (grid[(count - 1) // part] for part in (1, 4, 16, count))
+    base = next(filter(None, (_calm_start(scan.fixing({place: x}), starts) for x in trials)), None)
     if base is None:
         return None
     steps = 3 if times.size < 1000 else 1

@@ -109,7 +109,15 @@ class Problem:
         peak = Peak(found.end, values, loglik, self, found.curvature, list(start))
         if peak.is_maximum and found.pivot < 1e-4 and not barrier and self._is_level(peak):
             return peak._replace(end=End.RIDGE)
+        if peak.end is End.PLATEAU and self._is_rounding(found, objective):
+            return peak._replace(end=End.SLOPE)
         return peak
+
+    @staticmethod
+    def _is_rounding(found: newton.Climb, objective: newton.Objective) -> bool:
+        """Whether parameters so extreme were reached that the height is only rounding error."""
+        beside = objective([x + 1e-12 * (1 + abs(x)) for x in found.u])
+        return beside is not None and abs(beside[0] - found.value) > 1e-3
 
     def _is_level(self, peak: Peak) -> bool:
         """Whether a step along the loosest parameter costs nothing once the others adjust.

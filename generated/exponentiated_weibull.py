@@ -131,10 +131,7 @@ def _logcdf(t: Values, scale: Values, shape: Values, power: Values) -> Values:
 
 
 def _sf(t: Values, scale: Values, shape: Values, power: Values) -> Values:
-    x0 = shape * np.log(t / scale)
-    x1 = -np.exp(x0)
-    x2 = np.log(power) + np.where(x1 < -40, x1, np.log(-nx.log1mexpexp(x0)))
-    return -np.expm1(-np.exp(x2))
+    return -np.expm1(power * nx.log1mexpexp(shape * np.log(t / scale)))
 
 
 def _logsf(t: Values, scale: Values, shape: Values, power: Values) -> Values:

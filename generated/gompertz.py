@@ -139,7 +139,7 @@ def _grad_logsf(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
 def _early_grad_logsf(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
     """For the early tail, where _grad_logsf loses digits."""
     x0 = _HEAD(1, t, rate, growth)
-    x1 = 1 / np.expm1(-x0[0])
+    x1 = nx.odds(x0[0])
     return (-x0[1] * x1, -x0[2] * x1)
 
 

@@ -200,25 +200,25 @@ def _grad_logpdf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
 
 
 def _grad_logsf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
-    x0 = np.sqrt(shape)
-    x1 = 1 / np.sqrt(t)
+    x0 = 1 / mu**2
+    x1 = np.sqrt(shape)
     x2 = np.sqrt(t)
-    x3 = -x0 * x2 / mu
-    x4 = x3 - x0 * x1
-    x5 = nx.log_ndtr(x4)
-    x6 = x0 * x1 + x3
-    x7 = nx.log_ndtr(x6)
-    x8 = 1 / np.expm1(x7 - 2 * shape / mu - x5)
-    x9 = 1 / mu**2
-    x10 = nx.mills(x4, x5)
-    x11 = nx.mills(x6, x7)
-    x12 = -x8 * (x0 * x10 * x2 * x9 - 2 * shape * x9 - x0 * x11 * x2 * x9)
+    x3 = 1 / np.sqrt(t)
+    x4 = -x1 * x2 / mu
+    x5 = x4 - x1 * x3
+    x6 = nx.log_ndtr(x5)
+    x7 = nx.mills(x5, x6)
+    x8 = x1 * x3 + x4
+    x9 = nx.log_ndtr(x8)
+    x10 = nx.mills(x8, x9)
+    x11 = nx.odds(2 * shape / mu + x6 - x9)
+    x12 = -x11 * (x0 * x1 * x2 * x7 - 2 * shape * x0 - x0 * x1 * x10 * x2)
     x13 = 1 / np.sqrt(shape)
     x14 = -x13 * x2 / (2 * mu)
-    x15 = x1 * x13 / 2 + x14
+    x15 = x13 * x3 / 2 + x14
     return (
-        x0 * x11 * x2 * x9 + x12,
-        x11 * x15 - x8 * (2 / mu + x10 * (x14 - x1 * x13 / 2) - x11 * x15),
+        x0 * x1 * x10 * x2 + x12,
+        x10 * x15 - x11 * (2 / mu + x7 * (x14 - x13 * x3 / 2) - x10 * x15),
     )
 
 
@@ -248,51 +248,45 @@ def _logsf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x7 = -x0 * x1
     x8 = x4 + x7
     x9 = nx.log_ndtr(x8)
-    x10 = x6 - 2 * shape / mu - x9
-    x11 = np.expm1(x10)
-    x12 = 1 / x11
-    x13 = 1 / mu**2
-    x14 = nx.mills(x8, x9)
-    x15 = nx.mills(x5, x6)
-    x16 = x0 * x13 * x14 * x3 - 2 * shape * x13 - x0 * x13 * x15 * x3
-    x17 = x0 * x13 * x15 * x3
-    x18 = 1 / np.sqrt(shape)
-    x19 = -x18 * x3 / (2 * mu)
-    x20 = x1 * x18 / 2 + x19
-    x21 = x15 * x20
-    x22 = x19 - x1 * x18 / 2
-    x23 = 2 / mu + x14 * x22 - x15 * x20
-    x24 = 1 / mu**3
-    x25 = 1 / mu**4
-    x26 = x15 + x2 + x4
-    x27 = x14 + x4 + x7
-    x28 = (
-        2 * x0 * x15 * x24 * x3 + 4 * shape * x24 + shape * t * x15 * x25 * x26 - 2 * x0 * x14 * x24
-        * x3 - shape * t * x14 * x25 * x27
+    x10 = 2 * shape / mu + x9 - x6
+    x11 = 1 / mu**2
+    x12 = nx.mills(x8, x9)
+    x13 = nx.mills(x5, x6)
+    x14 = x0 * x11 * x12 * x3 - 2 * shape * x11 - x0 * x11 * x13 * x3
+    x15 = nx.odds(x10)
+    x16 = 1 / np.sqrt(shape)
+    x17 = -x16 * x3 / (2 * mu)
+    x18 = x1 * x16 / 2 + x17
+    x19 = x17 - x1 * x16 / 2
+    x20 = 2 / mu + x12 * x19 - x13 * x18
+    x21 = 1 / mu**3
+    x22 = 1 / mu**4
+    x23 = x13 + x2 + x4
+    x24 = x12 + x4 + x7
+    x25 = (
+        2 * x0 * x13 * x21 * x3 + 4 * shape * x21 + shape * t * x13 * x22 * x23 - 2 * x0 * x12 * x21
+        * x3 - shape * t * x12 * x22 * x24
     )
-    x29 = 1 / x11**2
-    x30 = np.exp(x10)
-    x31 = x16 * x29 * x30 * (2 * shape * x13 + x17 - x0 * x13 * x14 * x3)
-    x32 = (
-        x0 * x13 * x15 * x20 * x26 * x3 + x13 * x14 * x18 * x3 / 2 - 2 * x13 - x0 * x13 * x14 * x22
-        * x27 * x3 - x13 * x15 * x18 * x3 / 2
+    x26 = 1 + x15
+    x27 = (
+        x0 * x11 * x13 * x18 * x23 * x3 + x11 * x12 * x16 * x3 / 2 - 2 * x11 - x0 * x11 * x12 * x19
+        * x24 * x3 - x11 * x13 * x16 * x3 / 2
     )
-    x33 = x21 - 2 / mu - x14 * x22
-    x34 = 1 / shape**1.5
-    x35 = x3 * x34 / (4 * mu)
-    x36 = x35 - x1 * x34 / 4
-    x37 = x20**2
-    x38 = x15 * x26 * x37 + x14 * (x1 * x34 / 4 + x35) - x14 * x22**2 * x27 - x15 * x36
+    x28 = 1 / shape**1.5
+    x29 = x28 * x3 / (4 * mu)
+    x30 = x29 - x1 * x28 / 4
+    x31 = x18**2
+    x32 = x13 * x23 * x31 + x12 * (x1 * x28 / 4 + x29) - x12 * x19**2 * x24 - x13 * x30
     return (
-        x6 + nx.log1mexp(2 * shape / mu + x9 - x6),
-        x17 - x12 * x16,
-        x21 - x12 * x23,
-        x31 - 2 * x0 * x15 * x24 * x3 - shape * t * x15 * x25 * x26 - x12 * x28,
+        x6 + nx.log1mexp(x10),
+        x0 * x11 * x13 * x3 - x14 * x15,
+        x13 * x18 - x15 * x20,
+        -2 * x0 * x13 * x21 * x3 - shape * t * x13 * x22 * x23 - x14**2 * x15 * x26 - x15 * x25,
         (
-            x13 * x15 * x18 * x3 / 2 + x16 * x29 * x30 * x33 - x0 * x13 * x15 * x20 * x26 * x3
-            - x12 * x32
+            x11 * x13 * x16 * x3 / 2 - x0 * x11 * x13 * x18 * x23 * x3 - x14 * x15 * x20 * x26
+            - x15 * x27
         ),
-        x15 * x36 + x23 * x29 * x30 * x33 - x12 * x38 - x15 * x26 * x37,
+        x13 * x30 - x13 * x23 * x31 - x15 * x20**2 * x26 - x15 * x32,
     )
 
 
@@ -366,35 +360,32 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     c0 = 2 * shape / mu
     c1 = np.sqrt(shape)
     c2 = -c1 / mu
-    c3 = -2 * shape / mu
-    c4 = 2 / mu
-    c5 = 1 / np.sqrt(shape)
-    c6 = -c5 / 2
-    c7 = -c5 / (2 * mu)
-    c8 = c5 / 2
-    c9 = 1 / mu**3
-    c10 = 4 * c9 * shape
-    c11 = -2 * c1 * c9
-    c12 = 2 * c1 * c9
-    c13 = 1 / mu**4
-    c14 = c13 * shape
-    c15 = -c13 * shape
-    c16 = 1 / mu**2
-    c17 = -2 * c16 * shape
-    c18 = c1 * c16
-    c19 = -c1 * c16
-    c20 = 2 * c16 * shape
-    c21 = -2 * c16
-    c22 = c16 * c5 / 2
-    c23 = -c16 * c5 / 2
-    c24 = -2 / mu
-    c25 = 1 / shape**1.5
-    c26 = c25 / 4
-    c27 = c25 / (4 * mu)
-    c28 = -c25 / 4
+    c3 = 2 / mu
+    c4 = 1 / np.sqrt(shape)
+    c5 = -c4 / 2
+    c6 = -c4 / (2 * mu)
+    c7 = c4 / 2
+    c8 = 1 / mu**3
+    c9 = 4 * c8 * shape
+    c10 = -2 * c1 * c8
+    c11 = 2 * c1 * c8
+    c12 = 1 / mu**4
+    c13 = c12 * shape
+    c14 = -c12 * shape
+    c15 = 1 / mu**2
+    c16 = -2 * c15 * shape
+    c17 = c1 * c15
+    c18 = -c1 * c15
+    c19 = -2 * c15
+    c20 = c15 * c4 / 2
+    c21 = -c15 * c4 / 2
+    c22 = 1 / shape**1.5
+    c23 = c22 / 4
+    c24 = c22 / (4 * mu)
+    c25 = -c22 / 4
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
-    sum16 = sum17 = sum18 = sum19 = 0.0
+    sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = 0.0
     for count, d0, d1, t, d2 in rows.blocks:
         x0 = c1 * d0
         x1 = c2 * d1
@@ -403,62 +394,62 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         x4 = -c1 * d0
         x5 = x1 + x4
         x6 = nx.log_ndtr(x5)
-        sum0 += nx.total(count, nx.log1mexp(c0 + x6 - x3))
+        x7 = c0 + x6 - x3
+        sum0 += nx.total(count, nx.log1mexp(x7))
         sum1 += nx.total(count, x3)
-        x7 = c3 + x3 - x6
-        x8 = np.expm1(x7)
-        x9 = 1 / x8
-        sum2 += nx.total(count, x9)
-        x10 = nx.mills(x5, x6)
-        sum3 += nx.dot(count, x9 * x10, d1)
-        x11 = nx.mills(x2, x3)
-        sum4 += nx.dot(count, x9 * x11, d1)
-        sum5 += nx.dot(count, x11, d1)
-        sum6 += nx.dot(count, x11, d0)
-        x12 = c7 * d1
-        x13 = c6 * d0 + x12
-        x14 = c8 * d0 + x12
-        x15 = c4 + x10 * x13 - x11 * x14
-        sum7 += nx.dot(count, x9, x15)
-        x16 = x0 + x1 + x11
-        x17 = x1 + x10 + x4
+        x8 = nx.odds(x7)
+        sum2 += nx.total(count, x8)
+        x9 = nx.mills(x5, x6)
+        sum3 += nx.dot(count, x9 * x8, d1)
+        x10 = nx.mills(x2, x3)
+        sum4 += nx.dot(count, x10 * x8, d1)
+        sum5 += nx.dot(count, x10, d1)
+        sum6 += nx.dot(count, x10, d0)
+        x11 = c6 * d1
+        x12 = c5 * d0 + x11
+        x13 = c7 * d0 + x11
+        x14 = c3 + x12 * x9 - x10 * x13
+        sum7 += nx.dot(count, x14, x8)
+        x15 = x0 + x1 + x10
+        x16 = x1 + x4 + x9
         sum8 += (
-            nx.dot(count, x9, c10 + c11 * d1 * x10 + c12 * d1 * x11 + c14 * t * x11 * x16 + c15 * t
-            * x10 * x17)
+            nx.dot(count, c10 * d1 * x9 + c11 * d1 * x10 + c13 * t * x10 * x15 + c14 * t * x16 * x9
+            + c9, x8)
         )
-        x18 = 1 / x8**2
-        x19 = c17 + c18 * d1 * x10 + c19 * d1 * x11
-        x20 = np.exp(x7)
-        sum9 += nx.dot(count, x18 * x19 * (c18 * d1 * x11 + c19 * d1 * x10 + c20), x20)
-        sum10 += nx.dot(count, x11, d2)
-        sum11 += nx.dot(count, x11 * x11, t)
-        sum12 += (
-            nx.dot(count, x9, c18 * d1 * x11 * x14 * x16 + c19 * d1 * x10 * x13 * x17 + c21 + c22
-            * d1 * x10 + c23 * d1 * x11)
+        x17 = c16 + c17 * d1 * x9 + c18 * d1 * x10
+        x18 = x17 * x17
+        sum9 += nx.dot(count, x18, x8)
+        sum10 += nx.dot(count, x18 * x8, x8)
+        sum11 += nx.dot(count, x10, d2)
+        sum12 += nx.dot(count, x10 * x10, t)
+        sum13 += (
+            nx.dot(count, c17 * d1 * x10 * x13 * x15 + c18 * d1 * x12 * x16 * x9 + c19 + c20 * d1
+            * x9 + c21 * d1 * x10, x8)
         )
-        x21 = x18 * (c24 + x11 * x14 - x10 * x13)
-        sum13 += nx.dot(count, x21 * x19, x20)
-        sum14 += nx.dot(count, x14 * x16 * x11, d1)
-        x22 = c27 * d1
-        sum15 += (
-            nx.dot(count, x9, x11 * x14**2 * x16 + x10 * (c26 * d0 + x22) - x10 * x13**2 * x17 - x11
-            * (c28 * d0 + x22))
+        sum14 += nx.dot(count, (1 + x8) * x14 * x17, x8)
+        sum15 += nx.dot(count, x13 * x15 * x10, d1)
+        x19 = c24 * d1
+        sum16 += (
+            nx.dot(count, x10 * x13**2 * x15 + x9 * (c23 * d0 + x19) - x12**2 * x16 * x9 - x10
+            * (c25 * d0 + x19), x8)
         )
-        x23 = x14 * x14 * x11
-        sum16 += nx.dot(count, x23, d0)
-        sum17 += nx.dot(count, x23, d1)
-        sum18 += nx.dot(count, x23, x11)
-        sum19 += nx.dot(count, x21 * x15, x20)
-    c29 = shape**1.5
+        x20 = x13 * x13 * x10
+        sum17 += nx.dot(count, x20, d0)
+        sum18 += nx.dot(count, x20, d1)
+        sum19 += nx.dot(count, x20, x10)
+        x21 = x14 * x14
+        sum20 += nx.dot(count, x21, x8)
+        sum21 += nx.dot(count, x21 * x8, x8)
+    c26 = shape**1.5
     return (
         sum0 + sum1,
-        2 * c16 * shape * sum2 + c1 * c16 * sum4 + c1 * c16 * sum5 - c1 * c16 * sum3,
-        c5 * sum6 / 2 - sum7 - c5 * sum5 / (2 * mu),
-        c29 * sum10 / mu**5 + sum9 + sum5 * (c11 - c13 * c29) - c13 * shape * sum11 - sum8,
-        c16 * c5 * sum5 / 2 + sum13 - c1 * c16 * sum14 - sum12,
+        2 * c15 * shape * sum2 + c1 * c15 * sum4 + c1 * c15 * sum5 - c1 * c15 * sum3,
+        c4 * sum6 / 2 - sum7 - c4 * sum5 / (2 * mu),
+        c26 * sum11 / mu**5 + sum5 * (c10 - c12 * c26) - c12 * shape * sum12 - sum10 - sum8 - sum9,
+        c15 * c4 * sum5 / 2 - c1 * c15 * sum15 - sum13 - sum14,
         (
-            c1 * sum17 / mu + sum19 + c25 * sum5 / (4 * mu) - c1 * sum16 - c25 * sum6 / 4 - sum15
-            - sum18
+            c1 * sum18 / mu + c22 * sum5 / (4 * mu) - c1 * sum17 - c22 * sum6 / 4 - sum16 - sum19
+            - sum20 - sum21
         ),
     )
 

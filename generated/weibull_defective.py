@@ -172,9 +172,9 @@ def _early_grad_logsf(
     """For the early tail, where _grad_logsf loses digits."""
     x0 = np.log(t / scale)
     x1 = shape * x0
-    x2 = -nx.log1mexpexp(x1)
-    x3 = 1 / np.expm1(x2 - np.log(fraction))
-    x4 = np.exp(x1 + x2 - np.exp(x1))
+    x2 = nx.log1mexpexp(x1)
+    x3 = nx.odds(x2 + np.log(fraction))
+    x4 = np.exp(x1 - x2 - np.exp(x1))
     return (-x3 / fraction, -x3 * nx.weighted(x4, -shape / scale), -x3 * nx.weighted(x4, x0))
 
 

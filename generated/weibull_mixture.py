@@ -390,24 +390,24 @@ def _early_grad_logsf(
     x0 = np.log(t / scale1)
     x1 = shape1 * x0
     x2 = nx.log1mexpexp(x1)
-    x3 = np.log(t / scale2)
-    x4 = shape2 * x3
-    x5 = nx.log1mexpexp(x4)
-    x6 = np.log1p(-weight)
-    x7 = 1 / np.expm1(-nx.logaddexp(log_weight + x2, x5 + x6))
-    x8 = -x2
-    x9 = nx.expit(x5 + x6 + x8 - log_weight)
-    x10 = -x5
-    x11 = nx.expit(log_weight + x10 + x2 - x6)
-    x12 = nx.weighted(x11, 1 / weight) + nx.weighted(x9, -1 / (1 - weight))
-    x13 = np.exp(x1 + x8 - np.exp(x1))
-    x14 = np.exp(x10 + x4 - np.exp(x4))
+    x3 = -x2
+    x4 = np.log(t / scale2)
+    x5 = shape2 * x4
+    x6 = nx.log1mexpexp(x5)
+    x7 = np.log1p(-weight)
+    x8 = nx.expit(x3 + x6 + x7 - log_weight)
+    x9 = -x6
+    x10 = nx.expit(log_weight + x2 + x9 - x7)
+    x11 = nx.weighted(x10, 1 / weight) + nx.weighted(x8, -1 / (1 - weight))
+    x12 = nx.odds(nx.logaddexp(log_weight + x2, x6 + x7))
+    x13 = np.exp(x1 + x3 - np.exp(x1))
+    x14 = np.exp(x5 + x9 - np.exp(x5))
     return (
-        -x12 * x7,
-        -x7 * nx.weighted(x11, nx.weighted(x13, -shape1 / scale1)),
-        -x7 * nx.weighted(x11, nx.weighted(x13, x0)),
-        -x7 * nx.weighted(x9, nx.weighted(x14, -shape2 / scale2)),
-        -x7 * nx.weighted(x9, nx.weighted(x14, x3)),
+        -x11 * x12,
+        -x12 * nx.weighted(x10, nx.weighted(x13, -shape1 / scale1)),
+        -x12 * nx.weighted(x10, nx.weighted(x13, x0)),
+        -x12 * nx.weighted(x8, nx.weighted(x14, -shape2 / scale2)),
+        -x12 * nx.weighted(x8, nx.weighted(x14, x4)),
     )
 
 

@@ -96,7 +96,7 @@ def require_unit_mass(curves: Curves, span: Span) -> None:
         total = mass(curves.pdf, span, sample) if exact is None else mp.mpf(at(exact, sample))
         if agree(total, 1, 1e-9):
             continue
-        if total > 1e12:
+        if total > 1e12 or _diverges(curves.pdf, span, -1) or _diverges(curves.pdf, span, 0):
             raise ModelError("The pdf does not integrate to 1: its integral is infinite.")
         found = f"{mp.nstr(total, 10)}" + (f" at {describe_point(sample)}" if sample else "")
         if exact is not None and exact.free_symbols:
@@ -157,7 +157,12 @@ def disagreement(stated: sp.Expr, true: sp.Expr, span: Span, unit: float = 1) ->
 
 
 def require_integrable_start(hazard: sp.Expr, span: Span) -> None:
-    first, formula = span.pieces(hazard)[0]
-    distance = span.t if span.lower.is_infinite else span.t - span.lower
-    if any(not abs(x) < 1e-6 for x in first.near(formula * distance, span.lower)):
+    if _diverges(hazard, span, 0):
         raise endless_start(span.lower)
+
+
+def _diverges(integrand: sp.Expr, span: Span, side: int) -> bool:
+    """Whether the integral is infinite at the support's start (side 0) or its end (side -1)."""
+    (piece, formula), end = span.pieces(integrand)[side], (span.lower, span.upper)[side]
+    distance = span.t if end.is_infinite else span.t - end
+    return any(not abs(x) < 1e-6 for x in piece.near(formula * distance, end))

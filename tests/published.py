@@ -82,7 +82,7 @@ PUBLISHED = {
     "pareto": entry({"a": 2.5, "k": 40}, pdf="a*k^a/t^(a+1)", support=("k", INF)),
     "kumaraswamy": entry({"a": 2, "b": 3.5}, pdf="a*b*t^(a-1)*(1-t^a)^(b-1)", support=(0, 1)),
     "beta_exponential": entry(
-        {"l": 0.01, "a": 2.5, "b": 1.5},
+        {"l": 0.01, "a": 2.5, "b": 0.2},
         closed=False,
         pdf="l/B(a,b)*exp(-b*l*t)*(1-exp(-l*t))^(a-1)",
     ),

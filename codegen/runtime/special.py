@@ -73,6 +73,11 @@ def expit(x: Values) -> Values:
     return 1 / (1 + np.exp(-x))
 
 
+def odds(x: Values) -> Values:
+    """p/(1 - p), given log p."""
+    return 1 / np.expm1(-x)
+
+
 def softplus(x: Values) -> Values:
     """log(1 + exp(x))."""
     return np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x)))
@@ -86,7 +91,16 @@ def logaddexp(a: Values, b: Values) -> Values:
 
 def log1mexp(x: Values) -> Values:
     """log(1 - exp(x)) for x <= 0."""
-    return np.where(x > _LOG_HALF, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+    if np.size(x) < MANY:
+        return np.where(x > _LOG_HALF, _log1mexp_near_zero(x), np.log1p(-np.exp(x)))
+    small = np.exp(x)
+    rest = 1 - small
+    # What the subtraction rounded away is added back, which costs less than log1p.
+    return mended(np.log(rest) + (1 - rest - small), x > -0.05, _log1mexp_near_zero, x)
+
+
+def _log1mexp_near_zero(x: Values) -> Values:
+    return np.log(-np.expm1(x))
 
 
 def log_abs_expm1(x: Values) -> Values:
@@ -103,8 +117,9 @@ def log_ndtr(x: Values) -> Values:
     """The log of the normal cdf. On long arrays this is quicker than SciPy's."""
     if np.size(x) < MANY:
         return special.log_ndtr(x)
-    tail = special.ndtr(-np.abs(x))
-    return mended(np.where(x > 0, np.log1p(-tail), np.log(tail)), x < -20, special.log_ndtr, x)
+    tail, is_upper = special.ndtr(-np.abs(x)), x > 0
+    share = np.abs(is_upper - tail)
+    return mended(np.log(share) + is_upper * (1 - share - tail), x < -20, special.log_ndtr, x)
 
 
 def log_erf(x: Values) -> Values:

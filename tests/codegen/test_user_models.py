@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
@@ -22,8 +23,10 @@ def published(name):
 def test_published_density_is_integrated_and_fitted(name):
     model, life = published(name)
     assert ("\nR: numerical" not in model.module.__doc__) == PUBLISHED[name]["closed"]
-    ages = life.isf([0.999, 0.7, 0.2, 1e-4])
-    masses = [integrate.quad(life.pdf, *ages[k : k + 2], epsrel=1e-11)[0] for k in range(3)]
+    masses = [
+        integrate.quad(lambda u: life.pdf(math.exp(u)) * math.exp(u), *ends, epsrel=1e-11)[0]
+        for ends in pairwise(np.log(life.isf([0.999, 0.7, 0.2, 1e-4])))
+    ]
     assert masses == pytest.approx([0.299, 0.5, 0.1999], rel=1e-8)
 
     lives, end = life.rvs(200, random_state=3), life.isf(0.15)

@@ -65,6 +65,13 @@ def test_large_data_reach_the_same_maximum_as_the_closed_form():
     assert fit.se["mu"] == pytest.approx(logs.std() / math.sqrt(times.size), rel=1e-6)
 
 
+def test_an_early_row_does_not_derail_a_fit_whose_tail_is_very_thin():
+    times = stats.invgauss(0.1, scale=1000).rvs(50, random_state=1)
+    fit = sl.fit("inverse_gaussian", sl.LifeData.of(times, [0.01]))
+    shape = 1 / (np.mean(1 / times) - 1 / times.mean())
+    assert fit.params == pytest.approx({"mu": times.mean(), "shape": shape})
+
+
 def test_scipys_censored_data_is_accepted():
     censored = stats.CensoredData(FAILURES, left=[20], right=[90], interval=[[40, 60]])
     mu, sigma = stats.norm.fit(censored)

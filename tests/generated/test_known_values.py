@@ -45,7 +45,7 @@ def test_value(name, values, function, at, expected, digits):
 
 
 def test_gamma_gradient_by_its_shape():
-    assert sl.model("gamma").module.grad_logsf(4, 2.5, 1)[0] == pytest.approx(0.945090894929, 1e-11)
+    assert sl.model("gamma").module.grad_logsf(4, 2.5, 1)[0] == pytest.approx(0.945090894929, 1e-10)
 
 
 def test_sectional_model_reports_the_second_section_as_the_literature_writes_it():

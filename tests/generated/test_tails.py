@@ -65,3 +65,18 @@ def test_mttf_is_the_area_under_reliability(name):
     sf = RELIABILITY[name]
     area = mp.quad(lambda t: sf(t, *VALUES[name]) if t < 1e5 or name == "loglogistic" else 0, marks)
     assert life.mttf() == pytest.approx(start + float(area), rel=1e-10)
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_likelihood_kernels_stay_finite_and_broadcast(name):
+    model, values = sl.model(name), np.array(VALUES[name])
+    life, blueprint = model(*values), model._blueprint
+    t = life.inverse_cumulative_hazard([1e-250, 1e-9, 0.3, 500])
+    t = t[(t > life.support()[0] + 1e-300) & (t < np.inf)]
+    for kernel, log in ((blueprint.failures, life.logpdf), (blueprint.suspensions, life.logsf)):
+        with np.errstate(all="ignore"):
+            alone = np.array(kernel.evaluate(kernel.prepare(t, None), *values), float)
+            twice = kernel.evaluate(kernel.prepare(t[:, None], None), *np.c_[values, values])
+        assert np.isfinite(alone).all()
+        assert alone[0] == pytest.approx(log(t).sum(), rel=1e-10)
+        assert twice[0] == pytest.approx(alone[0], rel=1e-12)

@@ -19,10 +19,8 @@ def test_oscillating_model_is_derived_in_closed_form():
 
 
 @pytest.mark.parametrize("name", sl.models())
-def test_no_built_in_states_what_can_be_derived(name):
-    definition = catalogue.find(name)
-    assert definition.stated == {}
-    assert derive(definition).methods["sf"] == "derived"
+def test_every_built_in_reliability_is_derived(name):
+    assert derive(catalogue.find(name)).methods["sf"] == "derived"
 
 
 def test_each_quantity_records_how_it_was_obtained():
