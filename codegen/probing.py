@@ -16,6 +16,7 @@ from scipy import special
 from symlife.codegen import numerics
 from symlife.codegen import operations as op
 from symlife.codegen.formulas import LEVEL, Formulas, Function
+from symlife.errors import ModelError
 from symlife.symbolic.traits import stretched_samples
 
 _EARLY_DEPTHS = (9, 14, 25, 100, 460)
@@ -151,8 +152,7 @@ class _Tail:
         formulas, gradient = self.formulas, self.formulas.guarded.gradient
         names = ("logsf", "logcdf") if self.is_late else ("logcdf", "logsf")
         own, other = (getattr(formulas, name) for name in names)
-        # Under a jump in the density, the quadrature's gradient would miss the moving joint.
-        spare = [] if formulas.derivation.curves.pdf.has(sp.Piecewise) else [self.area]
+        spare = self._quadrature(own)
         log_sf = (lambda x: x) if self.is_late else op.Log1mExp
         options: dict[str, tuple[Callable[[Any], bool], list[Any]]] = {
             names[0]: (self._is_level, [own, *spare]),
@@ -169,6 +169,18 @@ class _Tail:
             if best is not candidates[0]:
                 found[name] = best
         return found
+
+    def _quadrature(self, closed: sp.Expr) -> list[sp.Expr]:
+        """The quadrature as a stand-in. Its gradient would miss a joint, so it stops at one."""
+        span, pdf = self.probe.span, self.formulas.derivation.curves.pdf
+        if not pdf.has(sp.Piecewise):
+            return [self.area]
+        try:
+            piece = span.pieces(pdf)[-1 if self.is_late else 0][0]
+        except ModelError:  # the pieces have no fixed order
+            return []
+        inside = span.t > piece.lower if self.is_late else span.t <= piece.upper
+        return [op.Where(self.formulas.lowering.value(inside), self.area, closed)]
 
     def _agrees(self, found: Any, true: Any, allowed: Any, counts: Any = True) -> bool:
         wrong = (~(np.abs(found - true) <= allowed) & np.isfinite(true)).any(axis=0)

@@ -132,6 +132,8 @@ class Program:
         """Whether a name would be no shorter, and no quicker, than the thing itself."""
         if not result.args or stage != Stage.PARAMETERS:
             return not result.args
+        if self._staged and not result.free_symbols:
+            return True  # both of a kernel's functions may need it, and they share no names
         return result.is_Pow and result.exp == -1 or (result.is_Mul and (-result).is_Symbol)
 
     def _name(self, result: sp.Basic, text: str, stage: Stage) -> sp.Symbol:

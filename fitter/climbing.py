@@ -64,8 +64,9 @@ def _on_boundary(drifted: Peak) -> Peak | None:
         if not abs(held.loglik(drifted.values) - drifted.loglik) < 1e-6:
             continue
         peak = held.climb(drifted.values, 40)
+        peak = peak and peak._replace(start=drifted.start)
         if peak is not None and not peak.is_maximum:
-            peak = _on_boundary(peak._replace(start=drifted.start))
+            peak = _on_boundary(peak)
         if peak is not None:
             return peak.noting(
                 f"{problem.name(place)} is estimated on the boundary of its domain, at {end:g}. "

@@ -109,7 +109,8 @@ def over_change_points(
                 low, high = ranges[place]
                 knots = np.union1d(times[(times > low) & (times < high)], ranges[place])
             if knots.size:
-                best = _along(problem.fixing(others), place, knots, best.values)
+                start = best.onward(problem.fixing(first))
+                best = _along(problem.fixing(others), place, knots, start)
             if best is not None and len(places) == 1 and best.values[place] in knots[[0, -1]]:
                 best = best.noting(_at_limit(problem, place, (knots[0], knots[-1])))
     return best
@@ -172,10 +173,13 @@ def profile(problem: Problem, place: int, grid: Array, start: Sequence[float]) -
     found: list[Peak | None] = [None] * grid.size
     middle = int(np.abs(grid - start[place]).argmin())
     for indices in (range(middle, grid.size), range(middle - 1, -1, -1)):
-        previous = found[middle].values if found[middle] else start  # type: ignore[union-attr]
+        previous = start
         for index in indices:
-            peak = found[index] = ascend(problem.fixing({place: grid[index]}), previous, 60)
-            previous = peak.values if peak and peak.is_maximum else previous
+            held = problem.fixing({place: grid[index]})
+            peak = found[index] = ascend(held, previous, 60)
+            if peak and peak.is_maximum:
+                previous = peak.onward(held)
+            start = previous if index == middle else start
     return found
 
 
@@ -191,11 +195,12 @@ def _along(problem: Problem, place: int, knots: Array, start: Sequence[float]) -
         if peak is None or heights[index] < heights.max() - 1:
             break
         around = places[max(index - 2, 0) : index + 3]
+        start = peak.onward(problem.fixing({place: peak.values[place]}))
         if stride > 1:
-            found.append(_along(problem, place, knots[around[0] : around[-1] + 1], peak.values))
+            found.append(_along(problem, place, knots[around[0] : around[-1] + 1], start))
         else:
             gaps = zip(knots[around], knots[around[1:]], strict=False)
-            found += [_within(problem, place, gap, peak.values) for gap in gaps]
+            found += [_within(problem, place, gap, start) for gap in gaps]
     # Ties go to the knot itself, and not to a point a rounding error away from it.
     best = highest([peak for peak in found[1:] if peak and peak.is_maximum])
     return best if best and found[0] and best.loglik > found[0].loglik + 1e-9 else found[0]

@@ -32,6 +32,11 @@ class Peak(NamedTuple):
     def is_maximum(self) -> bool:
         return self.end is End.PEAK
 
+    def onward(self, problem: Problem) -> Vector:
+        """A start for a nearby climb. None returns from a boundary, so those go back inland."""
+        stranded = set(problem.free) - set(self.problem.free)
+        return [(self.start if k in stranded else self.values)[k] for k in range(len(self.values))]
+
     def noting(self, warning: str) -> Peak:
         return self._replace(warnings=(*self.warnings, warning))
 

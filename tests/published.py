@@ -81,6 +81,13 @@ PUBLISHED = {
     ),
     "pareto": entry({"a": 2.5, "k": 40}, pdf="a*k^a/t^(a+1)", support=("k", INF)),
     "kumaraswamy": entry({"a": 2, "b": 3.5}, pdf="a*b*t^(a-1)*(1-t^a)^(b-1)", support=(0, 1)),
+    "topp_leone": entry({"v": 1.7}, pdf="2*v*(1-t)*(2*t-t^2)^(v-1)", support=(0, 1)),
+    "triangular": entry(
+        {"b": 100, "c": 30},
+        pdf="Piecewise((2*t/(b*c), t<c), (2*(b-t)/(b*(b-c)), True))",
+        support=(0, "b"),
+        constraints=["c<b"],
+    ),
     "beta_exponential": entry(
         {"l": 0.01, "a": 2.5, "b": 0.2},
         closed=False,

@@ -35,7 +35,9 @@ def test_published_density_is_integrated_and_fitted(name):
     assert fit.loglik >= life.logpdf(failed).sum() + life.logsf(survived).sum()
 
 
-@pytest.mark.parametrize("name", ["chen", "lindley", "dagum", "nakagami", "marshall_olkin"])
+@pytest.mark.parametrize(
+    "name", ["chen", "lindley", "dagum", "nakagami", "marshall_olkin", "triangular"]
+)
 def test_published_density_verifies_in_both_tails(name):
     assert [claim for claim in sl.verify(published(name)[0]) if not claim.holds] == []
 

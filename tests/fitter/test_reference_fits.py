@@ -26,6 +26,12 @@ def test_public_data_sets(shared, model):
         assert fit.se == pytest.approx(true["se"], rel=1e-5, abs=0), name
 
 
+def test_a_boundary_at_one_change_point_does_not_trap_the_search_at_the_next(shared):
+    data = sl.read(shared / "data" / "alloy_t7987.csv")
+    # Found by a general optimiser from many starts.
+    assert sl.fit("sectional_weibull", data).loglik >= -365.839374
+
+
 def test_hard_cases(shared):
     cases = json.loads((shared / "fit-cases.json").read_text())
     assert cases
