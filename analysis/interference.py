@@ -30,6 +30,7 @@ Kernel = Callable[[Array], Array]
 _NODES, _FINE = nx._clenshaw_curtis(24)
 _COARSE = np.kron(nx._clenshaw_curtis(12)[1], [1, 0])[:-1]
 _TOLERANCE = 1e-10
+_BLUR = 8.0
 _BLOCK_SPAN = 10.0
 _SAMPLES = chebyshev.chebpts1(40)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SAMPLES, _SAMPLES.size - 1))
@@ -89,6 +90,8 @@ class _Panels(NamedTuple):
     """By how much, relative to its share, the coarse rule weighs each node otherwise."""
     misfit: Array
     """The fine rule's relative error on the mass, which shows up a spike between the nodes."""
+    blur: Array
+    """The share of its width by which rounding moves a node. No splitting removes that error."""
     log_severity: Array
 
     def take(self, rows: NDArray[np.bool_] | np.bool_) -> _Panels:
@@ -203,6 +206,7 @@ class Interference:
             shape + np.log(_FINE / fine[:, None]),
             1 - np.outer(np.fmin(fine / coarse, 1e3), _COARSE / _FINE),
             np.fmin(np.abs(misfit), 1.0),
+            _BLUR * np.fmax(_coarseness(loads), _coarseness(stresses)),
             self._log_severity(loads),
         )
         return panels.take(log_mass > -np.inf)
@@ -218,9 +222,15 @@ def _sums(panels: _Panels, kernel: Kernel, logs: Array) -> tuple[Array, Array]:
     heights = np.exp(kernels, out=kernels)
     total = heights.sum(axis=1)
     error = np.abs(panels.disagreement[:, None] @ heights)[:, 0]
-    error += panels.misfit[:, None] * variation * total
+    error = np.fmax(error + (panels.misfit - panels.blur)[:, None] * variation * total, 0.0)
     scale = peak + panels.log_mass[:, None]
     return scale + np.log(total), scale + np.log(error)
+
+
+def _coarseness(nodes: Array) -> Array:
+    """The gap between floats as a share of each row's range, or 0 where that has no end."""
+    first, last = nodes[:, 0], nodes[:, -1]
+    return np.fmax(np.spacing(np.maximum(np.abs(first), np.abs(last))) / (last - first), 0.0)
 
 
 def _blocks(logs: Array) -> Iterator[slice]:

@@ -19,6 +19,8 @@ from symlife.generated import _lifetime_numerics as nx
 
 _LOG_HALF = -np.log(2)
 _MOST_LOG_LOADS = 600.0
+_VANISHED = 1500.0
+"""The H past which R adds nothing to the mean life, over any time that a float can hold."""
 _STEEP = -1e5
 """The log R below which f/R, as a difference of logs, loses too many digits."""
 
@@ -177,7 +179,8 @@ class _Life(Distribution):
             power = (before - after) / np.log(times[1] / times[0]) if after > -np.inf else np.inf
             if power < 1 + 1e-9:
                 return np.inf
-            head = nx.log_integral(self.logsf, times[1:], 0.0, np.inf, False)[0, 0]
+            end = times[1] if after > -_VANISHED else self.inverse_cumulative_hazard(_VANISHED)
+            head = nx.log_integral(self.logsf, np.array([end]), 0.0, np.inf, False)[0, 0]
             return float(np.exp(head) + np.exp(after) * times[1] / (power - 1))
 
     def __repr__(self) -> str:

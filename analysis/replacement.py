@@ -15,6 +15,8 @@ from symlife.generated import _lifetime_numerics as nx
 
 _NEGLIGIBLE = 1e-12
 """A relative saving that rounding could account for."""
+_SLACK = 1e-10
+"""By how much two quadratures of one cycle's length may differ."""
 _LEVELS = np.geomspace(1e-12, 30, 200)
 """Cumulative hazards at which to look first. Beyond the last, any saving is negligible."""
 _POINTS = 2048
@@ -107,7 +109,7 @@ def _promising_cells(cycle: _Cycle, best: float) -> Array:
     for remaining in reversed(range(_ROUNDS)):
         costs, lengths = cycle.cost(grid), cycle.length(grid)
         best = min(best, (costs / lengths).min())
-        kept = costs[:, :-1] / lengths[:, 1:] <= best * (1 + _NEGLIGIBLE)
+        kept = costs[:, :-1] / lengths[:, 1:] <= best * (1 + _SLACK)
         cells = np.column_stack((grid[:, :-1][kept], grid[:, 1:][kept]))
         if not (remaining and 0 < len(cells) < 8 * _POINTS):
             break

@@ -260,3 +260,19 @@ def test_other_bad_arguments(part):
         sl.LoadStrength(NORMAL(400, 40), 600)
     with pytest.raises(sl.ModelError, match="load must be finite"):
         sl.LoadStrength(M("weibull_defective")(0.5, 1, 1), NORMAL(600, 60))
+
+
+def test_a_bounded_load_is_followed_to_the_last_float_below_its_end(uniform):
+    """Half the strengths are out of reach, and the weaker half has R = 5(1 - exp(-N/5))/N."""
+    life = sl.LoadStrength(uniform(0, 10), uniform(8, 12)).life(1)
+    loads = np.geomspace(1, 1e20, 81)
+    assert life.sf(loads) == close(0.5 - 2.5 * np.expm1(-loads / 5) / loads)
+    assert life.hazard(loads[:30]) == close(
+        2.5 * special.gammainc(2, loads[:30] / 5) / loads[:30] ** 2 / life.sf(loads[:30]), 1e-8
+    )
+    assert (np.diff(life.hazard(loads)) <= 0).all()
+
+
+def test_the_mean_life_of_a_strength_with_almost_no_scatter():
+    life = sl.LoadStrength(NORMAL(100, 20), NORMAL(360, 1e-4)).life(0.5)
+    assert life.mttf() == close(2 / special.ndtr(-13), 1e-8)

@@ -90,3 +90,11 @@ def test_running_to_failure(life, failure_cost, mean):
 def test_bad_costs(cost):
     with pytest.raises(sl.DataError, match="planned_cost"):
         sl.optimal_replacement(M("weibull")(100, 2), planned_cost=cost, failure_cost=5)
+
+
+@pytest.mark.parametrize("mu", [1e6, 1e9, 1e11])
+def test_a_narrow_life_far_from_0_is_replaced_just_before_it_ends(mu):
+    """With F all but 0, the optimum has 7*h(T)*T = 1, and h(T) = exp(T - mu)."""
+    best = sl.optimal_replacement(M("gumbel_min")(mu, 1), planned_cost=1, failure_cost=8)
+    assert best.age - mu == pytest.approx(-math.log(7 * mu), abs=1e-4)
+    assert best.saving == pytest.approx(7 / 8, abs=1e-5)
