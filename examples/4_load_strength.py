@@ -18,7 +18,7 @@ print(table(["n or t", "R(n)", "R(t)", "h(t)"], rows, 0))
 figure = new_figure(columns=2, rows=2)
 first, second, third, fourth = figure.axes
 small = sl.LoadStrength(load=normal(mu=50, sigma=15), strength=strength)
-largest = {f"n = {n}": small.largest_load(n) for n in (1, 10, 100, 1000)}
+largest = {f"n = {n:,}": small.largest_load(n) for n in (1, 10, 100, 1000)}
 sl.plot.density(largest, span=(0, 130), ax=first).set(xlabel="Largest of n loads", ylabel="Density")
 sl.plot.reliability(life, span=(0, 1000), ax=second)
 sl.plot.hazard(life, span=(0, 1000), ax=third)

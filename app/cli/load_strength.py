@@ -70,7 +70,10 @@ def run(args: argparse.Namespace) -> None:
         b10 = float(life.isf(0.9))
         record |= {"rate": args.rate, "b10": b10}
         record["times"] = _records(("t", "reliability", "failure_probability", "hazard"), curves)
-        text.append(f"With loads at the rate {args.rate}, the B10 life is {number(b10)}.")
+        outlook = f"the B10 life is {number(b10)}"
+        if b10 == math.inf and (ever := life.cdf(math.inf)) <= 0.1:
+            outlook = f"only {number(100 * ever, 3)}% of the parts ever fail"
+        text.append(f"With loads at the rate {args.rate}, {outlook}.")
         if curves:
             text.append(table(["Time", "Reliability", "Failure probability", "Hazard"], curves, 0))
         last = max(args.at, default=0.0) or b10

@@ -51,8 +51,12 @@ def run(args: argparse.Namespace) -> None:
 
     def draw(ax: Any) -> None:
         longest = min(verdict.longest_mission.min(), 3 * args.duration)
-        reach = 1.25 * max(args.duration, longest)
-        symlife.plot.mission(source.distribution, args.age, reach, threshold=args.threshold, ax=ax)
+        reach = 1.25 * max(args.duration, longest) or 1.0
+        marks = {"threshold": args.threshold, "planned": args.duration}
+        symlife.plot.mission(source.distribution, args.age, reach, **marks, ax=ax)
 
-    text = [source.describe(), f"{title}\n{table(header, rows, 0)}"]
+    # A demanding threshold needs more digits, or every chance would print as 1.
+    digits = max(6, len(f"{args.threshold:.15g}") + 1)
+    shown = [[x if isinstance(x, str) else number(x, digits) for x in row] for row in rows]
+    text = [source.describe(), f"{title}\n{table(header, shown, 0)}"]
     report(args, record, text, [*source.warnings, *verdict.warnings], [draw])

@@ -21,6 +21,8 @@ from symlife.plot.window import Span, Window
 
 _MOST_SUSPENSION_MARKS = 120
 _FAR_TAIL = 0.002
+_LEGEND_ROW = 0.06
+"""The share of a panel's height that a line of the legend takes."""
 
 
 def reliability(
@@ -160,9 +162,20 @@ def _over_bars(
     if view.is_logarithmic:
         ax.set(yscale="log", ylim=(earlier.min(initial=low / 3), earlier.max(initial=3 * high)))
     else:
-        ax.set_ylim(0.0, earlier.max(initial=1.2 * high))
+        ax.set_ylim(0.0, earlier.max(initial=max(1.2 * high, _top_for_legend(ax, high))))
     style.number_ticks(ax.yaxis)
     return ax
+
+
+def _top_for_legend(ax: Axes, high: float) -> float:
+    """The top of a linear axis that leaves the legend a free corner above the curves and bars."""
+    marks = [np.asarray(line.get_xydata()) for line in ax.lines]
+    marks += [bar.get_bbox().corners() for bars in ax.containers for bar in bars]
+    ages, heights = np.concatenate(marks).T
+    along = (ages - ax.get_xlim()[0]) / np.ptp(ax.get_xlim())
+    corner = min(np.nanmax(heights[side], initial=0.0) for side in (along < 0.35, along > 0.65))
+    rows = len(ax.get_legend_handles_labels()[1])
+    return float(min(corner, high) / max(0.95 - _LEGEND_ROW * rows, 0.5))
 
 
 def _heights_to_show(group: Group, lines: list[Line2D], tops: Array, may_crop: bool) -> Array:

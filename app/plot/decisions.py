@@ -17,7 +17,6 @@ from symlife.analysis.warranty import Warranty
 from symlife.errors import DataError
 from symlife.fitter.data import Array
 from symlife.fitter.distribution import Distribution
-from symlife.formatting import number
 from symlife.plot import style
 
 _POINTS = 600
@@ -30,19 +29,27 @@ def mission(
     duration: float,
     *,
     threshold: float | None = None,
+    planned: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The chance of success against the mission's length, up to `duration`, for each age."""
+    """The chance of success against the mission's length, up to `duration`, for each age.
+
+    Lines mark the `threshold` and the `planned` length, and a dot each age's longest mission.
+    """
     lengths = np.linspace(0, arguments.amount(duration, "duration", positive=True), _POINTS)
     starts = arguments.numbers(ages, "age", -np.inf).ravel()
     chances = mission_reliability(life, starts[:, None], lengths)
     ax = style.axes_or_new(ax)
     for age, curve in zip(starts, chances, strict=True):
-        (line,) = ax.plot(lengths, curve, linewidth=2, label=f"Age {number(age)}", gid="model")
+        label = f"Age {style.rounded(age, 6)}"
+        (line,) = ax.plot(lengths, curve, linewidth=2, label=label, gid="model")
         if threshold is not None and (longest := longest_mission(life, age, threshold)) <= duration:
             ax.plot(longest, threshold, "o", color=line.get_color(), gid="longest")
     if threshold is not None:
-        ax.axhline(threshold, label=f"Threshold {number(threshold)}", **_GUIDE)
+        ax.axhline(threshold, label=f"Threshold {style.tick_text(threshold)}", **_GUIDE)
+    if planned is not None:
+        label = f"Planned length {style.rounded(planned, 6)}"
+        ax.axvline(planned, color=style.INK, linewidth=1.0, linestyle=":", label=label)
     ax.set_xlim(0, duration)
     return _finish(ax, "Mission success by age", "Length of the mission", "Chance of success")
 
@@ -56,7 +63,7 @@ def warranty(result: Warranty, *, ax: Axes | None = None) -> Axes:
         ("Maker", maker, result.maker_best),
         ("User", user, result.user_best),
     ):
-        label = f"{side}, at best {number(best, 4)}"
+        label = f"{side}, at best {style.rounded(best)}"
         ax.plot(periods, benefit / best, linewidth=2, label=label, gid=side.lower())
     _mark_optimum(ax, result.period, result.share)
     ax.set_xlim(0, result.service_life)
@@ -72,7 +79,10 @@ def replacement(result: Replacement, *, ax: Axes | None = None) -> Axes:
     # A life that levels off reaches only some of its quantiles.
     marks = life.inverse_cumulative_hazard(life.cumulative_hazard(0.0) + np.geomspace(1e-9, 3, 60))
     last = marks[np.isfinite(marks)].max(initial=0.0) or 1.0
-    last = np.clip(last, 1.5 * result.age, 6 * result.age) if is_planned else last
+    if is_planned:
+        last = np.clip(last, 1.5 * result.age, 6 * result.age)
+    elif result.cost_rate == 0:
+        last *= 20  # far enough to show the rate sinking below any early dip
     ages = np.linspace(0, last, _POINTS + 1)[1:]
     rates = result.cost_rate_at(ages)
     ax.plot(ages, rates, linewidth=2, label="Replace at this age", gid="model")
@@ -126,7 +136,7 @@ def _body(distribution: Distribution) -> Array:
 
 
 def _mark_optimum(ax: Axes, x: float, y: float) -> None:
-    ax.plot(x, y, "o", color=style.INK, label=f"Optimum at {number(x, 5)}", gid="optimum")
+    ax.plot(x, y, "o", color=style.INK, label=f"Optimum at {style.rounded(x, 5)}", gid="optimum")
 
 
 def _finish(ax: Axes, title: str, x_label: str, y_label: str) -> Axes:

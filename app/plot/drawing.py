@@ -12,7 +12,6 @@ from matplotlib.typing import ColorType
 
 from symlife.fitter.data import Array
 from symlife.fitter.distribution import Distribution
-from symlife.formatting import number
 from symlife.plot import style
 from symlife.plot.subjects import Group
 from symlife.plot.window import Window
@@ -48,7 +47,7 @@ def draw_curves(ax: Axes, group: Group, window: Window, height: Height) -> list[
                 color=line.get_color(),
                 markerfacecolor="white",
                 markeredgewidth=1.5,
-                label=None if rank else f"Knee at {number(ages[place], 4)}",
+                label=None if rank else f"Knee at {style.rounded(ages[place])}",
                 zorder=4,
                 gid="knee",
             )
@@ -68,5 +67,5 @@ def age_label(groups: list[Group]) -> str:
     origins = {group.origin for group in groups}
     if origins == {-np.inf}:
         return "Age"
-    origin = number(origins.pop(), 4) if len(origins) == 1 else "their first entry"
+    origin = style.rounded(origins.pop()) if len(origins) == 1 else "their first entry"
     return f"Age, for units that survived to {origin}"

@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from symlife.formatting import number
 from symlife.plot.saving import PANEL_INCHES
 
 INK = "#30363d"
@@ -42,6 +43,11 @@ def tick_text(value: float, beside: Sequence[float] = ()) -> str:
     digits, power = f"{value:.10e}".split("e")
     factor = digits.rstrip("0").rstrip(".").replace("-", "−")
     return ("" if factor == "1" else f"{factor}×") + "10" + str(int(power)).translate(_SUPERSCRIPTS)
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """A number for a legend, written as the ticks are. Whole digits are never rounded away."""
+    return tick_text(float(number(value, digits)))
 
 
 class _NumberFormatter(ticker.Formatter):

@@ -79,6 +79,8 @@ def _curves(subjects: Subjects) -> list[Curve]:
         ]
     else:
         curves = [_curve(subjects)]
+        if not isinstance(subjects, Fit | ModelDistribution):
+            curves = [curves[0]._replace(label="")]  # it has no name, and is alone
     if not curves:
         raise DataError("There is nothing to plot.")
     return curves

@@ -146,3 +146,15 @@ def test_the_interference_plot_shows_the_density_of_the_stress():
         x.T for x in drawn(sl.plot.interference(part, ax=new_figure().axes[0]), "stress")
     )
     assert density == pytest.approx(stats.lognorm(0.4, scale=np.exp(2)).pdf(stresses), abs=1e-12)
+
+
+def test_a_chance_near_1_shows_why_it_misses_the_threshold(run, tmp_path):
+    line = "mission --model exponential --param rate=2e-8 --age 5 --threshold 0.99999999"
+    assert "0.99999998 " in run(f"{line} --duration 1").out
+    assert run(f"{line} --duration 0 --plot {tmp_path / 'none.png'}").out.endswith("go\n")
+
+
+def test_parts_that_mostly_never_fail_have_no_b10(run):
+    load = "--load-pdf 1/10 --load-support 0:10"
+    printed = run(f"load-strength {load} --strength normal --strength-param mu=12,sigma=1 --rate 2")
+    assert f"only {100 * stats.norm.cdf(-2):.3g}% of the parts ever fail" in printed.out

@@ -142,3 +142,11 @@ def test_data_without_a_failure_still_plot():
 def test_bad_requests_are_explained(ax, call, message):
     with pytest.raises(sl.SymlifeError, match=message):
         call(ax)
+
+
+def test_the_legend_keeps_clear_of_waves_that_fill_the_plot(ax, drawn):
+    waves = sl.model("oscillating")(rate=2e-4, amplitude=200, omega=1e-3)
+    sl.plot.sweep(waves, "amplitude", [200, 400, 600, 800], span=(0, 30_000), ax=ax)
+    rendered(ax.figure, "png")
+    box = ax.get_legend().get_window_extent().transformed(ax.transData.inverted())
+    assert box.y0 > 2e-4 * 1.8

@@ -59,7 +59,7 @@ def test_the_knee_is_marked_on_the_curve(ax, drawn, legend):
     life = sl.model("sectional_weibull")(scale1=300, shape1=0.7, shape2=1.05, change_point=1412)
     sl.plot.probability(life, ax=ax)
     assert_allclose(drawn("knee")[0].ravel(), [1412, 1 - np.exp(-((1412 / 300) ** 0.7))])
-    assert "Knee at 1412" in legend()
+    assert "Knee at 1,412" in legend()
 
 
 def test_inspection_data_show_the_share_failed_by_each_inspection(ax, drawn):
