@@ -16,11 +16,12 @@ from symlife.fitter.data import LifeData
 from symlife.reading.cells import quoted
 from symlife.reading.columns import ignored_columns, plan_columns
 from symlife.reading.grid import Column, Indices, factorise
+from symlife.reading.notes import Caution, log
 from symlife.reading.options import ColumnName, Options, check_options
 from symlife.reading.plan import Plan
 from symlife.reading.repairs import check_one_measure, find_units, label_of
 from symlife.reading.rows import Rows, read_rows
-from symlife.reading.sources import load_table
+from symlife.reading.sources import load_table, naming
 
 __all__ = ["Options", "read", "read_groups", "read_groups_with_notes", "read_with_notes"]
 
@@ -40,6 +41,7 @@ def read(source: Any, **options: Unpack[Options]) -> LifeData:
 
     The layout is recognised from the headers and the cells. Where that would be a guess, a
     `DataError` names the option to give. A column is named by its header or its position from 1.
+    Skipped rows and guesses are logged as warnings, and other decisions as information.
 
     - `time_column`, `status_column`, `count_column`, `entry_column`
     - `lower_column`, `upper_column`: the ends of intervals
@@ -55,25 +57,38 @@ def read(source: Any, **options: Unpack[Options]) -> LifeData:
     - `time_unit`: what dates and durations become, from "seconds" to "years"; dates default to days
     - `encoding`: of a text file
     """
-    return read_with_notes(source, **options)[0]
+    data, notes = read_with_notes(source, **options)
+    log(notes)
+    return data
 
 
 def read_groups(source: Any, by: ColumnName, **options: Unpack[Options]) -> dict[str, LifeData]:
     """As `read`, for each value of the column `by`, in order of first appearance."""
-    return read_groups_with_notes(source, by, **options)[0]
+    fleet, notes = read_groups_with_notes(source, by, **options)
+    log(notes)
+    return fleet
 
 
 def read_with_notes(source: Any, **options: Unpack[Options]) -> tuple[LifeData, tuple[str, ...]]:
     """As `read`, with a sentence for each thing that the reader decided."""
-    reading = _read(source, None, options)
-    return _life_data(reading.rows, reading.units), tuple(reading.notes)
+    check_options(options)
+    with naming(source):
+        reading = _read(source, None, options)
+        return _life_data(reading.rows, reading.units), tuple(reading.notes)
 
 
 def read_groups_with_notes(
     source: Any, by: ColumnName, **options: Unpack[Options]
 ) -> tuple[dict[str, LifeData], tuple[str, ...]]:
     """As `read_groups`, with a sentence for each thing that the reader decided."""
-    rows, units, labels, groups, notes = _read(source, by, options)
+    check_options(options)
+    with naming(source):
+        reading = _read(source, by, options)
+        return _fleet(reading), tuple(reading.notes)
+
+
+def _fleet(reading: _Reading) -> dict[str, LifeData]:
+    rows, units, labels, groups, notes = reading
     assert groups is not None
     group = groups[rows.source]
     ends = np.cumsum(np.bincount(group, minlength=len(labels)))
@@ -83,12 +98,12 @@ def read_groups_with_notes(
     ):
         part = rows.take(members)
         if part.count is not None and not part.count.any():
-            notes.append(f"Left out the group {quoted(label)}, whose counts are all 0.")
+            notes.append(Caution(f"Left out the group {quoted(label)}, whose counts are all 0."))
         else:
             fleet[label] = _life_data(part, None if units is None else units[members])
     if not fleet:
         raise DataError("Every count is 0, so there are no units in the data.")
-    return fleet, tuple(notes)
+    return fleet
 
 
 class _Reading(NamedTuple):
@@ -100,7 +115,6 @@ class _Reading(NamedTuple):
 
 
 def _read(source: Any, by: ColumnName | None, options: Options) -> _Reading:
-    check_options(options)
     notes: list[str] = []
     table = load_table(source, options, notes)
     grouping = None if by is None else table.find(by, "by")

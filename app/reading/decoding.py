@@ -6,6 +6,7 @@ import codecs
 import re
 
 from symlife.errors import DataError
+from symlife.reading.notes import Caution
 from symlife.reading.options import option
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -39,8 +40,10 @@ def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeDecodeError:
         encoding = _guess_code_page(raw)
     notes.append(
-        f"The file is not valid UTF-8, and was read as {encoding}. "
-        f"If its words look wrong, give {option('encoding')}."
+        Caution(
+            f"The file is not valid UTF-8, and was read as {encoding}. "
+            f"If its words look wrong, give {option('encoding')}."
+        )
     )
     return raw.decode(encoding, errors="replace")
 

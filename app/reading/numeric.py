@@ -71,9 +71,14 @@ class _Text:
             self.rows = np.flatnonzero([isinstance(cell, str) for cell in cells])
             cells = column.cells[self.rows].tolist()
         text = "\n".join(cells)
-        if text.count("\n") >= len(cells):
+        if not (is_whole := text.count("\n") < len(cells)):
             text = "\n".join(cell.replace("\n", " ") for cell in cells)
         self.text = fold(text)
+        self._cells = cells if is_whole and self.text == text else None
+
+    def lines(self) -> list[str]:
+        """The text of each cell. Where folding changed nothing, it need not be split again."""
+        return self._cells or self.text.split("\n")
 
     def find(self, pattern: str) -> int | None:
         """The first row in which `pattern` occurs."""
@@ -110,10 +115,10 @@ class Numbers:
             return low, low
         high = low.copy()
         with suppress(ValueError):
-            low[source.rows], high[source.rows] = self._usual_spans(source.text)
+            low[source.rows], high[source.rows] = self._usual_spans(source)
             return low, high
 
-        texts = np.array(source.text.split("\n"), object)
+        texts = np.array(source.lines(), object)
         bare = np.array(list(map(re.compile(_number_pattern(self._mark)).fullmatch, texts)), bool)
         if bare.any():
             digits = self._as_python("\n".join(texts[bare])).split("\n")
@@ -134,13 +139,14 @@ class Numbers:
             )
         return low, high
 
-    def _usual_spans(self, text: str) -> tuple[Array, Array]:
+    def _usual_spans(self, source: _Text) -> tuple[Array, Array]:
         """The quick way, for numbers, gaps and `120+`. It raises ValueError on anything else."""
+        text = source.text
         if "_" in text or _OTHER_MARK[self._mark] in text:
             raise ValueError
-        lines = text.replace(",", ".").split("\n")
+        lines = text.replace(",", ".").split("\n") if "," in text else source.lines()
         suspended = np.zeros(len(lines), bool)
-        if pluses := text.count("+") - text.count("e+"):
+        if pluses := text.count("+") - text.count("e+") if "+" in text else 0:
             suspended = np.fromiter(map(str.endswith, lines, repeat("+")), bool)
             lines = list(map(str.removesuffix, lines, repeat("+")))
         try:

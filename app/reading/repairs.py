@@ -9,6 +9,7 @@ import numpy as np
 from symlife.errors import DataError
 from symlife.reading.cells import Cell, text_of
 from symlife.reading.grid import Column, Indices, Mask, factorise
+from symlife.reading.notes import Caution
 from symlife.reading.numeric import measure_key
 from symlife.reading.options import option
 from symlife.reading.plan import Plan
@@ -124,7 +125,7 @@ def _is_log(column: Column, plan: Plan, rows: Rows, units: Indices, notes: list[
             )
     elif (machines or worded) and (ends == 1).sum() > ends.size / 2 and events.mean() > 1.5:
         _check_log(column, rows, late, f" If each row is a life of its own, say {leave_out}.")
-    notes.append(f"Values repeat in {column}, but each row was read as a life of its own.")
+    notes.append(Caution(f"Values repeat in {column}, but each row was read as a life of its own."))
     return False
 
 

@@ -9,11 +9,17 @@ import numpy as np
 from symlife.errors import DataError
 from symlife.reading.dates import read_as_of, read_dates
 from symlife.reading.grid import Array, Column, Indices, Mask
+from symlife.reading.notes import Caution
 from symlife.reading.numeric import Numbers
 from symlife.reading.options import SECONDS, Options, option
 from symlife.reading.plan import Plan
 from symlife.reading.status import States, read_states
 from symlife.reading.vocabulary import State, header_key
+
+_ROUNDED_TOTAL = 1e-4
+"""By how much a total may be off, where a spreadsheet has saved its numbers as it shows them."""
+_CHANCE_TOTAL = 6
+"""Among so few round ages, one may well be the sum of the others by chance."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ def read_rows(plan: Plan, options: Options, notes: list[str]) -> Rows:
     else:
         assert plan.time
         rows = _from_times(plan.time, plan, numbers, states)
+    if not (plan.status or plan.in_service):
+        _check_totals(plan, rows, notes)
     if plan.count and rows.count is None:
         rows = replace(rows, count=_counts(plan.count, numbers)[rows.source])
     if plan.entry:
@@ -55,6 +63,23 @@ def read_rows(plan: Plan, options: Options, notes: list[str]) -> Rows:
             "numbers, which keep their own unit."
         )
     return rows
+
+
+def _check_totals(plan: Plan, rows: Rows, notes: list[str]) -> None:
+    """A last age that is the sum of those above it is a total that has no label."""
+    lists = [(plan.time or plan.lower, np.ones(rows.lower.size, bool))]
+    if plan.suspension:
+        lists = [(plan.time, rows.upper < np.inf), (plan.suspension, rows.upper == np.inf)]
+    for column, members in lists:
+        source, firsts = np.unique(rows.source[members], return_index=True)
+        ages = rows.lower[members][firsts]
+        if column is None or ages.size < 4 or ages[-1] <= 2 * ages[:-1].max(initial=0.0):
+            continue
+        if abs(ages[:-1].sum() / ages[-1] - 1) < _ROUNDED_TOTAL:
+            advice = "is the sum of the cells above it. If it is a total, remove it."
+            if ages.size > _CHANCE_TOTAL:
+                raise column.fault(int(source[-1]), f"{advice} If it is an age, move its row up.")
+            notes.append(Caution(f"{column.fault(int(source[-1]), advice)} It was read as an age."))
 
 
 def _ages(column: Column, numbers: Numbers) -> tuple[Array, Array]:
@@ -149,7 +174,7 @@ def _check_gaps(column: Column, filled: Mask, notes: list[str]) -> None:
     if gaps.any():
         column.refuse(gaps & (column.cells != ""), "is not a time. Fill it in, or empty the cell.")
         first = column.grid.place(int(gaps.argmax()))
-        notes.append(f"Passed over the empty cells in {column}, from {first}.")
+        notes.append(Caution(f"Passed over the empty cells in {column}, from {first}."))
 
 
 def _from_intervals(

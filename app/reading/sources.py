@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from symlife.errors import DataError
@@ -13,6 +15,7 @@ from symlife.reading.decoding import decode
 from symlife.reading.delimited import split_text
 from symlife.reading.frames import frame_grid, is_frame
 from symlife.reading.grid import Grid
+from symlife.reading.notes import Caution
 from symlife.reading.options import Options, option
 from symlife.reading.table import Table, find_table, promise
 
@@ -36,6 +39,22 @@ def load_table(source: Any, options: Options, notes: list[str]) -> Table:
     return find_table(split_text(content, options.get("decimal")), notes)
 
 
+@contextmanager
+def naming(source: Any) -> Iterator[None]:
+    """Put a path in front of any complaint about what it holds, as a script may read many."""
+    try:
+        yield
+    except DataError as error:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else "-"
+        if name == "-" or isinstance(error, _Unreadable):
+            raise
+        raise DataError(f"{name}: {error}") from None
+
+
+class _Unreadable(DataError):
+    """Its message names the source already."""
+
+
 def _content(source: Any) -> bytes | str:
     if isinstance(source, str) and source == "-":
         if sys.stdin is None:
@@ -52,7 +71,7 @@ def _content(source: Any) -> bytes | str:
         path = os.path.expanduser(source)
         limits.check_bytes(os.path.getsize(path), limits.FILE_BYTES, "The file")
         if os.path.isdir(path):
-            raise DataError(f"{path} is a directory, not a file.")
+            raise _Unreadable(f"{path} is a directory, not a file.")
         with open(path, "rb") as stream:
             return _read_stream(stream)
     except DataError:
@@ -64,7 +83,7 @@ def _content(source: Any) -> bytes | str:
     except (OSError, ValueError) as error:
         name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the open file"
         reason = getattr(error, "strerror", None) or str(error).rstrip(".")
-        raise DataError(f"Cannot read {name}: {reason}.") from None
+        raise _Unreadable(f"Cannot read {name}: {reason}.") from None
 
 
 def _read_stream(stream: Any) -> bytes | str:
@@ -90,5 +109,5 @@ def _choose_sheet(sheets: dict[str, Grid], notes: list[str]) -> Grid:
             f"Say so with {option('sheet', best[0])}."
         )
     others = ", ".join(quoted(name) for name in sheets if name != best[0])
-    notes.append(f"Read the sheet {quoted(best[0])}, and not {others}.")
+    notes.append(Caution(f"Read the sheet {quoted(best[0])}, and not {others}."))
     return sheets[best[0]]

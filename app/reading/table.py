@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import MISSING, looks_like_value, plain, quoted, text_of
+from symlife.reading.cells import MISSING, Cell, looks_like_value, plain, quoted, text_of
 from symlife.reading.grid import Cells, Column, Grid, Mask
+from symlife.reading.notes import Caution
 from symlife.reading.options import option
 from symlife.reading.vocabulary import STATES, Role, is_measure, role_of
 
@@ -63,6 +66,11 @@ def find_table(grid: Grid, notes: list[str]) -> Table:
     headers = [""] * len(head[0])
     if header_row is not None:
         headers = [text_of(cell) for cell in grid.cells[header_row]]
+        if not _known_headers(head[header_row]):
+            # It could also be the first row of data, spoilt.
+            notes.append(
+                Caution(f"Took {grid.place(header_row)} as the header: {_shown(headers)}.")
+            )
 
     skipped = np.zeros(len(grid.cells), bool)
     skipped[:start] = True
@@ -201,14 +209,20 @@ def _rows_without_data(cells: Cells, headers: list[str]) -> Mask:
             break
         skipped[row] = True
     openings = (*_INTERLUDES, headers[0]) if headers[0] else _INTERLUDES
-    suspects = [
-        isinstance(cell, str) and cell.startswith(openings) for cell in cells[:, 0].tolist()
-    ]
-    for row in np.flatnonzero(suspects).tolist():
+    for row in _starting_with(cells[:, 0].tolist(), openings):
         texts = [text_of(cell) for cell in cells[row]]
         subtotal = _SUMMARY.fullmatch(plain(texts[0])) and texts[0] != headers[0]
         skipped[row] |= bool(subtotal) or texts == headers or _is_comment(texts, "# ")
     return skipped
+
+
+def _starting_with(cells: list[Cell], openings: tuple[str, ...]) -> list[int]:
+    # One search of a whole column of text is far quicker than a look at each cell.
+    with suppress(TypeError):
+        whole = "".join(cells)  # type: ignore[arg-type]
+        if not any(opening in whole for opening in openings):
+            return []
+    return [row for row, x in enumerate(cells) if isinstance(x, str) and x.startswith(openings)]
 
 
 def _is_comment(texts: list[str], opening: str = "") -> bool:
@@ -218,12 +232,16 @@ def _is_comment(texts: list[str], opening: str = "") -> bool:
 
 def _note_skipped(grid: Grid, skipped: list[int], notes: list[str]) -> None:
     for row in skipped[:5]:
-        text = " ".join(filter(None, map(text_of, grid.cells[row])))
-        notes.append(f"Skipped {grid.place(row)}, which is not data: {quoted(text)}.")
+        text = _shown(grid.cells[row])
+        notes.append(Caution(f"Skipped {grid.place(row)}, which is not data: {text}."))
     if len(skipped) > 5:
         numbers = ", ".join(str(grid.lines[row]) for row in skipped[5:25])
         more = f" and {len(skipped) - 25} more" if len(skipped) > 25 else ""
-        notes.append(f"Also skipped as not data: {grid.row_word} {numbers}{more}.")
+        notes.append(Caution(f"Also skipped as not data: {grid.row_word} {numbers}{more}."))
+
+
+def _shown(row: Iterable[Cell]) -> str:
+    return quoted(" ".join(filter(None, map(text_of, row))))
 
 
 def _fit_to_rows(headers: list[str], body: Grid) -> list[str]:

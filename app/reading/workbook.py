@@ -16,6 +16,7 @@ from symlife.reading import limits
 from symlife.reading.cells import as_cell, plain, quoted
 from symlife.reading.grid import Grid
 from symlife.reading.options import option
+from symlife.reading.xls import Faults, error_cells
 
 _SHEET_ROWS = 1_048_576
 _WIDE_COLUMN = re.compile(rb' r="([A-Z]{2,})\d')
@@ -25,14 +26,15 @@ _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^<>]*t="str")[^<>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
 
-Faults = list[tuple[int, int, str]]
-
 
 def read_sheets(raw: bytes, wanted: str | int | None) -> dict[str, Grid]:
     """The sheet that is asked for, or else every visible one."""
     try:
-        faults = _inspect_archive(raw) if raw.startswith(b"PK") else {}
+        is_archive = raw.startswith(b"PK")
+        faults = _inspect_archive(raw) if is_archive else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        if not is_archive:
+            faults = dict(zip(book.sheet_names, error_cells(raw), strict=True))
         names = _sheet_names(book, wanted)
         return {name: _grid(book, name, faults.get(name, [])) for name in names}
     except (DataError, KeyboardInterrupt, SystemExit):

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import struct
 import subprocess
 import sys
 from datetime import date, timedelta
@@ -117,6 +118,46 @@ def test_an_old_workbook(rows):
             sheet.write(row, column, cell)
     book.save(stream)
     assert rows(stream.getvalue()) == EXPECTED
+
+
+@pytest.mark.parametrize("filler", [3, 20_000])
+def test_an_error_in_an_old_workbook_is_no_open_end(filler, rows):
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    book.add_sheet("about").row(0).set_cell_error(0, "#REF!")
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate([["lower", "upper"], *[[1, 2]] * filler, [2]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    sheet.row(filler + 1).set_cell_error(1, "#DIV/0!")
+    book.save(stream)
+    with pytest.raises(DataError, match=f"Row {filler + 2}, column 'upper': '#DIV/0!' is not"):
+        rows(stream.getvalue())
+
+
+def test_a_failed_formula_in_a_tiny_old_workbook(rows):
+    """LibreOffice keeps a workbook of under 4,096 bytes in the container's small sectors."""
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate([["lower", "upper"], [1, 2], [2, xlwt.Formula("NA()")]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    uncalculated, failed = b"\3\0\0\0\0\0\xff\xff", b"\2\0\x2a\0\0\0\xff\xff"
+    records = book.get_biff_data().replace(uncalculated, failed).ljust(2048, b"\0")
+
+    def entry(name, kind, child, first):
+        fields = (name.encode("utf-16-le"), 2 * len(name) + 2, kind, -1, -1, child, first, 2048)
+        return struct.pack("<64sHBx3i36xiQ", *fields)
+
+    def sector(*links):
+        return struct.pack(f"<{len(links)}i", *links).ljust(512, b"\xff")
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
+        "<16x5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0
+    )
+    directory = entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0) + bytes(256)
+    tables = sector(-3, -2, -2, 4, 5, 6, -2), sector(*range(1, 32), -2)
+    with pytest.raises(DataError, match="Row 3, column 'upper': '#N/A' is not"):
+        rows(header.ljust(512, b"\xff") + tables[0] + directory + tables[1] + records)
 
 
 def test_two_sheets_of_data_need_a_choice(rows):
