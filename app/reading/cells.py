@@ -30,6 +30,12 @@ _DATE = re.compile(
     r"|[a-z]{3,9}[-/. ]+\d\d?(?:st|nd|rd|th)?[-/., ]+\d{2,4})"
     r"(?:[t, ]+\d\d?:\d\d[\d:.+\- apmzutc]*)?"
 )
+_END = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+# `(1,234)` is how accounts write a negative number, and so is no interval.
+_BRACKETED = re.compile(
+    rf"^ *(?!\(\d+,\d+\))[(\[] ?({_END}) ?(?:[-–~,;]|to) ?(?:({_END})|\+?inf|\+?∞) ?[)\]] *$",
+    re.MULTILINE,
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _LOOKALIKES = _INVISIBLE | {ord("−"): "-", ord("’"): "'", ord("。"): "."}
 
@@ -59,8 +65,15 @@ def quoted(cell: Cell) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def without_brackets(text: str) -> str:
+    """Each line such as `(10, 20]` or `[20, inf)` as `10-20` or `20+`."""
+    if ")" not in text and "]" not in text:
+        return text
+    return _BRACKETED.sub(lambda ends: ends[1] + (f"-{ends[2]}" if ends[2] else "+"), text)
+
+
 def looks_like_number(text: str) -> bool:
-    return len(text) < 80 and _NUMBER.fullmatch(text) is not None
+    return len(text) < 80 and _NUMBER.fullmatch(without_brackets(text)) is not None
 
 
 def looks_like_date(text: str) -> bool:

@@ -17,6 +17,7 @@ from symlife.reading.vocabulary import (
     Role,
     header_key,
     moment_of,
+    names_a_period,
     names_the_age,
     role_of,
 )
@@ -79,7 +80,23 @@ class _Planner:
                 f"Which column holds the value given with {option('failed')}? "
                 f"Say so with {option('status_column')}."
             )
+        self._question_tally()
         question_leftovers(plan, self._free(), self.pool)
+
+    def _question_tally(self) -> None:
+        """Whole numbers under `Failures` are no ages if they stand beside `Jan` or `under 100`."""
+        time = self.plan.time
+        if not time or len(self.plan.parts()) > 1 or self.options.get("time_column") is not None:
+            return
+        if role_of(time.header) in _TIMES or not all(map(str.isdecimal, time.sample)):
+            return
+        for column in self._free():
+            if column.content == "date" or (column.sample and names_a_period(column.header)):
+                raise DataError(
+                    f"Does {time} hold ages, or the number of failures for each value of {column}? "
+                    f"If ages, say {option('time_column', time.name)}. If counts, write the ages "
+                    "beside them as numbers, or as ranges such as 100-200."
+                )
 
     def _free(self, *roles: Role) -> list[Column]:
         taken = self.plan.parts().values()

@@ -10,7 +10,7 @@ from itertools import repeat
 
 import numpy as np
 
-from symlife.reading.cells import MEASURE, MISSING, fold, text_of
+from symlife.reading.cells import MEASURE, MISSING, fold, text_of, without_brackets
 from symlife.reading.grid import Array, Column, Indices
 from symlife.reading.options import SECONDS, Options, option
 
@@ -73,7 +73,7 @@ class _Text:
         text = "\n".join(cells)
         if not (is_whole := text.count("\n") < len(cells)):
             text = "\n".join(cell.replace("\n", " ") for cell in cells)
-        self.text = fold(text)
+        self.text = without_brackets(fold(text))
         self._cells = cells if is_whole and self.text == text else None
 
     def lines(self) -> list[str]:

@@ -21,7 +21,8 @@ from symlife.reading.vocabulary import (
 )
 
 _SURVIVAL_REMARK = re.compile(
-    r"not fail|no failure|still (?:run|work|in)|suspen[ds]ed|censored|未失效"
+    r"not fail|no failure|still (?:run|work|in)|suspen[ds]ed|censored|survived|withdrawn"
+    r"|removed from (?:the )?test|未失效|未故障|删失|截尾"
 )
 _POPULATION = re.compile(r"risk|inspected|tested|sample size")
 

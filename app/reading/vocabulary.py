@@ -159,6 +159,9 @@ _OTHER = _Terms(
     rig bench station position channel fleet customer unnamed
     序号 型号 批次 批号 零件 部件 厂家 供应商 温度 应力 组 名称"""
 )
+_PERIOD = _Terms(
+    "period interval bin band class range day week month quarter year 区间 月份 季度 年份"
+)
 _WHOLE_HEADERS = (
     dict.fromkeys(_words("t x h zeit stunden lebensdauer temps heures tiempo horas"), Role.TIME)
     | dict.fromkeys(_words("exit exit_age exit_time age_at_exit"), Role.TIME)
@@ -221,6 +224,11 @@ def names_the_age(header: str) -> bool:
     """Whether a header is the age beyond doubt: `Hours` is, and `Inspection time` only may be."""
     key = header_key(header)
     return role_of(header) is Role.FAILURE_TIME or _PLAIN_TIME.fullmatch(key) is not None
+
+
+def names_a_period(header: str) -> bool:
+    """Whether a header could say when the failures that are counted beside it came."""
+    return role_of(header) in (Role.TIME, Role.DATE) or _PERIOD.within(header_key(header))
 
 
 def settles_a_flag(header: str) -> bool:

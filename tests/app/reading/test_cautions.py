@@ -61,3 +61,41 @@ def test_an_error_names_its_file_once(tmp_path):
     path.write_text("hours\n5\n6x\n")
     with pytest.raises(DataError, match=r"pumps\.csv: Line 3, column 'hours': '6x'"):
         read(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,Failures\nJan,3\nFeb,5\n",
+        "Date,Failures\n2024-01-01,3\n2024-02-01,5\n",
+        "Age band,Failures\nunder 100,3\nover 100,5\n",
+        "Period,Returns\nQ1,3\nQ2,5\n",
+    ],
+)
+def test_failures_counted_by_period_are_not_taken_for_ages(text, rows):
+    with pytest.raises(DataError, match="hold ages, or the number of failures.*--time-column"):
+        rows(text)
+    assert rows(text, time_column=2) == [(3, 3), (5, 5)]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("(0, 100]", "(100, 250.5]", "(250.5, inf)"),
+        ("(0,100]", "(1e+02,250.5]", "(250.5,Inf]"),
+        ("[0-100)", "[100~250.5)", "[250.5, +∞)"),
+    ],
+)
+def test_intervals_in_brackets(cells, rows):
+    text = "Interval,Frequency\n" + "".join(f'"{cell}",2\n' for cell in cells)
+    assert rows(text) == [(0, 100)] * 2 + [(100, 250.5)] * 2 + [(250.5, inf)] * 2
+
+
+def test_an_accountant_s_negative_number_is_no_interval(rows):
+    with pytest.raises(DataError, match=r"'\(1,234\)'"):
+        rows("hours\tstatus\n5.5\tF\n(1,234)\tF\n7\tF\n")
+
+
+def test_a_remark_that_tells_of_a_survivor_is_questioned(rows):
+    with pytest.raises(DataError, match="What is column 'Comment'"):
+        rows("Hours,Comment\n100,\n200,removed from test\n300,\n")
