@@ -56,7 +56,7 @@ class Warranty:
 
 def early_failures(life: Distribution, *, daily_use: float | None = None) -> EarlyFailures:
     """The period up to a sectional model's change point, also in days at `daily_use` a day."""
-    knee = change_point(arguments.distribution(life))
+    knee = _change_point(arguments.distribution(life))
     if knee is None or not isinstance(life, ModelDistribution):
         raise ModelError(
             f"{life} has no change point to end an early-failure period. Use a sectional model, "
@@ -72,7 +72,7 @@ def early_failures(life: Distribution, *, daily_use: float | None = None) -> Ear
     return EarlyFailures(knee, days, float(life.cumulative_hazard(knee)), life.derived, warnings)
 
 
-def change_point(life: Distribution) -> float | None:
+def _change_point(life: Distribution) -> float | None:
     """The end of a sectional model's first section."""
     return min(getattr(life, "change_points", ()), default=None)
 
@@ -109,7 +109,7 @@ def optimal_warranty(
     revenue_rate = arguments.amount(revenue_rate, "revenue_rate")
     service_life = arguments.amount(service_life, "service_life", positive=True)
     if earliest is None:
-        earliest = max(change_point(life) or 0.0, 0.0)
+        earliest = max(_change_point(life) or 0.0, 0.0)
     earliest = arguments.amount(earliest, "earliest")
     if earliest > service_life:
         raise DataError(

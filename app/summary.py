@@ -65,7 +65,9 @@ def _sample(data: LifeData) -> str:
     if data.unit is not None:
         return f"The data hold {data.describe()}."
     units = "one unit" if data.n == 1 else f"{data.n:,} units"
-    return f"The data cover {units}, of which {data.n - data.counts['right_censored']:,} failed."
+    if not (survivors := data.counts["right_censored"]):
+        return f"The data cover {units}, {'which' if data.n == 1 else 'all of which'} failed."
+    return f"The data cover {units}, of which {data.n - survivors:,} failed."
 
 
 def _standing(fit: Fit, ranking: Comparison | None) -> list[str]:

@@ -120,6 +120,11 @@ def add_numbers(group: Any, flag: str, metavar: str, purpose: str, required: boo
     )
 
 
+def records(keys: Iterable[str], rows: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
+    """A table's rows as JSON holds them."""
+    return [dict(zip(keys, row, strict=True)) for row in rows]
+
+
 def report(
     args: argparse.Namespace,
     record: Mapping[str, Any],

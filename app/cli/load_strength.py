@@ -8,7 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 import symlife
-from symlife.cli.decision_options import Source, add_numbers, add_output_options, report, source
+from symlife.cli.decision_options import (
+    Source,
+    add_numbers,
+    add_output_options,
+    records,
+    report,
+    source,
+)
 from symlife.cli.model_options import ends, values
 from symlife.errors import DataError, ModelError
 from symlife.formatting import number, table
@@ -54,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
     )
     record: dict[str, Any] = {"load": load.record(), "strength": strength.record()}
     record |= {"stress": args.stress or "L"}
-    record["loads"] = _records(("n", "reliability", "failure_probability"), rows)
+    record["loads"] = records(("n", "reliability", "failure_probability"), rows)
     text = [
         f"{load.describe('Load')}\n{strength.describe('Strength')}\nStress: {record['stress']}",
         table(["Loads", "Reliability", "Failure probability"], rows, 0),
@@ -69,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
         curves = list(zip(times, life.sf(times), life.cdf(times), life.hazard(times), strict=True))
         b10 = float(life.isf(0.9))
         record |= {"rate": args.rate, "b10": b10}
-        record["times"] = _records(("t", "reliability", "failure_probability", "hazard"), curves)
+        record["times"] = records(("t", "reliability", "failure_probability", "hazard"), curves)
         outlook = f"the B10 life is {number(b10)}"
         if b10 == math.inf and (ever := life.cdf(math.inf)) <= 0.1:
             outlook = f"only {number(100 * ever, 3)}% of the parts ever fail"
@@ -80,10 +87,6 @@ def run(args: argparse.Namespace) -> None:
         span = (0.0, last) if math.isfinite(last) else None
         panels.append(lambda ax: symlife.plot.hazard(life, span=span, ax=ax))
     report(args, record, text, [*load.warnings, *strength.warnings], panels)
-
-
-def _records(keys: tuple[str, ...], rows: list[Any]) -> list[dict[str, float]]:
-    return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
 def _source(args: argparse.Namespace, side: str) -> Source:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 import symlife
-from symlife.cli.decision_options import add_life_options, add_numbers, life_source, report
+from symlife.cli.decision_options import add_life_options, add_numbers, life_source, records, report
 from symlife.formatting import number, table
 
 EXAMPLES = [
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     columns["longest_mission"] = verdict.longest_mission
     columns["verdict"] = ["go" if go else "maintain first" for go in verdict.go]
     rows = list(zip(*columns.values(), strict=True))
-    record["missions"] = [dict(zip(columns, row, strict=True)) for row in rows]
+    record["missions"] = records(columns, rows)
     title = f"A mission of {number(args.duration)}, against a threshold of {args.threshold}:"
 
     def draw(ax: Any) -> None:

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
-from symlife.cli.decision_options import add_life_options, add_numbers, life_source, report
+from symlife.cli.decision_options import add_life_options, add_numbers, life_source, records, report
 from symlife.errors import DataError
 from symlife.formatting import number, table
 
@@ -107,9 +107,8 @@ def _repairs(life: Distribution, ages: list[float], repair_cost: float | None) -
     if repair_cost is not None:
         columns["cost"] = repairs.cost
     rows = list(zip(*columns.values(), strict=True))
-    record = [dict(zip(columns, row, strict=True)) for row in rows]
     header = ["By age", "Expected repairs", "Their cost"][: len(columns)]
-    return _Section({"expected_repairs": record}, table(header, rows, 0))
+    return _Section({"expected_repairs": records(columns, rows)}, table(header, rows, 0))
 
 
 def _optimum(best: Warranty, daily_use: float | None) -> _Section:
