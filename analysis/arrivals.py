@@ -11,6 +11,8 @@ from symlife.fitter.distribution import Distribution
 from symlife.fitter.model import from_source, model
 from symlife.generated import _lifetime_numerics as nx
 
+_DECADES = np.geomspace(1e-300, 1e300, 601)
+
 
 class Arrivals:
     """The rate is the hazard of the wait for the first load, so its integral is that wait's H."""
@@ -37,6 +39,18 @@ class Arrivals:
         if (overflowed := (logs == np.inf) & (t < np.inf)).any():
             logs[overflowed] = nx.log_integral(self.log_rate, t[overflowed], 0.0, np.inf, False)[0]
         return logs
+
+    def times_near(self, log_counts: Array) -> Array:
+        """Distinct times by which about so many loads are expected, and no more.
+
+        A rate with no closed integral is slow to invert, so powers of 10 serve where they can.
+        """
+        with np.errstate(all="ignore"):
+            reached = self.log_count(_DECADES)
+        places = np.array([np.argmin(reached <= count) - 1 for count in log_counts])
+        if (np.diff(places, prepend=-1) > 0).all() and (reached[places] > log_counts - 5).all():
+            return _DECADES[places]
+        return np.asarray(self.first_load.inverse_cumulative_hazard(np.exp(log_counts)))
 
 
 def _as_constant(rate: Any) -> float | None:

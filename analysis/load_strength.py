@@ -170,7 +170,7 @@ class _Life(Distribution):
         if self.logsf(np.inf) > -np.inf:
             return np.inf
         reach = min(self._interference.resolved / 2, _MOST_LOG_LOADS) * np.array([0.9, 1.0])
-        times = self._arrivals.first_load.inverse_cumulative_hazard(np.exp(reach))
+        times = self._arrivals.times_near(reach)
         if np.isinf(times[1]):
             return super().mttf()
         # R often falls like a power of t. That is followed while it is resolved, and then extended.

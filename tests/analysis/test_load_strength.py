@@ -276,3 +276,16 @@ def test_a_bounded_load_is_followed_to_the_last_float_below_its_end(uniform):
 def test_the_mean_life_of_a_strength_with_almost_no_scatter():
     life = sl.LoadStrength(NORMAL(100, 20), NORMAL(360, 1e-4)).life(0.5)
     assert life.mttf() == close(2 / special.ndtr(-13), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "mean"),
+    [
+        ("2*t", special.gamma(1.5) * 2.5 / 2),
+        ("exp(t)", float(mp.quad(lambda u: 2.5 * u**1.5 * mp.exp(u) * mp.e1(u), [0, 1]))),
+    ],
+)
+def test_the_mean_life_under_a_rising_rate(rate, mean):
+    """Each load breaks a part with a chance u, whose density is 2.5 u**1.5."""
+    part = sl.LoadStrength(M("exponential")(1), M("exponential")(2.5))
+    assert part.life(rate).mttf() == close(mean)
