@@ -91,6 +91,8 @@ def replacement(result: Replacement, *, ax: Axes | None = None) -> Axes:
     if is_planned:
         _mark_optimum(ax, result.age, result.cost_rate)
     top = min(max(1.6 * unplanned, 3 * rates.min()), 8 * rates.min())
+    if unplanned == 0:
+        top = max(top, 1.1 * rates[1:][np.diff(rates) > 0].max(initial=0.0))
     ax.set(xlim=(0, last), ylim=(0, top))
     return _finish(ax, "Cost of age replacement", "Age of replacement", "Cost per unit of time")
 

@@ -88,7 +88,7 @@ class _ProbabilityLocator(ticker.Locator):
         height = self.axis.get_transform().transform
         decades = 10.0 ** -np.arange(1, 16)
         by_roundness = np.r_[
-            0.5, decades, 1 - decades, 5 * decades, 2 * decades, 0.7, 0.3, 0.8, 0.95
+            0.5, decades, 1 - decades[:8], 5 * decades, 2 * decades, 0.7, 0.3, 0.8, 0.95
         ]
         wanted = [p for p in by_roundness if low <= p <= high]
         if len(wanted) < 3 or low <= 0:

@@ -107,3 +107,8 @@ def test_each_data_set_takes_the_colour_of_its_fit(ax):
     first, its_points, second, other_points = (line.get_color() for line in ax.lines)
     assert first == its_points != second == other_points
     assert ax.get_xlim()[0] < 16 and ax.get_xlim()[1] > 9 * 120
+
+
+def test_no_tick_is_rounded_to_all_units(ax):
+    sl.plot.probability(sl.model("weibull")(1, 2), ax=ax).set_ylim(1e-6, 1 - 1e-15)
+    assert "100%" not in [label.get_text() for label in ax.get_yticklabels()]
