@@ -44,6 +44,7 @@ def fitting_hints(formulas: Formulas) -> tuple[list[str], list[Function]]:
         "ends": tuple(ends) if ends != [None, None] else None,
         "abrupt": found.abrupt,
         "change_points": places(found.change_points),
+        "kinks": found.kinks,
         "wave": found.wave and (*places(found.wave[:1]), *found.wave[1:]),
         "start": {
             places([p.symbol])[0]: hints.start[p.name]

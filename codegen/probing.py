@@ -75,7 +75,10 @@ class _Probe:
         if life is not None and not (early.inverts(life) and late.inverts(life)):
             life = None
         level = _FAR_TAIL if late.first_fault < _FAR_TAIL else _TAIL
-        return Repairs(early.repairs(), stand_ins, level, hazard_cancels, life)
+        first = early.repairs()
+        if "logsf" in first and formulas.hazard.has(op.Area):
+            first["hazard"] = op.Exp(formulas.logpdf - first["logsf"])
+        return Repairs(first, stand_ins, level, hazard_cancels, life)
 
     def _define(self, function: Function) -> Callable[..., Any]:
         body = "".join(f"\n    {line}" for line in function.lines)
@@ -131,7 +134,13 @@ class _Probe:
             middle = (inner + outer) / 2
             shallow = height(middle) > heights.max() - depths
             inner, outer = np.where(shallow, middle, inner), np.where(shallow, outer, middle)
-        return place(inner)[0]
+        # The quadrature takes what lies beyond the range of floats to be a power of t. A tail like
+        # 1/log(t) is not one, so there it cannot judge the closed form.
+        end = grid[-1 if is_late else 0]
+        last = height(end * np.array([0.8, 0.9, 1.0]))
+        is_curved = abs(end) > 400 and abs(np.diff(last, 2)[0]) > 1e-6
+        is_unsure = is_curved & (height(inner) < 2.5 * last[2] - 1.5 * last[1] + 32)
+        return np.where(is_unsure, np.nan, place(inner)[0])
 
 
 class _Tail:

@@ -103,7 +103,9 @@ def best_of(peaks: Sequence[Peak | None]) -> Peak | None:
         return failed and failed._replace(end=End.SLOPE if failed.is_maximum else failed.end)
     if limit is None or limit.loglik < best.loglik + _SAME:
         return best
-    if not best.problem.blueprint.components and best.problem.blueprint.ends == (None, None):
+    # Only a likelihood that can have spikes is allowed an estimate below its supremum.
+    blueprint, exact = best.problem.blueprint, best.problem.likelihood.groups.failures.time
+    if not (exact.size and (blueprint.components or blueprint.ends != (None, None))):
         return limit
     return best.noting(
         f"This is the best interior maximum. The log-likelihood is higher by "
@@ -177,6 +179,9 @@ def _explore(problem: Problem, starts: Starts) -> list[Peak]:
     chosen = _promising(problem, starts, count, climbs)
     steps = 60 if blueprint.numerical or blueprint.components else 120
     peaks = [peak for peak in (first, *(ascend(problem, x, steps) for x in chosen)) if peak]
+    if blueprint.components and not blueprint.numerical and not _is_settled(peaks):
+        further = _promising(problem, starts, 3 * count, 3 * climbs)
+        peaks += filter(None, (ascend(problem, x, steps) for x in further))
     unfinished = highest([peak for peak in peaks if peak.end is End.SLOPE and not is_spike(peak)])
     if unfinished is not None and unfinished is highest([p for p in peaks if not is_spike(p)]):
         resumed = problem.climb(unfinished.values, 200 if blueprint.numerical else 1000)
@@ -184,6 +189,12 @@ def _explore(problem: Problem, starts: Starts) -> list[Peak]:
             resumed = resumed._replace(start=unfinished.start)
             peaks.append(resumed if resumed.is_maximum else _on_boundary(resumed) or resumed)
     return peaks
+
+
+def _is_settled(peaks: Sequence[Peak]) -> bool:
+    """Whether the best maximum was reached often enough that a better one is unlikely."""
+    heights = [peak.loglik for peak in peaks if peak.is_maximum and not is_spike(peak)]
+    return sum(height > max(heights) - 1e-4 for height in heights) >= 3
 
 
 def _allowed(problem: Problem, start: Vector) -> Vector:

@@ -87,7 +87,7 @@ def over_change_points(
 ) -> Peak | None:
     """Profile over each change point in turn, keeping enough failures in every section."""
     times = problem.likelihood.failure_times
-    if times.size < LEAST_FAILURES * (len(places) + 1):
+    if times.size < LEAST_FAILURES * (len(places) + 1) and not problem.blueprint.kinks:
         raise NoEstimate(
             f"Each section needs at least {LEAST_FAILURES} distinct failure times, and there are "
             f"{times.size} in all. Fit a model with no change point, or fix it."
@@ -105,6 +105,8 @@ def over_change_points(
             before = best.values[places[order - 1]] if order else -np.inf
             after = best.values[places[order + 1]] if order + 1 < len(places) else np.inf
             knots = section_knots(times[(times > before) & (times <= after)])
+            if problem.blueprint.kinks:
+                knots = _kink_knots(problem, starts, place)
             if place in ranges:
                 low, high = ranges[place]
                 knots = np.union1d(times[(times > low) & (times < high)], ranges[place])
@@ -121,6 +123,16 @@ def section_knots(times: Array) -> Array:
     knots = times[LEAST_FAILURES - 1 : times.size - LEAST_FAILURES + 1].copy()
     knots[-1:] = np.nextafter(knots[-1:], -np.inf)
     return knots
+
+
+def _kink_knots(problem: Problem, starts: Starts, place: int) -> Array:
+    """Every time in the data, and some way beyond them on either side."""
+    rows = np.concatenate([times.time for times in problem.likelihood.groups])
+    rows, axis = np.unique(rows[np.isfinite(rows)]), problem.coordinates[place]
+    gaps = starts.spread * np.logspace(-1, 2, 7)
+    near_start = axis.low + (rows[0] - axis.low) * np.array([1e-9, 0.01, 0.5])
+    knots = np.unique(np.r_[near_start, rows[0] - gaps, rows, rows[-1] + gaps])
+    return knots[(knots > axis.low) & (knots < axis.high)]
 
 
 def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) -> Peak | None:

@@ -91,7 +91,7 @@ class Starts:
                 ]
                 for k in component:
                     if self._powers[k] == 0 and plain[k].high == math.inf and plain[k].low == 0:
-                        steep[k] *= source.choice((1.0, 3.0, 10.0))
+                        steep[k] *= source.choice((0.3, 1.0, 3.0, 10.0), p=(0.2, 0.3, 0.3, 0.2))
                 own = self.blueprint.rescale(np.float64(age or self.spread), *np.array(steep))
                 if source.random() < 0.85:
                     start = [float(own[k]) if k in component else x for k, x in enumerate(start)]

@@ -838,6 +838,8 @@ class Blueprint(NamedTuple):
     """The parameters that are the support's lower and upper end."""
     abrupt: bool = False
     change_points: Sequence[int] = ()
+    kinks: bool = False
+    """Whether the sections share all their parameters, so that a change point may lie anywhere."""
     wave: tuple[int, float, int] | None = None
     """(p, c, k) if the hazard oscillates at the angular frequency c * parameters[p]**k."""
     components: Sequence[Sequence[int]] = ()

@@ -21,6 +21,8 @@ class Traits:
     exponents: tuple[sp.Symbol, ...]
     """Parameters that set the dimension of another, as b does in a*t**b."""
     change_points: tuple[sp.Symbol, ...]
+    kinks: bool
+    """Whether the pieces share all their parameters, so that none needs failures of its own."""
     wave: tuple[sp.Symbol, float, int] | None
     """(p, c, k) if the hazard oscillates at the angular frequency c * p**k."""
     abrupt: bool
@@ -35,6 +37,7 @@ def traits(derivation: Derivation) -> Traits:
         tuple(rescaled[symbol] for symbol in definition.symbols),
         tuple(x for x in definition.symbols if any(power.has(x) for power in powers)),
         _change_points(derivation),
+        _has_mere_kinks(derivation),
         _wave(derivation),
         _is_abrupt(derivation),
     )
@@ -148,6 +151,16 @@ def _change_points(derivation: Derivation) -> tuple[sp.Symbol, ...]:
         for part in definition.composed.components
         for symbol in _change_points(derive(part.source))
     )
+
+
+def _has_mere_kinks(derivation: Derivation) -> bool:
+    definition, joints = derivation.definition, _change_points(derivation)
+    if definition.composed or not joints:
+        return False
+    shared = {*joints, *definition.lower.free_symbols, *definition.upper.free_symbols}
+    pieces = [piece for _, piece in derivation.span.pieces(definition.formula)]
+    shapes = [piece.as_independent(definition.t, as_Add=False)[1] for piece in pieces]
+    return all(len({frozenset(x.free_symbols - shared) for x in y}) == 1 for y in (pieces, shapes))
 
 
 def _wave(derivation: Derivation) -> tuple[sp.Symbol, float, int] | None:

@@ -128,3 +128,25 @@ def test_any_models_compose():
 def test_a_model_survives_pickling():
     model, life = published("chen")
     assert pickle.loads(pickle.dumps(model))(0.02, 0.4).sf(7) == life.sf(7)
+
+
+def test_a_tail_too_heavy_for_the_quadrature_keeps_its_closed_form():
+    pdf, params = "s/(pi*t*((log(t) - m)^2 + s^2))", {"m": "real", "s": "positive"}
+    life, t = sl.define("log_cauchy", pdf=pdf, params=params)(4, 0.5), np.logspace(-300, 300, 7)
+    assert life.sf(t) == pytest.approx(stats.cauchy(4, 0.5).sf(np.log(t)), rel=1e-10)
+    assert life.cdf(t) == pytest.approx(stats.cauchy(4, 0.5).cdf(np.log(t)), rel=1e-10)
+
+
+def test_hazard_by_quadrature_near_the_start_of_a_bounded_support():
+    life = sl.define("share", pdf="t^(a-1)*(1-t)^(b-1)/B(a, b)", support=(0, 1))(0.3, 0.4)
+    peer, t = stats.beta(0.3, 0.4), np.array([1e-16, 1e-12, 1e-8, 0.5])
+    assert life.hazard(t) == pytest.approx(peer.pdf(t) / peer.sf(t), rel=1e-9)
+
+
+def test_a_kink_may_lie_beyond_the_failures():
+    params, line = {"m": "real", "s": "positive"}, (-math.inf, math.inf)
+    model = sl.define("laplace", pdf="exp(-|t - m|/s)/(2*s)", params=params, support=line)
+    failures, suspensions = [3, 5, 8, 9], [10] * 40
+    peer = stats.laplace.fit(stats.CensoredData(failures, right=suspensions), loc=15, scale=3)
+    fit = sl.fit(model, sl.LifeData.of(failures, suspensions))
+    assert list(fit.params.values()) == pytest.approx(peer, rel=1e-4)
