@@ -17,7 +17,7 @@ from symlife.errors import DataError
 from symlife.fitter import bootstrap
 from symlife.fitter.coordinates import Exponent, coordinate
 from symlife.fitter.data import Array
-from symlife.fitter.profile import Region
+from symlife.fitter.profile import Region, least_step
 
 if TYPE_CHECKING:
     from symlife.fitter.result import Fit
@@ -167,8 +167,9 @@ class Request:
         # The delta method, by differences along directions in which the estimate is independent.
         errors = np.sqrt(covariance.diagonal())
         variances, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
-        steps = np.zeros((len(self.fit._values), len(free)))
-        steps[free] = 1e-6 * errors[:, None] * axes * np.sqrt(np.abs(variances))
         centre = np.array(self.fit._values)[:, None]
-        error = np.linalg.norm(scaled(*(centre + steps)) - scaled(*(centre - steps))) / 2e-6
+        steps, size = np.zeros((centre.size, len(free))), least_step(centre[free, 0], errors)
+        size = max(size, 1e-6)
+        steps[free] = size * errors[:, None] * axes * np.sqrt(np.abs(variances))
+        error = np.linalg.norm(scaled(*(centre + steps)) - scaled(*(centre - steps))) / (2 * size)
         return estimate + way * self._z * float(error) if math.isfinite(error) else way * math.inf

@@ -106,7 +106,7 @@ def over_change_points(
             after = best.values[places[order + 1]] if order + 1 < len(places) else np.inf
             knots = section_knots(times[(times > before) & (times <= after)])
             if problem.blueprint.kinks:
-                knots = _kink_knots(problem, starts, place)
+                knots = kink_knots(problem, starts, place)
             if place in ranges:
                 low, high = ranges[place]
                 knots = np.union1d(times[(times > low) & (times < high)], ranges[place])
@@ -125,7 +125,7 @@ def section_knots(times: Array) -> Array:
     return knots
 
 
-def _kink_knots(problem: Problem, starts: Starts, place: int) -> Array:
+def kink_knots(problem: Problem, starts: Starts, place: int) -> Array:
     """Every time in the data, and some way beyond them on either side."""
     rows = np.concatenate([times.time for times in problem.likelihood.groups])
     rows, axis = np.unique(rows[np.isfinite(rows)]), problem.coordinates[place]

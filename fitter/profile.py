@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from symlife.fitter import irregular, maximum, newton
@@ -83,6 +84,8 @@ class Region:
         axis, value = problem.coordinates[place], self.fit._values[place]
         if place in blueprint.change_points:
             knots = irregular.section_knots(problem.likelihood.failure_times)
+            if blueprint.kinks:
+                knots = irregular.kink_knots(problem, self.starts, place)
             near = knots.searchsorted(value) + np.arange(-10, 11) * (1 + knots.size // 2000)
             places = np.r_[np.linspace(0, knots.size - 1, 60).astype(int), near]
             return np.union1d(knots[np.clip(places, 0, knots.size - 1)], [value])
@@ -158,7 +161,7 @@ class Region:
         estimate = float(scaled(*section.values))
         if not problem.free or estimate == way * math.inf:
             return estimate
-        measure = _differences(problem, scaled, section.curvature)
+        measure = _differences(problem, scaled, origin, section.curvature)
         if math.isinf(estimate):
             start = self._where_finite(section, measure, floor)
             if start is None:
@@ -207,12 +210,18 @@ class Region:
         return None
 
 
+def least_step(values: ArrayLike, widths: Array) -> float:
+    """The share of `widths` at which a difference stands clear of the rounding of `values`."""
+    return float(np.cbrt(np.spacing(np.abs(values)) / widths).max())
+
+
 def _differences(
-    problem: Problem, scaled: Callable[..., Any], curvature: newton.Matrix
+    problem: Problem, scaled: Callable[..., Any], origin: Vector, curvature: newton.Matrix
 ) -> Callable[[Vector], tuple[float, Array, Array]]:
     """A quantity's value, gradient and Hessian in coordinates, from one vectorized call."""
     size = len(problem.free)
-    steps = 1e-3 / np.sqrt(np.maximum(np.diag(curvature), 1.0))
+    widths = 1 / np.sqrt(np.maximum(np.diag(curvature), 1.0))
+    steps = widths * max(1e-3, least_step(origin, widths))
     pairs = list(combinations(range(size), 2))
     axes = np.diag(steps)
     offsets = np.array([np.zeros(size), *axes, *-axes, *(axes[i] + axes[j] for i, j in pairs)])

@@ -67,6 +67,16 @@ def test_the_bootstrap_is_seeded_and_near_the_exact_bounds():
     assert first == pytest.approx(stats.chi2.ppf([0.025, 0.975], 800) / (2 * times.sum()), rel=0.02)
 
 
+@pytest.mark.parametrize("method", ["likelihood", "wald"])
+def test_a_far_off_origin_changes_nothing(method):
+    times, ages = np.random.default_rng(0).normal(size=50), np.linspace(-2.5, 2.5, 21)
+    near, far = (
+        sl.fit("normal", origin + times).reliability_bounds(origin + ages, method=method)
+        for origin in (0, 1e9)
+    )
+    np.testing.assert_allclose(far, near, atol=1e-5)
+
+
 def test_a_bound_that_does_not_exist_is_infinite():
     # With shape 1 inside the region, the log-logistic's mean has no upper bound.
     fit = sl.fit("loglogistic", [3, 9, 14, 30, 75])
