@@ -1,4 +1,4 @@
-"""Finding definitions: the built-in ones, and those in a user's Python file."""
+"""Finding the built-in definitions."""
 
 import importlib
 import pkgutil
