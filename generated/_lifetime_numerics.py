@@ -567,6 +567,11 @@ _LARGEST = 1e300
 _WORTH_A_TABLE = 2000
 
 
+def at_points(values: Sequence[Values], where: Values) -> list[Values]:
+    """The parameters at some of the points. One that is a single number serves them all."""
+    return [x[where] if x.ndim else x for x in values]
+
+
 def _rank(x: Values) -> Values:
     """Floats as integers in the same order, so that 64 halvings reach any of them."""
     return np.where(x < 0, -1, 1) * np.abs(x).view(np.int64)
@@ -578,47 +583,67 @@ def _between(low: Values, high: Values) -> Values:
 
 
 def time_at_level(
-    logsf: Callable[[Values], Values],
-    hazard: Callable[[Values], Values],
+    logsf: Callable[..., Values],
+    hazard: Callable[..., Values],
     level: Values,
-    lower: float,
-    upper: float,
+    lower: Values,
+    upper: Values,
+    values: Sequence[Values] = (),
+    proper: bool = False,
 ) -> Values:
-    """The times at which log R equals each of the 1-D `level`; inf if R never falls so far."""
+    """The times at which log R equals each of the 1-D `level`; inf if R never falls so far.
+
+    The ends and the parameters' `values` are each one number, or one for each level. R is not
+    probed at its far end if it is known to be `proper`, as that may take a quadrature.
+    """
+
+    def solve(levels: Values, row: Values) -> Values:
+        start, stop = at_points([np.asarray(lower), np.asarray(upper)], row)
+        return time_at_level(logsf, hazard, levels, start, stop, at_points(values, row), proper)
+
     with np.errstate(all="ignore"):
         result = np.select([level == 0, level == -np.inf], [lower, upper], np.nan)
         sought = np.flatnonzero((level < 0) & (level > -np.inf))
-        if np.isinf(upper):
-            unreached = level[sought] <= logsf(np.array([_LARGEST]))
+        if not proper and sought.size and np.isinf(upper).any():
+            unreached = level[sought] <= logsf(np.array([_LARGEST]), *at_points(values, sought))
+            unreached &= np.isinf(np.broadcast_to(upper, level.shape)[sought])
             result[sought[unreached]] = np.inf
             sought = sought[~unreached]
+        start, stop = (np.broadcast_to(x, level.shape)[sought] for x in (lower, upper))
         goal = np.log(-level[sought])
-        low, high = (np.full(goal.size, x) for x in (max(lower, -_LARGEST), min(upper, _LARGEST)))
-        guess = _between(low, high) if lower == 0 or np.isinf(lower) else np.minimum(low + 1, high)
-        if goal.size > _WORTH_A_TABLE:
+        low, high = np.maximum(start, -_LARGEST), np.minimum(stop, _LARGEST)
+        is_moved = np.isfinite(start) & (start != 0)
+        guess = np.where(is_moved, np.minimum(low + 1, high), _between(low, high))
+        if goal.size > 1 and any(x.ndim for x in values):
+            # Sets of parameters that come together are mostly alike, so one answer starts all.
+            first = solve(level[sought[:1]], sought[0])
+            guess = np.where((low < first) & (first < high), first, guess)
+        elif goal.size > _WORTH_A_TABLE:
             knots = np.linspace(goal.min(), goal.max(), _WORTH_A_TABLE // 4)
-            guess = np.interp(
-                goal, knots, time_at_level(logsf, hazard, -np.exp(knots), lower, upper)
-            )
+            guess = np.interp(goal, knots, solve(-np.exp(knots), sought[0]))
         last_miss = np.full(goal.size, np.inf)
-        for _ in range(200):
+        for attempt in range(200):
             if not sought.size:
                 break
             # Newton's method on log H against log age, where most models are nearly straight.
-            cumulative = 0.0 - logsf(guess)
+            current = at_points(values, sought)
+            cumulative = 0.0 - logsf(guess, *current)
             miss = np.log(cumulative) - goal
             low, high = np.where(miss < 0, guess, low), np.where(miss < 0, high, guess)
-            step = -miss * cumulative / hazard(guess)
-            age = guess - lower
-            newton = guess + (age * np.expm1(step / age) if np.isfinite(lower) else step)
+            step = -miss * cumulative / hazard(guess, *current)
+            age = guess - start
+            newton = guess + np.where(np.isfinite(start), age * np.expm1(step / age), step)
             usable = (newton >= low) & (newton <= high) & (np.abs(miss) < 0.7 * last_miss)
             close = (np.abs(miss) < 1e-9) & (np.abs(newton - guess) <= 1e-9 * np.abs(guess))
             done = close | (miss == 0) | (_rank(high) // 2 - _rank(low) // 2 <= 1)
             result[sought] = np.where(usable | close, newton, guess)
-            guess = np.where(usable, newton, _between(low, high))
+            result[sought[done & ~close & (miss != 0) & (high == _LARGEST)]] = np.inf
+            # Creep outward at first, since R far beyond the answer may take a quadrature.
+            reach = start + 16 * age if attempt < 10 else np.nan
+            guess = np.where(usable, newton, np.fmin(_between(low, high), reach))
             last_miss = np.where(usable, np.abs(miss), np.inf)
-            state = (sought, goal, low, high, guess, last_miss)
-            sought, goal, low, high, guess, last_miss = (x[~done] for x in state)
+            state = (sought, start, goal, low, high, guess, last_miss)
+            sought, start, goal, low, high, guess, last_miss = (x[~done] for x in state)
     return result
 
 
@@ -694,7 +719,7 @@ class Family(NamedTuple):
                 result[:] = np.where(t <= lower, before, np.where(t >= upper, after, np.nan))
                 inside = (lower < t) & (t < upper) & allowed
                 if inside.any():
-                    chosen = _chosen(values, inside)
+                    chosen = at_points(values, inside)
                     result[:, inside] = self._inside(
                         formula, t[inside], chosen, rows, before, after, early, late, steep
                     )
@@ -706,7 +731,7 @@ class Family(NamedTuple):
                 for ends, inward in ((start, 1), (stop, -1)):
                     if ends.any():
                         found = _at_end(
-                            formula, t[ends], _chosen(values, ends), rows, inward, before
+                            formula, t[ends], at_points(values, ends), rows, inward, before
                         )
                         result[:, ends] = found
                 result[:, ~np.broadcast_to(allowed, t.shape)] = np.nan
@@ -728,7 +753,7 @@ class Family(NamedTuple):
 
         def replace(where: Values, other: Formula) -> None:
             if where.any():
-                result[:, where] = _in_blocks(other, t[where], _chosen(values, where), rows)
+                result[:, where] = _in_blocks(other, t[where], at_points(values, where), rows)
 
         if early or late:
             level = (
@@ -737,7 +762,7 @@ class Family(NamedTuple):
                 else _in_blocks(self.logsf, t, values, 1)[0]
             )
             if (lost := np.isnan(level)).any():
-                level[lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), -np.inf, 0)
+                level[lost] = np.where(self._is_late(t[lost], at_points(values, lost)), -np.inf, 0)
             for where, other in ((level > EARLY, early), (level < self.late, late)):
                 if other:
                     replace(where, other)
@@ -747,7 +772,9 @@ class Family(NamedTuple):
         if rows == 1 and np.isnan(result.min()):
             # Two infinities met, which happens only where the true value is at its limit.
             lost = np.isnan(result[0])
-            result[0, lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), after, before)
+            result[0, lost] = np.where(
+                self._is_late(t[lost], at_points(values, lost)), after, before
+            )
         return result
 
     def _is_late(self, t: Values, values: list[Values]) -> Values:
@@ -779,18 +806,15 @@ class Family(NamedTuple):
         self, logsf: Formula, hazard: Formula, level: Any, parameters: Sequence[Any]
     ) -> Values:
         """The time at which log R = level, by iteration."""
-
-        def one_set(levels: Values, *values: Values) -> Values:
-            if not self.allows(*values):
-                return np.full(levels.size, np.nan)
-            ends = self.support(*values)
-            return time_at_level(
-                lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends
-            )
-
+        level, values = np.asarray(level, dtype=float), _floats(parameters)
+        if any(x.ndim for x in values):
+            level, *values = np.broadcast_arrays(level, *values)
+            values = [x.ravel() for x in values]
         with np.errstate(all="ignore"):
-            levels = np.asarray(level, dtype=float)
-            return for_each_set(one_set, levels, tuple(_floats(parameters)), 1)[0]
+            levels = np.where(self.allows(*values), level.ravel(), np.nan)
+            lower, upper = self.support(*values)
+            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper)
+        return times.reshape(level.shape)[()]
 
     def integrate_mttf(
         self,
@@ -869,15 +893,11 @@ def _floats(parameters: Sequence[Any]) -> list[Values]:
     return [np.asarray(x, dtype=float)[()] for x in parameters]
 
 
-def _chosen(values: list[Values], where: Values) -> list[Values]:
-    return [x[where] if x.ndim else x for x in values]
-
-
 def _in_blocks(formula: Formula, t: Values, values: list[Values], rows: int) -> Values:
     result = np.empty((rows, t.size))
     for start in range(0, t.size, 2 * BLOCK):
         part = slice(start, start + 2 * BLOCK)
-        found = formula(t[part], *_chosen(values, part))
+        found = formula(t[part], *at_points(values, part))
         for row, value in enumerate(found if isinstance(found, tuple) else (found,)):
             result[row, part] = value
     return result

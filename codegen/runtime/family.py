@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symlife.codegen.runtime.quadrature import for_each_set, mean_life
-from symlife.codegen.runtime.roots import time_at_level
+from symlife.codegen.runtime.roots import at_points, time_at_level
 from symlife.codegen.runtime.special import Values
 from symlife.codegen.runtime.sums import BLOCK, Kernel
 
@@ -80,7 +80,7 @@ class Family(NamedTuple):
                 result[:] = np.where(t <= lower, before, np.where(t >= upper, after, np.nan))
                 inside = (lower < t) & (t < upper) & allowed
                 if inside.any():
-                    chosen = _chosen(values, inside)
+                    chosen = at_points(values, inside)
                     result[:, inside] = self._inside(
                         formula, t[inside], chosen, rows, before, after, early, late, steep
                     )
@@ -92,7 +92,7 @@ class Family(NamedTuple):
                 for ends, inward in ((start, 1), (stop, -1)):
                     if ends.any():
                         found = _at_end(
-                            formula, t[ends], _chosen(values, ends), rows, inward, before
+                            formula, t[ends], at_points(values, ends), rows, inward, before
                         )
                         result[:, ends] = found
                 result[:, ~np.broadcast_to(allowed, t.shape)] = np.nan
@@ -114,7 +114,7 @@ class Family(NamedTuple):
 
         def replace(where: Values, other: Formula) -> None:
             if where.any():
-                result[:, where] = _in_blocks(other, t[where], _chosen(values, where), rows)
+                result[:, where] = _in_blocks(other, t[where], at_points(values, where), rows)
 
         if early or late:
             level = (
@@ -123,7 +123,7 @@ class Family(NamedTuple):
                 else _in_blocks(self.logsf, t, values, 1)[0]
             )
             if (lost := np.isnan(level)).any():
-                level[lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), -np.inf, 0)
+                level[lost] = np.where(self._is_late(t[lost], at_points(values, lost)), -np.inf, 0)
             for where, other in ((level > EARLY, early), (level < self.late, late)):
                 if other:
                     replace(where, other)
@@ -133,7 +133,9 @@ class Family(NamedTuple):
         if rows == 1 and np.isnan(result.min()):
             # Two infinities met, which happens only where the true value is at its limit.
             lost = np.isnan(result[0])
-            result[0, lost] = np.where(self._is_late(t[lost], _chosen(values, lost)), after, before)
+            result[0, lost] = np.where(
+                self._is_late(t[lost], at_points(values, lost)), after, before
+            )
         return result
 
     def _is_late(self, t: Values, values: list[Values]) -> Values:
@@ -165,18 +167,15 @@ class Family(NamedTuple):
         self, logsf: Formula, hazard: Formula, level: Any, parameters: Sequence[Any]
     ) -> Values:
         """The time at which log R = level, by iteration."""
-
-        def one_set(levels: Values, *values: Values) -> Values:
-            if not self.allows(*values):
-                return np.full(levels.size, np.nan)
-            ends = self.support(*values)
-            return time_at_level(
-                lambda t: logsf(t, *values), lambda t: hazard(t, *values), levels, *ends
-            )
-
+        level, values = np.asarray(level, dtype=float), _floats(parameters)
+        if any(x.ndim for x in values):
+            level, *values = np.broadcast_arrays(level, *values)
+            values = [x.ravel() for x in values]
         with np.errstate(all="ignore"):
-            levels = np.asarray(level, dtype=float)
-            return for_each_set(one_set, levels, tuple(_floats(parameters)), 1)[0]
+            levels = np.where(self.allows(*values), level.ravel(), np.nan)
+            lower, upper = self.support(*values)
+            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper)
+        return times.reshape(level.shape)[()]
 
     def integrate_mttf(
         self,
@@ -255,15 +254,11 @@ def _floats(parameters: Sequence[Any]) -> list[Values]:
     return [np.asarray(x, dtype=float)[()] for x in parameters]
 
 
-def _chosen(values: list[Values], where: Values) -> list[Values]:
-    return [x[where] if x.ndim else x for x in values]
-
-
 def _in_blocks(formula: Formula, t: Values, values: list[Values], rows: int) -> Values:
     result = np.empty((rows, t.size))
     for start in range(0, t.size, 2 * BLOCK):
         part = slice(start, start + 2 * BLOCK)
-        found = formula(t[part], *_chosen(values, part))
+        found = formula(t[part], *at_points(values, part))
         for row, value in enumerate(found if isinstance(found, tuple) else (found,)):
             result[row, part] = value
     return result

@@ -101,3 +101,10 @@ def test_distribution_behaves_like_scipys(name, values, peer):
     further = peer.expect(lambda t: t - 200, lb=200, conditional=True)
     assert life.mean_residual_life(200) == pytest.approx(further, rel=1e-7)
     assert stats.kstest(life.rvs(2000, random_state=1), peer.cdf).pvalue > 0.01
+
+
+def test_iterated_life_for_unlike_sets_of_parameters_at_once():
+    shares = np.array([[1.0], [1 - 1e-9], [0.5], [1e-30], [0.0]])
+    shape, scale = np.array([-1.0, 0.2, 3.0, 400.0]), np.array([1.0, 1e-9, 1e12, 5.0])
+    found = sl.model("gamma").module.isf(shares, shape, scale)
+    np.testing.assert_allclose(found, stats.gamma.isf(shares, shape, scale=scale), rtol=1e-10)
