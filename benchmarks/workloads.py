@@ -13,7 +13,7 @@ from scipy import stats
 
 import symlife as sl
 
-FORKLIFT = Path(__file__).parent.parent / "examples" / "forklift.csv"
+ROOT = Path(__file__).parent.parent
 IN_SCIPY = {
     "exponential": ((1e-3,), stats.expon(scale=1000)),
     "exponential2": ((1e-3, 50), stats.expon(50, 1000)),
@@ -39,8 +39,9 @@ def fit_time(model: Any, rows: int) -> float:
 
 def large_data() -> None:
     print_header("Weibull fit", "ms", "Ratio", "Target")
-    built_in = fit_time("weibull", 10**6)
-    typed = fit_time(sl.define("typed", pdf="k/s*(t/s)^(k-1)*exp(-(t/s)^k)"), 10**6)
+    model = sl.define("typed", pdf="k/s*(t/s)^(k-1)*exp(-(t/s)^k)")
+    # Whichever is timed first in a process runs slower, so that timing is thrown away.
+    _, built_in, typed = (fit_time(x, 10**6) for x in ("weibull", "weibull", model))
     print_row(
         "typed as a formula, to the built-in, 10⁶ rows",
         milliseconds(typed),
@@ -100,12 +101,16 @@ def start_up() -> None:
 
     # An installed package has its bytecode, which a checkout may lack.
     for folder in ("app", "fitter", "generated"):
-        compileall.compile_dir(FORKLIFT.parent.parent / folder, quiet=1)
+        compileall.compile_dir(ROOT / folder, quiet=1)
     print_header("A whole command", "ms", "Ratio to the imports", "More, ms", "Target, ms")
     imports = run("-c", "import numpy, scipy.special")
-    for options in (["--model", "weibull"], []):
-        seconds = run("-m", "symlife", "fit", FORKLIFT, *options)
-        label = " ".join(["`symlife fit forklift.csv", *options]) + "`"
+    for file, *options in (
+        ["forklift.csv", "--model", "weibull"],
+        ["forklift.csv"],
+        ["pin_tooth.csv"],
+    ):
+        seconds = run("-m", "symlife", "fit", ROOT / "examples" / file, *options)
+        label = " ".join(["`symlife fit", file, *options]) + "`"
         print_row(
             label,
             milliseconds(seconds),
