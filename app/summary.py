@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlife.fitter.comparison import Comparison
+from symlife.fitter.comparison import Comparison, listed
 from symlife.fitter.data import LifeData
 from symlife.fitter.nonparametric import first_entry, last_age
 from symlife.fitter.result import Fit
@@ -114,10 +114,10 @@ def _cautions(fit: Fit, tenth: Life, median: Life, mean: Life) -> list[str]:
     if life.sf(end) > _LONG_TAIL and math.isfinite(mean.estimate):
         beyond.append(mean.name)
     if beyond:
-        listed = " and ".join(filter(None, [", ".join(beyond[:-1]), beyond[-1]]))
+        names = listed(beyond).replace("Median", "median")
         rest = "rests" if len(beyond) == 1 else "rest"
         found.append(
-            f"The data end at age {figure(end)}, so the {listed.replace('Median', 'median')} "
+            f"The data end at age {figure(end)}, so the {names} "
             f"{rest} on the model holding beyond them."
         )
     if 0 < _FAR * end < tenth.estimate < math.inf:

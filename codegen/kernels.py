@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symlife.codegen import operations as op
-from symlife.codegen.printing import LINE_LENGTH, listing, statement
+from symlife.codegen.printing import LINE_LENGTH, as_tuple, listing, statement
 from symlife.codegen.program import Program, Stage
 
 Polynomial = dict[sp.Expr, sp.Expr]
@@ -200,7 +200,9 @@ def _written(
         )
     hoisted = [program.names[symbol] for symbol in (*centres.values(), *once.values())]
     preparation += program.take_lines(4, Stage.DATA)
-    preparation += listing("return nx.Rows", [weights, _tuple(program.columns), _tuple(hoisted)], 4)
+    preparation += listing(
+        "return nx.Rows", [weights, as_tuple(program.columns), as_tuple(hoisted)], 4
+    )
 
     setup = _unpacking(hoisted, f" = {rows}.totals", 4) if hoisted else []
     setup += program.take_lines(4)
@@ -214,10 +216,6 @@ def _written(
     return Kernel(time, weights, rows, preparation, setup, header, loop, finish)
 
 
-def _tuple(names: list[str]) -> str:
-    return f"({', '.join(names)}{',' * (len(names) == 1)})"
-
-
 def _unpacking(names: list[str], tail: str, indent: int, head: str = "") -> list[str]:
-    line = f"{head}{', '.join(names) if len(names) > 1 else _tuple(names)}{tail}"
+    line = f"{head}{', '.join(names) if len(names) > 1 else as_tuple(names)}{tail}"
     return [line] if indent + len(line) <= LINE_LENGTH else listing(head, names, indent, tail)

@@ -16,7 +16,7 @@ from symlife.codegen.formulas import LEVEL, Formulas, Function
 from symlife.codegen.hints import fitting_hints
 from symlife.codegen.kernels import kernel
 from symlife.codegen.logarithms import exponential
-from symlife.codegen.printing import LINE_LENGTH, listing, number
+from symlife.codegen.printing import LINE_LENGTH, as_tuple, listing, number
 from symlife.codegen.probing import Repairs, find_repairs
 from symlife.symbolic.definition import Definition
 from symlife.symbolic.derivation import Derivation, derive
@@ -84,7 +84,7 @@ class _Parts:
         self.areas: set[sp.Symbol] = set()
         names = list(formulas.names.values())
         self.names = names
-        self.tuple = f"({', '.join(names)}{',' * (len(names) == 1)})"
+        self.tuple = as_tuple(names)
         self.r = next(x for x in ("r", *("r" + "_" * k for k in range(1, 20))) if x not in names)
 
     def add(

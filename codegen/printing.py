@@ -56,6 +56,10 @@ def statement(head: str, code: str, indent: int) -> list[str]:
     return [f"{head}(", *(f"    {line}".replace("\0", " ") for line in lines), ")"]
 
 
+def as_tuple(names: list[str]) -> str:
+    return f"({', '.join(names)}{',' * (len(names) == 1)})"
+
+
 def listing(head: str, items: list[str], indent: int, tail: str = "") -> list[str]:
     """`head(items)tail` on one line, or else with the items on lines of their own."""
     joined = ", ".join(items)

@@ -29,24 +29,25 @@ MOST_RESAMPLES = 1_000_000
 _A_TASK = 25
 
 
-def replicates(fit: Fit, seed: int, resamples: int, executor: Executor | None) -> Array:
-    """A row of parameter values for each resample; NaN where it has no estimate."""
-    if not (isinstance(resamples, int | np.integer) and 20 <= resamples <= MOST_RESAMPLES):
-        raise DataError(f"resamples must be a whole number from 20 to {MOST_RESAMPLES:,}.")
+def require_resampling(seed: int, resamples: int, least: int) -> None:
+    if not (isinstance(resamples, int | np.integer) and least <= resamples <= MOST_RESAMPLES):
+        raise DataError(f"resamples must be a whole number from {least} to {MOST_RESAMPLES:,}.")
     if not (isinstance(seed, int | np.integer) and seed >= 0):
         raise DataError(f"The seed must be a whole number that is not negative, not {seed!r}.")
-    # Seeds go with the tasks, so the result does not depend on who runs them or when.
+
+
+def seeded_batches(seed: int, resamples: int, size: int) -> list[tuple[list[int], int]]:
+    """Each task's own seed and count, so the result does not depend on who runs them or when."""
+    return [([seed, first], min(size, resamples - first)) for first in range(0, resamples, size)]
+
+
+def replicates(fit: Fit, seed: int, resamples: int, executor: Executor | None) -> Array:
+    """A row of parameter values for each resample; NaN where it has no estimate."""
+    require_resampling(seed, resamples, least=20)
     settings = fit._settings._replace(start=dict(enumerate(fit._values)))
     tasks = [
-        (
-            fit.model,
-            fit.data,
-            settings,
-            not fit._held,
-            [seed, first],
-            min(_A_TASK, resamples - first),
-        )
-        for first in range(0, resamples, _A_TASK)
+        (fit.model, fit.data, settings, not fit._held, *batch)
+        for batch in seeded_batches(seed, resamples, _A_TASK)
     ]
     return np.concatenate(run_all(_refits, tasks, executor, "bootstrap"))
 

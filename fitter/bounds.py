@@ -111,10 +111,9 @@ class Request:
         found = np.empty((2, len(quantities)))
         with np.errstate(all="ignore"):
             for index, quantity in enumerate(quantities):
-                for row, way in enumerate((-1, 1)):
-                    is_asked = way in SIDES[self.side]
-                    bound = self._of_quantity(quantity.scaled, way) if is_asked else way * np.inf
-                    found[row, index] = quantity.unscaled(bound)
+                bound = self._bounder(quantity.scaled)
+                ends = (bound(way) if way in SIDES[self.side] else way * np.inf for way in (-1, 1))
+                found[:, index] = list(map(quantity.unscaled, ends))
         low, high = found.reshape(2, *shape)
         return (low, high) if shape else (float(low), float(high))
 
@@ -154,16 +153,18 @@ class Request:
         bound = axis.value(u + way * self._z * error / axis.value(u)[1])[0]
         return (axis.high if way > 0 else axis.low) if math.isnan(bound) else bound
 
-    def _of_quantity(self, scaled: Callable[..., Any], way: int) -> float:
+    def _bounder(self, scaled: Callable[..., Any]) -> Callable[[int], float]:
+        """A quantity's bound in either direction, with what the two share worked out once."""
         estimate = float(scaled(*self.fit._values))
         if math.isnan(estimate) or not self._region.problem.free:
-            return estimate
+            return lambda way: estimate
         if self.method == "bootstrap":
-            return bootstrap.percentile(scaled(*self._replicates.T), estimate, way * self._z)
+            spread = scaled(*self._replicates.T)
+            return lambda way: bootstrap.percentile(spread, estimate, way * self._z)
         free = list(self._region.problem.free)
         covariance = self.fit.covariance[np.ix_(free, free)]
         if self.method == "likelihood" or np.isnan(covariance).any() or math.isinf(estimate):
-            return self._region.quantity_bound(scaled, way, self._z)
+            return lambda way: self._region.quantity_bound(scaled, way, self._z)
         # The delta method, by differences along directions in which the estimate is independent.
         errors = np.sqrt(covariance.diagonal())
         variances, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
@@ -172,4 +173,6 @@ class Request:
         size = max(size, 1e-6)
         steps[free] = size * errors[:, None] * axes * np.sqrt(np.abs(variances))
         error = np.linalg.norm(scaled(*(centre + steps)) - scaled(*(centre - steps))) / (2 * size)
-        return estimate + way * self._z * float(error) if math.isfinite(error) else way * math.inf
+        if not math.isfinite(error):
+            return lambda way: way * math.inf
+        return lambda way: estimate + way * self._z * float(error)

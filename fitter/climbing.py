@@ -51,8 +51,7 @@ def _on_boundary(drifted: Peak) -> Peak | None:
     problem = drifted.problem
     if drifted.end is End.SLOPE:
         return None
-    pairs = zip(problem.position(drifted.values), problem.position(drifted.start), strict=True)
-    moves = {place: u - start for place, (u, start) in zip(problem.free, pairs, strict=True)}
+    moves = drifted.moves()
     for place in sorted(moves, key=lambda x: -abs(moves[x])):
         axis, direction = problem.coordinates[place], math.copysign(1, moves[place])
         end = axis.high if direction > 0 else axis.low

@@ -73,13 +73,13 @@ class Comparison(Sequence[Fit]):
         found, leader = [], self[0].model
         if close := self.too_close:
             found.append(
-                f"{_listed(close)} are too close to call. Choose by what you know of the failure "
+                f"{listed(close)} are too close to call. Choose by what you know of the failure "
                 "mode, and check whether your decision depends on the choice."
             )
         unscored = [fit.model.name for fit in self if math.isinf(fit.aicc)]
         if unscored and self.criterion == "aicc":
             found.append(
-                f"There are too few units for the AICc of {_listed(unscored)}, so AIC sets their "
+                f"There are too few units for the AICc of {listed(unscored)}, so AIC sets their "
                 "order, after any model that has an AICc."
             )
         if leader._blueprint.simpler and len(self) > 1:
@@ -177,5 +177,5 @@ def _why_none(failures: dict[str, str]) -> str:
     return "\n".join(["None of the models could be fitted.", *lines])
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -266,3 +266,8 @@ def _check_rows(lower: Array, upper: Array, count: Array | None, entry: Array | 
         watched = (entry == 0) | np.where(left, entry < upper, entry <= lower)
         event = np.where(left, upper, lower)
         _require(watched, "entry must come before the failure or suspension", entry, event)
+
+
+def have_same_rows(one: LifeData, other: LifeData) -> bool:
+    columns = ("lower", "upper", "count", "entry")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)

@@ -65,7 +65,7 @@ def no_estimate(peak: Peak) -> NoEstimate:
             f"another or collapses onto a few failures, so there is no unique interior maximum. "
             f"Try {blueprint.simpler}, or fix a parameter."
         )
-    moves = _moves(peak)
+    moves = peak.moves()
     place = blueprint.ends[0]
     if place in moves and abs(moves[place]) > 2:
         where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
@@ -91,12 +91,6 @@ def no_estimate(peak: Peak) -> NoEstimate:
         f"{cause}The likelihood of {name} keeps rising as {' and '.join(drifts)}, so it has no "
         f"finite maximum. {advice}"
     )
-
-
-def _moves(peak: Peak) -> dict[int, float]:
-    problem = peak.problem
-    pairs = zip(problem.position(peak.values), problem.position(peak.start), strict=True)
-    return {place: u - start for place, (u, start) in zip(problem.free, pairs, strict=True)}
 
 
 def _drift(peak: Peak, place: int, move: float) -> str:

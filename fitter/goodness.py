@@ -13,8 +13,8 @@ from scipy import special
 
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.fitter.agreement import Yardstick
-from symlife.fitter.bootstrap import MOST_RESAMPLES
-from symlife.fitter.data import Array, LifeData
+from symlife.fitter.bootstrap import require_resampling, seeded_batches
+from symlife.fitter.data import Array, LifeData, have_same_rows
 from symlife.fitter.distances import chi_square, curve_distances
 from symlife.fitter.empirical import own_bins
 from symlife.fitter.estimation import estimate, settings_for
@@ -129,16 +129,12 @@ def against_simpler(
 def _require(fit: Fit, seed: int, resamples: int, least: int) -> None:
     if not isinstance(fit, Fit):
         raise DataError(f"Expected the result of symlife.fit, not {type(fit).__name__}.")
-    if not (isinstance(resamples, int | np.integer) and least <= resamples <= MOST_RESAMPLES):
-        raise DataError(f"resamples must be a whole number from {least} to {MOST_RESAMPLES:,}.")
-    if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise DataError(f"The seed must be a whole number that is not negative, not {seed!r}.")
+    require_resampling(seed, resamples, least)
 
 
 def _simpler_fit(fit: Fit, simpler: str | Model | Fit | None) -> Fit:
     if isinstance(simpler, Fit):
-        columns = ("lower", "upper", "count", "entry")
-        if not all(np.array_equal(getattr(fit.data, x), getattr(simpler.data, x)) for x in columns):
+        if not have_same_rows(fit.data, simpler.data):
             raise DataError("The two fits must be to the same data.")
         return simpler
     if simpler is None:
@@ -166,11 +162,8 @@ def _replicates(
     truth: Fit, measure: Measure, seed: int, resamples: int, executor: Executor | None
 ) -> Array:
     """The measures, one after another, of each simulated data set that has them."""
-    # Seeds go with the tasks, so the result does not depend on who runs them or when.
-    tasks = [
-        (replace(truth, _memory={}), measure, [seed, first], min(_A_TASK, resamples - first))
-        for first in range(0, resamples, _A_TASK)
-    ]
+    light = replace(truth, _memory={})
+    tasks = [(light, measure, *batch) for batch in seeded_batches(seed, resamples, _A_TASK)]
     return np.array(
         [x for found in run_all(_measured, tasks, executor, "bootstrap") for x in found]
     )

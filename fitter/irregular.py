@@ -51,7 +51,7 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
     rough = [scan.fixing({place: x}).climb(base, steps) for x in grid]
     heights = np.array([-np.inf if peak is None else peak.loglik for peak in rough])
     peaks = []
-    for index in _local_maxima(heights)[:12]:
+    for index in local_maxima(heights)[:12]:
         start = rough[index].values  # type: ignore[union-attr]
         peak = ascend(problem, start, 60)
         if peak is None or not (peak.is_maximum and limits[0] <= peak.values[place] <= limits[1]):
@@ -61,7 +61,7 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
         peaks.append(peak)
     best = best_of(peaks)
     return best and best.noting(
-        f"{problem.name(place)} is the best of {len(_local_maxima(heights))} local maxima between "
+        f"{problem.name(place)} is the best of {len(local_maxima(heights))} local maxima between "
         f"{limits[0]:.3g} and {limits[1]:.3g}. AIC and the bounds do not allow for that search."
     )
 
@@ -150,7 +150,7 @@ def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) ->
         thin = problem.on(problem.likelihood.thinned(2000))
         peaks = profile(thin, place, grid, starts.natural())
         heights = np.array([-np.inf if peak is None else peak.loglik for peak in peaks])
-        inner = [k for k in _local_maxima(heights) if 0 < k < grid.size - 1][:3]
+        inner = [k for k in local_maxima(heights) if 0 < k < grid.size - 1][:3]
         return best_of([direct, *(problem.climb(peaks[k].values) for k in inner)])  # type: ignore[union-attr]
 
     which = "first" if is_lower else "last"
@@ -202,7 +202,7 @@ def _along(problem: Problem, place: int, knots: Array, start: Sequence[float]) -
     peaks = profile(problem, place, knots[places], start)
     heights = np.array([peak.loglik if peak and peak.is_maximum else -np.inf for peak in peaks])
     found = [highest([peak for peak in peaks if peak and peak.is_maximum]) or highest(peaks)]
-    for index in _local_maxima(heights)[:4]:
+    for index in local_maxima(heights)[:4]:
         peak = peaks[index]
         if peak is None or heights[index] < heights.max() - 1:
             break
@@ -240,7 +240,7 @@ def _within(problem: Problem, place: int, gap: Range, start: Sequence[float]) ->
     return highest(peaks)
 
 
-def _local_maxima(heights: Array) -> list[int]:
+def local_maxima(heights: Array) -> list[int]:
     """The places of the local maxima, ends included, highest first."""
     padded = np.r_[-np.inf, heights, -np.inf]
     places = np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:]))

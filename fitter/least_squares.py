@@ -12,7 +12,7 @@ from symlife.errors import DataError, NoEstimate
 from symlife.fitter import diagnosis, maximum
 from symlife.fitter.data import Array, LifeData
 from symlife.fitter.descent import Low, Surface
-from symlife.fitter.irregular import Range
+from symlife.fitter.irregular import Range, local_maxima
 from symlife.fitter.problem import Problem
 from symlife.fitter.residuals import RankResiduals, Residuals, residuals_for
 from symlife.fitter.result import Settings
@@ -135,10 +135,8 @@ def _scan(surface: Surface, place: int, base: list[float]) -> list[list[float]]:
         base = _calmed(surface, base)
     for value in _grid(surface, place).tolist():
         lows.append(held.descend([value if k == place else x for k, x in enumerate(base)], 8))
-    costs = np.array([math.inf, *(low.cost if low else math.inf for low in lows), math.inf])
-    valleys = np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
-    deepest = sorted(filter(None, (lows[k] for k in valleys)), key=lambda low: low.cost)
-    return [low.values for low in deepest[:6]]
+    valleys = local_maxima(np.array([-low.cost if low else -math.inf for low in lows]))
+    return [low.values for low in filter(None, (lows[k] for k in valleys[:6]))]
 
 
 def _grid(surface: Surface, place: int) -> Array:

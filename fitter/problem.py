@@ -32,6 +32,12 @@ class Peak(NamedTuple):
     def is_maximum(self) -> bool:
         return self.end is End.PEAK
 
+    def moves(self) -> dict[int, float]:
+        """How far each free parameter went from its start, in coordinates."""
+        problem = self.problem
+        pairs = zip(problem.position(self.values), problem.position(self.start), strict=True)
+        return {place: u - start for place, (u, start) in zip(problem.free, pairs, strict=True)}
+
     def onward(self, problem: Problem) -> Vector:
         """A start for a nearby climb. None returns from a boundary, so those go back inland."""
         stranded = set(problem.free) - set(self.problem.free)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -63,16 +64,18 @@ class Region:
         reached = [self._pulled(section, scaled, way, z) for section in self._sections(z)]
         return way * max(way * x for x in reached)
 
+    @cached_property
+    def _summit(self) -> Peak:
+        """The section through the estimate itself."""
+        values = list(self.fit._values)
+        own = self.problem.fixing({place: values[place] for place in self.fit._held})
+        local = own.local(own.position(values))
+        assert local is not None
+        return Peak(newton.End.PEAK, values, self.top, own, local[2], values)
+
     def _sections(self, z: float) -> list[Peak]:
-        held = {place: self.fit._values[place] for place in self.fit._held}
-        if (-1, 0.0) not in self._known:
-            own = self.problem.fixing(held)
-            local = own.local(own.position(self.fit._values))
-            assert local is not None
-            values = list(self.fit._values)
-            self._known[-1, 0.0] = [Peak(newton.End.PEAK, values, self.top, own, local[2], values)]
-        sections = list(self._known[-1, 0.0])
-        for place in held:
+        sections = [self._summit]
+        for place in self.fit._held:
             inside = [peak for peak in self._across(place, z) if peak.is_maximum]
             chosen = np.unique(np.linspace(0, len(inside) - 1, _SECTIONS).round().astype(int))
             sections += [inside[index] for index in chosen] if inside else []
@@ -256,7 +259,7 @@ def _reach(
     inner = before = first
     outer: _Point | None = None
     step = min(goal * error, 2.0) if error > 0 else 0.1
-    for _ in range(150):
+    for attempt in range(150):
         if outer is not None:
             # Regula falsi, kept off the ends so that a bent profile cannot stall it.
             width, share = (
@@ -265,9 +268,9 @@ def _reach(
             )
             if min(goal - fall(inner), fall(outer) - goal) < 1e-7 or width < 1e-9 * outer.distance:
                 return inner.at + share * (outer.at - inner.at)
-            step = width * (
-                share if _ % 3 else min(max(share, 0.3), 0.7) if fall(outer) > goal + 0.1 else share
-            )
+            if attempt % 3 == 0 and fall(outer) > goal + 0.1:
+                share = min(max(share, 0.3), 0.7)
+            step = width * share
         other = outer or before
         ahead = step / (other.distance - inner.distance) if other is not inner else 0.0
         guess = [x + ahead * (y - x) for x, y in zip(inner.u, other.u, strict=True)]

@@ -702,10 +702,7 @@ class Family(NamedTuple):
         A `density` is worked out at the support's ends too. `early` and `late` replace the formula
         in the tails. `steep` is an accurate log R and the slope of log f, for a far-out hazard.
         """
-        t, values = np.asarray(t, dtype=float), _floats(parameters)
-        if any(x.ndim for x in values):
-            t, *values = np.broadcast_arrays(t, *values)
-            values = [x.ravel() for x in values]
+        t, values = _paired(t, parameters)
         shape, t = t.shape, t.ravel()
         rows = len(values) if gradient else 1
         with np.errstate(all="ignore"):
@@ -806,10 +803,7 @@ class Family(NamedTuple):
         self, logsf: Formula, hazard: Formula, level: Any, parameters: Sequence[Any]
     ) -> Values:
         """The time at which log R = level, by iteration."""
-        level, values = np.asarray(level, dtype=float), _floats(parameters)
-        if any(x.ndim for x in values):
-            level, *values = np.broadcast_arrays(level, *values)
-            values = [x.ravel() for x in values]
+        level, values = _paired(level, parameters)
         with np.errstate(all="ignore"):
             levels = np.where(self.allows(*values), level.ravel(), np.nan)
             lower, upper = self.support(*values)
@@ -891,6 +885,15 @@ def log_of_reliability(r: Any) -> Values:
 
 def _floats(parameters: Sequence[Any]) -> list[Values]:
     return [np.asarray(x, dtype=float)[()] for x in parameters]
+
+
+def _paired(points: Any, parameters: Sequence[Any]) -> tuple[Values, list[Values]]:
+    """The points in the result's shape, and the parameters as numbers or flat beside them."""
+    points, values = np.asarray(points, dtype=float), _floats(parameters)
+    if any(x.ndim for x in values):
+        points, *values = np.broadcast_arrays(points, *values)
+        values = [x.ravel() for x in values]
+    return points, values
 
 
 def _in_blocks(formula: Formula, t: Values, values: list[Values], rows: int) -> Values:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from symlife.errors import DataError
 
 if TYPE_CHECKING:
     from symlife.fitter.data import LifeData
@@ -56,6 +59,11 @@ def read_data_groups(
     from symlife.reading import read_groups_with_notes
 
     return read_groups_with_notes(path, by, **_chosen(args))
+
+
+def protect_data(path: str, output: str) -> None:
+    if Path(output).resolve() == Path(path).resolve():
+        raise DataError(f"Writing {output} would destroy the data. Choose another name.")
 
 
 def _chosen(args: argparse.Namespace) -> dict[str, Any]:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
-from symlife.cli.data_options import add_data_options, read_data
+from symlife.cli.data_options import add_data_options, protect_data, read_data
 from symlife.cli.model_options import add_model_options, chosen_model, values
 from symlife.cli.output import paragraph, print_json, print_warnings
 from symlife.errors import DataError, ModelError
@@ -97,8 +96,8 @@ def source(
         return Source(model(**params))
     if params:
         raise DataError(f"Give {param_flag} or {file_flag} to fit, not both.")
-    if args.plot and Path(args.plot).resolve() == Path(file).resolve():
-        raise DataError(f"Writing {args.plot} would destroy the data. Choose another name.")
+    if args.plot:
+        protect_data(file, args.plot)
     data, notes = read_data(file, args)
     if model is None:
         ranking = symlife.compare(data)

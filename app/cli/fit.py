@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import symlife
 from symlife.cli import fit_output
-from symlife.cli.data_options import add_data_options, read_data, read_data_groups
+from symlife.cli.data_options import add_data_options, protect_data, read_data, read_data_groups
 from symlife.cli.model_options import (
     add_model_options,
     as_number,
@@ -121,8 +121,7 @@ def _check(args: argparse.Namespace, model: Model | None) -> None:
     for output in filter(None, (args.plot, args.report)):
         if not Path(output).parent.is_dir():
             raise DataError(f"Cannot write {output}: there is no folder {Path(output).parent}.")
-        if Path(output).resolve() == Path(args.file).resolve():
-            raise DataError(f"Writing {output} would destroy the data. Choose another name.")
+        protect_data(args.file, output)
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:

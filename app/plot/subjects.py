@@ -9,7 +9,7 @@ import numpy as np
 
 from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.data import LifeData, as_life_data
+from symlife.fitter.data import LifeData, as_life_data, have_same_rows
 from symlife.fitter.distribution import Distribution, ModelDistribution
 from symlife.fitter.result import Fit
 from symlife.plot.observed import Observed
@@ -106,5 +106,4 @@ def _curve(subject: object) -> Curve:
 def _are_same(one: LifeData | None, other: LifeData | None) -> bool:
     if one is None or other is None or one is other:
         return one is other
-    columns = ("lower", "upper", "count", "entry")
-    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)
+    return have_same_rows(one, other)
