@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any, overload
 
 import symlife
-from symlife.errors import DataError, ModelError, NoEstimate, SymlifeError
+from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.fitter.agreement import Yardstick
 from symlife.fitter.data import LifeData, as_life_data
-from symlife.fitter.estimation import estimate, settings_for
+from symlife.fitter.estimation import fit_or_reason, settings_for
 from symlife.fitter.model import Model
 from symlife.fitter.model import model as find_model
 from symlife.fitter.model import models as built_in_names
@@ -138,12 +138,11 @@ def compare(
     data = as_life_data(data)
     fits, failures = [], {}
     for model in _candidates(models, include):
-        try:
-            fits.append(estimate(model, data, settings_for(model)))
-        except SymlifeError as error:
-            failures[model.name] = str(error)
-        except (ArithmeticError, ValueError) as error:
-            failures[model.name] = f"The computation broke down: {error}."
+        found = fit_or_reason(model, data, settings_for(model))
+        if isinstance(found, Fit):
+            fits.append(found)
+        else:
+            failures[model.name] = found
     if not fits:
         raise NoEstimate(_why_none(failures))
     return Comparison(fits, failures, criterion)

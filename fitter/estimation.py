@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symlife.errors import DataError, ModelError
+from symlife.errors import DataError, ModelError, SymlifeError
 from symlife.fitter import maximum
 from symlife.fitter.data import LifeData, as_life_data
 from symlife.fitter.irregular import Range
@@ -81,6 +81,16 @@ def estimate(model: Model, data: LifeData, settings: Settings) -> Fit:
     return Fit(
         model, data, settings, peak.values, covariance, peak.loglik, peak.warnings + flat, held
     )
+
+
+def fit_or_reason(model: Model, data: Any, settings: Settings) -> Fit | str:
+    """For one fit of many, whose failure must not stop the others."""
+    try:
+        return estimate(model, as_life_data(data), settings)
+    except SymlifeError as error:
+        return str(error)
+    except (ArithmeticError, ValueError) as error:
+        return f"The computation broke down: {error}."
 
 
 def _ranges(model: Model, search: Mapping[str, Range]) -> dict[int, Range]:

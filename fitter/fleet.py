@@ -5,9 +5,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from symlife.errors import DataError, ModelError, NoEstimate
-from symlife.fitter.data import as_life_data
-from symlife.fitter.estimation import estimate, settings_for
+from symlife.errors import DataError
+from symlife.fitter.estimation import fit_or_reason, settings_for
 from symlife.fitter.model import Model
 from symlife.fitter.model import model as find_model
 from symlife.fitter.parallel import run_all
@@ -51,8 +50,9 @@ def batches(groups: Mapping[Any, Any]) -> Iterator[list[tuple[Any, Any]]]:
 def _fit_each(model: Model, settings: Settings, batch: list[tuple[Any, Any]]) -> list[GroupFit]:
     rows = []
     for group, data in batch:
-        try:
-            rows.append(GroupFit(group, estimate(model, as_life_data(data), settings)))
-        except (NoEstimate, DataError, ModelError) as error:
-            rows.append(GroupFit(group, None, str(error)))
+        found = fit_or_reason(model, data, settings)
+        if isinstance(found, Fit):
+            rows.append(GroupFit(group, found))
+        else:
+            rows.append(GroupFit(group, None, found))
     return rows

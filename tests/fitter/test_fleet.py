@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import symlife as sl
-from symlife.fitter import parallel
+from symlife.fitter import maximum, parallel
 
 SOURCE = np.random.default_rng(8)
 GROUPS = {f"part {k}": SOURCE.gamma(2, 10 * k, 25) for k in range(1, 7)}
@@ -61,3 +61,17 @@ def test_progress_shows_only_on_a_terminal(monkeypatch, capsys, is_terminal):
     monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
     sl.fit_groups("exponential", GROUPS)
     assert ("groups: 100%" in capsys.readouterr().err) == is_terminal
+
+
+def test_a_numerical_breakdown_is_a_row_too(monkeypatch):
+    maximise = maximum.maximise
+
+    def overflowing(problem, *rest):
+        if problem.likelihood.failures == 2:
+            raise OverflowError("math range error")
+        return maximise(problem, *rest)
+
+    monkeypatch.setattr(maximum, "maximise", overflowing)
+    broken, sound = sl.fit_groups("exponential", {"a": [1.0, 2], "b": [1.0, 2, 3]})
+    assert (broken.fit, broken.error) == (None, "The computation broke down: math range error.")
+    assert sound.fit.params["rate"] == pytest.approx(0.5)
