@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from symlife.errors import DataError, ModelError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution
 
 
 def distribution(value: Any, name: str = "life") -> Distribution:

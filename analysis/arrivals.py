@@ -6,9 +6,9 @@ import numpy as np
 
 from symlife.analysis import arguments, formulas
 from symlife.errors import ModelError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution
-from symlife.fitter.model import from_source, model
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import from_source, model
 from symlife.generated import _lifetime_numerics as nx
 
 _DECADES = np.geomspace(1e-300, 1e300, 601)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from symlife.fitter.data import Array
+from symlife.fitter.data.life_data import Array
 from symlife.generated import _lifetime_numerics as nx
 
 
 def source_for(formula: Any, kind: str) -> str:
-    """What `symlife.codegen.loading` emits for a "stress", a "rate" or its "arrivals"."""
+    """What `symlife.codegen.python.loading` emits for a "stress", a "rate" or its "arrivals"."""
     from symlife.codegen.cache import cached
 
     def make() -> str:
-        from symlife.codegen import loading
+        from symlife.codegen.python import loading
 
         return str(getattr(loading, f"{kind}_source")(formula))
 

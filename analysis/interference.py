@@ -19,8 +19,8 @@ from scipy import special
 
 from symlife.analysis.stress import LARGEST, Stress, landmarks
 from symlife.errors import ModelError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution
 from symlife.generated import _lifetime_numerics as nx
 from symlife.generated import gumbel_min
 

@@ -13,8 +13,8 @@ from symlife.analysis.arrivals import Arrivals
 from symlife.analysis.interference import Interference, failed, failing, survived
 from symlife.analysis.stress import Stress
 from symlife.errors import ModelError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution, Values
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 
 _LOG_HALF = -np.log(2)

@@ -12,8 +12,8 @@ from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
 from symlife.errors import DataError, NoEstimate
 from symlife.fitter.comparison import compare
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution, Values
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.result import Fit
 
 _CLOSE_AIC = 4.0

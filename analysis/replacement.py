@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
 from symlife.errors import DataError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution, Values
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 
 _NEGLIGIBLE = 1e-12

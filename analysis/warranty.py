@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
 from symlife.errors import DataError, ModelError
-from symlife.fitter.distribution import Distribution, ModelDistribution, Values
+from symlife.fitter.models.distribution import Distribution, ModelDistribution, Values
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def optimal_warranty(
             f"over the service life does not exceed the price of {price:g}."
         )
 
-    # The closed form that symlife.symbolic.warranty derives.
+    # The closed form that symlife.symbolic.derive.warranty derives.
     repairs = first + (last - first) * maker_best / (maker_best + user_best)
     share = 1 - repair_cost * (last - first) / (maker_best + user_best)
     period = earliest

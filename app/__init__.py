@@ -20,23 +20,23 @@ if TYPE_CHECKING:
     from symlife.errors import ModelError as ModelError
     from symlife.errors import NoEstimate as NoEstimate
     from symlife.errors import SymlifeError as SymlifeError
+    from symlife.fitter.bounds.zero_failure import weibayes as weibayes
+    from symlife.fitter.checks.goodness import against_simpler as against_simpler
+    from symlife.fitter.checks.goodness import goodness_of_fit as goodness_of_fit
     from symlife.fitter.comparison import Comparison as Comparison
     from symlife.fitter.comparison import compare as compare
-    from symlife.fitter.data import LifeData as LifeData
-    from symlife.fitter.distribution import Distribution as Distribution
-    from symlife.fitter.empirical import frequency_table as frequency_table
-    from symlife.fitter.empirical import kaplan_meier as kaplan_meier
-    from symlife.fitter.empirical import plotting_positions as plotting_positions
-    from symlife.fitter.empirical import turnbull as turnbull
+    from symlife.fitter.data.life_data import LifeData as LifeData
     from symlife.fitter.estimation import fit as fit
     from symlife.fitter.fleet import fit_groups as fit_groups
-    from symlife.fitter.goodness import against_simpler as against_simpler
-    from symlife.fitter.goodness import goodness_of_fit as goodness_of_fit
-    from symlife.fitter.model import Model as Model
-    from symlife.fitter.model import model as model
-    from symlife.fitter.model import models as models
+    from symlife.fitter.models.distribution import Distribution as Distribution
+    from symlife.fitter.models.model import Model as Model
+    from symlife.fitter.models.model import model as model
+    from symlife.fitter.models.model import models as models
+    from symlife.fitter.nonparametric.empirical import frequency_table as frequency_table
+    from symlife.fitter.nonparametric.empirical import kaplan_meier as kaplan_meier
+    from symlife.fitter.nonparametric.empirical import plotting_positions as plotting_positions
+    from symlife.fitter.nonparametric.empirical import turnbull as turnbull
     from symlife.fitter.result import Fit as Fit
-    from symlife.fitter.zero_failure import weibayes as weibayes
     from symlife.reading import read as read
     from symlife.reading import read_groups as read_groups
     from symlife.report import write_report as write_report
@@ -53,15 +53,15 @@ _NAMES = {
     "defining": "competing define mixture",
     "errors": "DataError ModelError NoEstimate SymlifeError",
     "fitter.comparison": "Comparison compare",
-    "fitter.data": "LifeData",
-    "fitter.distribution": "Distribution",
-    "fitter.empirical": "frequency_table kaplan_meier plotting_positions turnbull",
+    "fitter.data.life_data": "LifeData",
+    "fitter.models.distribution": "Distribution",
+    "fitter.nonparametric.empirical": "frequency_table kaplan_meier plotting_positions turnbull",
     "fitter.estimation": "fit",
     "fitter.fleet": "fit_groups",
-    "fitter.goodness": "against_simpler goodness_of_fit",
-    "fitter.model": "Model model models",
+    "fitter.checks.goodness": "against_simpler goodness_of_fit",
+    "fitter.models.model": "Model model models",
     "fitter.result": "Fit",
-    "fitter.zero_failure": "weibayes",
+    "fitter.bounds.zero_failure": "weibayes",
     "reading": "read read_groups",
     "report": "write_report",
     "verification": "verify",

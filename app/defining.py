@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symlife.codegen.cache import cached
-from symlife.fitter.model import Model, from_source, model
+from symlife.fitter.models.model import Model, from_source, model
 
 if TYPE_CHECKING:
     from symlife.symbolic import Definition
@@ -96,8 +96,8 @@ def _exact(value: Any) -> Any:
 
 
 def _generated(recipe: Recipe) -> str:
-    from symlife.codegen.module import render_in_time
-    from symlife.symbolic.timelimit import in_time
+    from symlife.codegen.python.module import render_in_time
+    from symlife.symbolic.derive.timelimit import in_time
 
     call = f"symlife.{recipe.rule}"
     header = (f"a call of {call}", f"{call}(...).export(DIR)")

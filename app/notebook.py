@@ -5,7 +5,7 @@ from __future__ import annotations
 from symlife import pages
 from symlife.errors import ModelError
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.model import Model
+from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 
 

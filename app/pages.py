@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import jinja2
 
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.distribution import Distribution
-from symlife.fitter.model import Model
+from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 from symlife.formatting import number
 

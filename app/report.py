@@ -15,7 +15,7 @@ from symlife import pages, summary
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.files import write_atomically
 from symlife.fitter.comparison import Comparison, compare
-from symlife.fitter.data import LifeData
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.result import Fit
 from symlife.pages import Table, figure
 from symlife.plot.panels import panels

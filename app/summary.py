@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.fitter.comparison import Comparison, listed
-from symlife.fitter.data import LifeData
-from symlife.fitter.nonparametric import first_entry, last_age
+from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.nonparametric.product_limit import first_entry, last_age
 from symlife.fitter.result import Fit
 from symlife.pages import CRITERIA, figure
 

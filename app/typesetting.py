@@ -11,11 +11,11 @@ from markupsafe import Markup
 
 from symlife import mathml
 from symlife.defining import definition_of
-from symlife.fitter.model import Model
-from symlife.symbolic import display
-from symlife.symbolic.definition import Definition, Parameter
-from symlife.symbolic.derivation import derive
-from symlife.symbolic.timelimit import in_time
+from symlife.fitter.models.model import Model
+from symlife.symbolic.definition.family import Definition, Parameter
+from symlife.symbolic.derive import display
+from symlife.symbolic.derive.derivation import derive
+from symlife.symbolic.derive.timelimit import in_time
 
 _MEANINGS = {
     "f(t)": "Density",

@@ -7,12 +7,13 @@ from typing import Any
 from symlife.codegen import conformance
 from symlife.defining import definition_of
 from symlife.errors import ModelError
-from symlife.fitter.model import Model
-from symlife.fitter.model import model as find_model
-from symlife.symbolic import Definition, proofs
-from symlife.symbolic.definition import STATABLE
-from symlife.symbolic.derivation import derive
-from symlife.symbolic.proofs import FAILED, Claim
+from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import model as find_model
+from symlife.symbolic import Definition
+from symlife.symbolic.definition.family import STATABLE
+from symlife.symbolic.derive.derivation import derive
+from symlife.symbolic.proofs import claims
+from symlife.symbolic.proofs.claims import FAILED, Claim
 
 
 def verify(
@@ -42,7 +43,7 @@ def claims_about(
         derivation = derive(definition)
     except ModelError as error:
         return [Claim("the definition is a distribution", FAILED, str(error))]
-    found = [*proofs.claims(derivation), *proofs.stated_claims(derivation, formulas, values)]
+    found = [*claims.claims(derivation), *claims.stated_claims(derivation, formulas, values)]
     try:
         found += conformance.claims(derivation, load())
     except Exception as error:  # an edited module can go wrong in any way
@@ -52,8 +53,8 @@ def claims_about(
 
 def warranty_claims() -> Iterator[Claim]:
     """The claims behind the optimal warranty's closed form."""
-    from symlife.symbolic.algebra import is_zero
-    from symlife.symbolic.warranty import identities
+    from symlife.symbolic.derive.algebra import is_zero
+    from symlife.symbolic.derive.warranty import identities
 
     for text, residue in identities().items():
-        yield Claim(text, proofs.PROVED) if is_zero(residue) else Claim(text, FAILED, str(residue))
+        yield Claim(text, claims.PROVED) if is_zero(residue) else Claim(text, FAILED, str(residue))

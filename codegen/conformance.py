@@ -11,13 +11,13 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from symlife.symbolic.curves import integral
-from symlife.symbolic.definition import Point, describe_point
-from symlife.symbolic.derivation import Derivation
-from symlife.symbolic.life import mean_by_quadrature
-from symlife.symbolic.precise import lambdified, settled
-from symlife.symbolic.proofs import PROVED, Claim, life_is_proved, measured
-from symlife.symbolic.traits import stretched_samples
+from symlife.symbolic.definition.family import Point, describe_point
+from symlife.symbolic.derive.curves import integral
+from symlife.symbolic.derive.derivation import Derivation
+from symlife.symbolic.derive.life import mean_by_quadrature
+from symlife.symbolic.derive.precise import lambdified, settled
+from symlife.symbolic.derive.traits import stretched_samples
+from symlife.symbolic.proofs.claims import PROVED, Claim, life_is_proved, measured
 
 VALUES, GRADIENTS, HESSIANS = 1e-10, 1e-7, 1e-6
 _CUMULATIVE_HAZARDS = (1e-200, 1e-30, 1e-7, 0.004, 0.1, 0.9, 4.0, 30.0, 690.0, 1e4, 1e6)

@@ -5,13 +5,13 @@ import pkgutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from symlife.codegen import numerics
-from symlife.codegen.module import render_in_time
-from symlife.codegen.printing import listing
+from symlife.codegen.python import numerics
+from symlife.codegen.python.module import render_in_time
+from symlife.codegen.python.printing import listing
 from symlife.errors import ModelError
 from symlife.files import write_atomically
 from symlife.symbolic import catalogue, models
-from symlife.symbolic.definition import Definition
+from symlife.symbolic.definition.family import Definition
 
 BUILT_IN_FOLDER = Path(__file__).parent.parent / "generated"
 CATALOGUE = "symbolic/models/"

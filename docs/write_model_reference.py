@@ -3,8 +3,9 @@
 import textwrap
 from pathlib import Path
 
-from symlife.symbolic import Definition, catalogue, display
-from symlife.symbolic.derivation import derive
+from symlife.symbolic import Definition, catalogue
+from symlife.symbolic.derive import display
+from symlife.symbolic.derive.derivation import derive
 
 PAGE = Path(__file__).with_name("models.md")
 HEAD = """# Model reference

@@ -9,12 +9,12 @@ from typing import Any, overload
 
 import symlife
 from symlife.errors import DataError, ModelError, NoEstimate
-from symlife.fitter.agreement import Yardstick
-from symlife.fitter.data import LifeData, as_life_data
+from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason, settings_for
-from symlife.fitter.model import Model
-from symlife.fitter.model import model as find_model
-from symlife.fitter.model import models as built_in_names
+from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import model as find_model
+from symlife.fitter.models.model import models as built_in_names
+from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.result import Fit
 from symlife.generated import _ON_REQUEST
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from symlife.errors import DataError, ModelError, SymlifeError
-from symlife.fitter import maximum
-from symlife.fitter.data import LifeData, as_life_data
-from symlife.fitter.irregular import Range
-from symlife.fitter.likelihood import Likelihood
-from symlife.fitter.model import Model
-from symlife.fitter.model import model as find_model
+from symlife.fitter.data.life_data import LifeData, as_life_data
+from symlife.fitter.mle import maximum
+from symlife.fitter.mle.irregular import Range
+from symlife.fitter.mle.likelihood import Likelihood
+from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import model as find_model
 from symlife.fitter.result import Fit, Settings
 
 METHODS = ("mle", "rrx", "rry", "lsq")
@@ -70,9 +70,9 @@ def estimate(model: Model, data: LifeData, settings: Settings) -> Fit:
         likelihood = Likelihood(model, data.groups)
         problem, starts = maximum.pose(likelihood, settings.fixed, settings.start)
         if settings.method != "mle":
-            from symlife.fitter import least_squares
+            from symlife.fitter.least_squares import estimators
 
-            values, warnings = least_squares.estimate(problem, starts, data, settings)
+            values, warnings = estimators.estimate(problem, starts, data, settings)
             unknown = np.full((len(values), len(values)), math.nan)
             return Fit(model, data, settings, values, unknown, problem.loglik(values), warnings)
         peak = maximum.maximise(problem, starts, settings.ranges)

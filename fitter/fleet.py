@@ -7,9 +7,9 @@ from typing import Any
 
 from symlife.errors import DataError
 from symlife.fitter.estimation import fit_or_reason, settings_for
-from symlife.fitter.model import Model
-from symlife.fitter.model import model as find_model
-from symlife.fitter.parallel import run_all
+from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import model as find_model
+from symlife.fitter.optimize.parallel import run_all
 from symlife.fitter.result import Fit, Settings
 
 _MOST_TASKS = 200

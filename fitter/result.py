@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import symlife
-from symlife.fitter.data import Array, LifeData
-from symlife.fitter.distribution import ModelDistribution
-from symlife.fitter.model import Model
+from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.models.distribution import ModelDistribution
+from symlife.fitter.models.model import Model
 
 if TYPE_CHECKING:
-    from symlife.fitter.bounds import Request
+    from symlife.fitter.bounds.request import Request
 
 
 class Settings(NamedTuple):
@@ -153,7 +153,7 @@ class Fit:
         return self._request(level, method, side, seed, resamples, executor).of_mttf()
 
     def _request(self, *options: Any) -> Request:
-        from symlife.fitter.bounds import Request
+        from symlife.fitter.bounds.request import Request
 
         return Request(self, *options)
 

@@ -1,6 +1,6 @@
 """Definitions of lifetime distributions, and what SymPy derives and proves from them."""
 
-from symlife.symbolic.composition import competing, defective, mixture
-from symlife.symbolic.definition import Definition
+from symlife.symbolic.definition.family import Definition
+from symlife.symbolic.derive.composition import competing, defective, mixture
 
 __all__ = ["Definition", "competing", "defective", "mixture"]

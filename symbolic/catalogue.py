@@ -6,7 +6,7 @@ from functools import cache
 
 from symlife.errors import ModelError
 from symlife.symbolic import models
-from symlife.symbolic.definition import Definition
+from symlife.symbolic.definition.family import Definition
 
 
 @cache

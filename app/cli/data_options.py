@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from symlife.errors import DataError
 
 if TYPE_CHECKING:
-    from symlife.fitter.data import LifeData
+    from symlife.fitter.data.life_data import LifeData
 
 # The reader checks the values, so that `--help` need not load it and NumPy.
 _OPTIONS = {

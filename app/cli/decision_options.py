@@ -14,7 +14,7 @@ from symlife.errors import DataError, ModelError
 
 if TYPE_CHECKING:
     from symlife import Comparison, Fit, Model
-    from symlife.fitter.distribution import ModelDistribution
+    from symlife.fitter.models.distribution import ModelDistribution
 
 
 class Source(NamedTuple):

@@ -17,9 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from symlife.symbolic import Definition, catalogue, display
-    from symlife.symbolic.derivation import derive
-    from symlife.symbolic.timelimit import in_time
+    from symlife.symbolic import Definition, catalogue
+    from symlife.symbolic.derive import display
+    from symlife.symbolic.derive.derivation import derive
+    from symlife.symbolic.derive.timelimit import in_time
 
     arguments = formula_arguments(args)
     if (arguments is None) == (args.model is None):

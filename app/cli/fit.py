@@ -154,7 +154,7 @@ def _ranking(args: argparse.Namespace, data: LifeData) -> Comparison:
 
 
 def _fit_groups(args: argparse.Namespace, model: Model) -> int:
-    from symlife.fitter.parallel import run_all
+    from symlife.fitter.optimize.parallel import run_all
 
     groups, notes = read_data_groups(args.file, args.by, args)
     counts = [data.counts for data in groups.values()]

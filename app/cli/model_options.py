@@ -12,7 +12,7 @@ import symlife
 from symlife.errors import ModelError
 
 if TYPE_CHECKING:
-    from symlife.fitter.model import Model
+    from symlife.fitter.models.model import Model
 
 KINDS = {"pdf": "f(t)", "sf": "R(t)", "hazard": "h(t)", "cumulative_hazard": "H(t)"}
 
@@ -54,7 +54,7 @@ def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
     if args.support:
         arguments["support"] = ends(args.support, "--support")
     if args.domain:
-        from symlife.symbolic.definition import parameter_names
+        from symlife.symbolic.definition.family import parameter_names
 
         names = parameter_names(
             next(iter(formula.values())), arguments.get("support", (0, math.inf))

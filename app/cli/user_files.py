@@ -7,7 +7,7 @@ from pathlib import Path
 
 from symlife.defining import definition_of
 from symlife.errors import ModelError
-from symlife.fitter.model import Model
+from symlife.fitter.models.model import Model
 from symlife.symbolic import Definition, models
 
 

@@ -18,7 +18,7 @@ from symlife.formatting import table
 
 if TYPE_CHECKING:
     from symlife.symbolic import Definition
-    from symlife.symbolic.proofs import Claim
+    from symlife.symbolic.proofs.claims import Claim
 
 EXAMPLES = [
     "symlife verify",
@@ -97,8 +97,8 @@ def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[Claim]]]:
 
 
 def _module(definition: Definition, is_built_in: bool, folder: Path | None) -> ModuleType:
-    from symlife.codegen.module import render_in_time
-    from symlife.fitter.model import from_source
+    from symlife.codegen.python.module import render_in_time
+    from symlife.fitter.models.model import from_source
 
     if folder is not None:
         return from_source((folder / f"{definition.name}.py").read_text(encoding="utf-8")).module

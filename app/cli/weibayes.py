@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from symlife.fitter.zero_failure import weibayes
+    from symlife.fitter.bounds.zero_failure import weibayes
 
     for age in args.at:
         if not age >= 0:

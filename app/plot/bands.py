@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.typing import ColorType
 from scipy.interpolate import PchipInterpolator
 
-from symlife.fitter.agreement import hazard_since
-from symlife.fitter.data import Array
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
 
 _NODES = 16

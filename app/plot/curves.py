@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from symlife.errors import DataError
-from symlife.fitter.agreement import hazard_since
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution, ModelDistribution
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution, ModelDistribution
+from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
 from symlife.plot import bands, drawing, style, window
 from symlife.plot.observed import Observed, distinct

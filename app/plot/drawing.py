@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution
 from symlife.plot import style
 from symlife.plot.subjects import Group
 from symlife.plot.window import Window

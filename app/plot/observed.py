@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import NoEstimate
-from symlife.fitter import empirical, nonparametric
-from symlife.fitter.data import Array, LifeData
-from symlife.fitter.nonparametric import Steps
+from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.nonparametric import empirical, product_limit
+from symlife.fitter.nonparametric.product_limit import Steps
 
 _CELLS = 500
 """Marks closer than one part in so many of an axis cannot be told apart."""
@@ -34,15 +34,15 @@ class Observed:
 
     def __init__(self, data: LifeData) -> None:
         self.data = data
-        self.origin = nonparametric.first_entry(data)
+        self.origin = product_limit.first_entry(data)
         """The data show only R(t)/R(origin). It is -inf if any unit was watched from new."""
-        self.last_age = nonparametric.last_age(data)
+        self.last_age = product_limit.last_age(data)
         self.is_repair_log = data.unit is not None
 
     @cached_property
     def steps(self) -> Steps:
         try:
-            return nonparametric.observed_steps(self.data)
+            return product_limit.observed_steps(self.data)
         except NoEstimate:
             return Steps(*np.empty((4, 0)))
 
@@ -51,7 +51,7 @@ class Observed:
         if self.data.groups.closed.time.size:
             return "Turnbull"
         # A risk set that empties and fills again leaves each rise as the plain share that failed.
-        time, failures, at_risk = nonparametric.risk_table(self.data)
+        time, failures, at_risk = product_limit.risk_table(self.data)
         is_plain = time.size and np.array_equal(self.steps.rise, failures / at_risk)
         return "Nelson-Aalen" if is_plain else "Kaplan-Meier"
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from symlife.fitter.agreement import hazard_since
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import ModelDistribution
-from symlife.fitter.model import Model
-from symlife.fitter.paper import Paper
-from symlife.fitter.paper import paper as paper_of
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.least_squares.paper import Paper
+from symlife.fitter.least_squares.paper import paper as paper_of
+from symlife.fitter.models.distribution import ModelDistribution
+from symlife.fitter.models.model import Model
+from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.plot import bands, drawing, style, window
 from symlife.plot.observed import distinct
 from symlife.plot.subjects import Group, Subjects, grouped

@@ -9,8 +9,8 @@ import numpy as np
 
 from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.data import LifeData, as_life_data, have_same_rows
-from symlife.fitter.distribution import Distribution, ModelDistribution
+from symlife.fitter.data.life_data import LifeData, as_life_data, have_same_rows
+from symlife.fitter.models.distribution import Distribution, ModelDistribution
 from symlife.fitter.result import Fit
 from symlife.plot.observed import Observed
 from symlife.plot.style import literal

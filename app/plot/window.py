@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from symlife.errors import DataError
-from symlife.fitter.data import Array
-from symlife.fitter.distribution import Distribution
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.models.distribution import Distribution
 from symlife.plot import style
 from symlife.plot.observed import Observed
 from symlife.plot.subjects import Group

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.fitter.data import LifeData
+from symlife.fitter.data.life_data import LifeData
 from symlife.reading.cells import quoted
 from symlife.reading.columns import ignored_columns, plan_columns
 from symlife.reading.grid import Column, Indices, factorise

@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, stats
 
 import symlife as sl
-from symlife.symbolic import warranty as derived
-from symlife.symbolic.algebra import is_zero
+from symlife.symbolic.derive import warranty as derived
+from symlife.symbolic.derive.algebra import is_zero
 
 SECTIONAL = sl.model("sectional_weibull")(scale1=300, shape1=0.7, shape2=1.05, change_point=1412)
 TERMS = {"price": 800_000, "cost": 560_000, "repair_cost": 3000, "repair_time": 6}

@@ -9,9 +9,9 @@ import sympy as sp
 import symlife as sl
 from symlife import mathml
 from symlife.defining import definition_of
-from symlife.symbolic import display
-from symlife.symbolic.derivation import derive
-from symlife.symbolic.functions import Phi
+from symlife.symbolic.derive import display
+from symlife.symbolic.derive.derivation import derive
+from symlife.symbolic.text.functions import Phi
 from symlife.typesetting import typeset
 
 CORE = {"math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "msup", "msub"}

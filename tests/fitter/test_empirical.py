@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import symlife as sl
-from symlife.fitter.paper import paper
+from symlife.fitter.least_squares.paper import paper
 
 INF = np.inf
 

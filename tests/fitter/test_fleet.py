@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import symlife as sl
-from symlife.fitter import maximum, parallel
+from symlife.fitter.mle import maximum
+from symlife.fitter.optimize import parallel
 
 SOURCE = np.random.default_rng(8)
 GROUPS = {f"part {k}": SOURCE.gamma(2, 10 * k, 25) for k in range(1, 7)}

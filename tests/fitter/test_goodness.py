@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import symlife as sl
-from symlife.fitter.simulation import simulate
+from symlife.fitter.bounds.simulation import simulate
 
 INF = np.inf
 LIFE = sl.model("weibull")(scale=100, shape=1.7)

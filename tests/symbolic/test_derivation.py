@@ -3,7 +3,7 @@ import sympy as sp
 
 import symlife as sl
 from symlife.symbolic import Definition, catalogue
-from symlife.symbolic.derivation import derive
+from symlife.symbolic.derive.derivation import derive
 
 OSCILLATING = {
     "pdf": "r*(A*w*sin(2*w*t) + 1)*exp(-r*(A*sin(w*t)^2 + t))",

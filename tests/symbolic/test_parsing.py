@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from symlife import ModelError
-from symlife.symbolic.parsing import read_formula
+from symlife.symbolic.text.parsing import read_formula
 
 a, b, t = sp.symbols("a b t")
 

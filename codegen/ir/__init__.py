@@ -1,0 +1,1 @@
+"""Operations, and programs of them, in no one language."""

@@ -1,0 +1,1 @@
+"""From a derivation to operations that stay accurate in the tails."""

@@ -1,0 +1,221 @@
+"""The likelihood kernel: value, gradient and Hessian, summed over rows in one pass.
+
+Each output is a polynomial in a few per-row quantities, with coefficients in the parameters
+alone. So the rows need only supply the sums of its monomials, which all outputs share. A monomial
+of the data alone is summed once for the whole fit, and so is a power of `log t - mu`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symlife.codegen.ir import operations as op
+from symlife.codegen.ir.program import Program, Stage
+from symlife.codegen.python.printing import LINE_LENGTH, as_tuple, listing, statement
+
+Polynomial = dict[sp.Expr, sp.Expr]
+_MOST_TERMS_TO_EXPAND = 3
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The source of a kernel's two functions, as lines."""
+
+    time: str
+    weights: str
+    rows: str
+    preparation: list[str]
+    setup: list[str]
+    loop_header: list[str]
+    loop: list[str]
+    finish: list[str]
+
+
+class _Collector:
+    """Splits expressions into sums of (coefficient in the parameters) * (monomial of a row)."""
+
+    def __init__(self, t: sp.Symbol, parameters: Mapping[sp.Symbol, str]) -> None:
+        self.t = t
+        self.stage = Program([], t, parameters).stage
+        self._known: dict[sp.Expr, Polynomial] = {}
+        self._unsplit: dict[sp.Basic, sp.Basic] = {}
+
+    def polynomial(self, x: sp.Expr) -> Polynomial:
+        if x not in self._known:
+            self._known[x] = self._work_out(x)
+        return self._known[x]
+
+    def _work_out(self, x: sp.Expr) -> Polynomial:
+        if self.stage(x) == Stage.PARAMETERS:
+            return {sp.S.One: x}
+        if x.is_Add and self.stage(x) == Stage.BOTH and not self.offset(x):
+            total: Polynomial = {}
+            for term in x.args:
+                for monomial, coefficient in self.polynomial(term).items():
+                    total[monomial] = total.get(monomial, sp.S.Zero) + coefficient
+            return total
+        factors = sp.Mul.make_args(x)
+        constant = sp.Mul(*(y for y in factors if self.stage(y) == Stage.PARAMETERS))
+        varying = [y for y in factors if self.stage(y) != Stage.PARAMETERS]
+        for place, factor in enumerate(varying):
+            # 2*mu - 2*log(t) is the same quantity as log(t) - mu.
+            base, power = factor.as_base_exp()
+            if base.is_Add and power.is_Integer and (parts := self.offset(base)):
+                number = parts[0].as_coeff_Mul()[0]
+                constant, varying[place] = constant * number**power, (base / number) ** power
+        sums = [
+            y for y in varying if y.is_Add and self.stage(y) == Stage.BOTH and not self.offset(y)
+        ]
+        if len(sums) == 1 and (
+            len(varying) == 1 or len(self.polynomial(sums[0])) <= _MOST_TERMS_TO_EXPAND
+        ):
+            rest = sp.Mul(*(y for y in varying if y != sums[0]))
+            return {rest * m: constant * c for m, c in self.polynomial(sums[0]).items()}
+        return {sp.Mul(*varying): constant}
+
+    def offset(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """(d, p) if x is d + p, with d of the data alone and p of the parameters alone."""
+        inner = x.args[0] if isinstance(x, op.Log) else x
+        if not (inner.is_Mul if isinstance(x, op.Log) else inner.is_Add):
+            return None
+        data, constant = (
+            inner.func(*(y for y in inner.args if self.stage(y) == stage))
+            for stage in (Stage.DATA, Stage.PARAMETERS)
+        )
+        if self.stage(x) != Stage.BOTH or any(self.stage(y) == Stage.BOTH for y in inner.args):
+            return None
+        if inner.is_Add:
+            return data, constant
+        powers = (y.as_base_exp() for y in sp.Mul.make_args(constant))
+        if not all(y.is_positive for y in sp.Mul.make_args(constant)):
+            return None
+        return op.Log(data), sp.Add(*(power * op.Log(base) for base, power in powers))
+
+    def without_logs_of_ratios(self, x: sp.Basic) -> sp.Basic:
+        """log(t/s) as log(t) - log(s), so that no logarithm of a row is taken twice in a fit."""
+        if x not in self._unsplit:
+            parts = self.offset(x) if isinstance(x, op.Log) else None
+            arguments = [self.without_logs_of_ratios(y) for y in x.args]
+            if parts:
+                self._unsplit[x] = op.Plus(*parts)
+            elif all(new is old for new, old in zip(arguments, x.args, strict=True)):
+                self._unsplit[x] = x
+            else:
+                options = {"evaluate": False} if isinstance(x, sp.Rel) else {}
+                self._unsplit[x] = x.func(*arguments, **options)
+        return self._unsplit[x]
+
+    def factors(self, monomial: sp.Expr) -> list[sp.Expr]:
+        """The monomial's factors with repeats, those that others are likeliest to share first."""
+        data = sp.Mul(*(y for y in sp.Mul.make_args(monomial) if self.stage(y) != Stage.BOTH))
+        costly: list[sp.Expr] = []
+        cheap: list[sp.Expr] = []
+        for factor in (y for y in sp.Mul.make_args(monomial) if self.stage(y) == Stage.BOTH):
+            base, power = factor.as_base_exp()
+            repeated = [base] * int(power) if power in (1, 2, 3, 4) else [factor]
+            (cheap if self.offset(repeated[0]) else costly).extend(repeated)
+        return [*costly, *cheap, *([data] if data != 1 else [])]
+
+
+def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Mapping[sp.Symbol, str]) -> Kernel:
+    """Code for the weighted sums of `outputs` over many rows."""
+    collector = _Collector(t, parameters)
+    once: dict[sp.Expr, sp.Symbol] = {}
+    centres: dict[sp.Expr, sp.Symbol] = {}
+    each_step: dict[tuple[sp.Expr, ...], sp.Symbol] = {}
+
+    def total_of(data: sp.Expr) -> sp.Expr:
+        if isinstance(data, op.Centred):
+            return sp.S.Zero
+        return once.setdefault(data, sp.Symbol(f"total{len(once)}."))
+
+    def sum_of(monomial: sp.Expr) -> sp.Expr:
+        factors = collector.factors(monomial)
+        if all(collector.stage(y) == Stage.DATA or collector.offset(y) for y in factors):
+            # About the data's own mean, so that a far-off origin cannot cancel the digits away.
+            terms: Polynomial = {sp.S.One: sp.S.One}
+            for factor in factors:
+                choices = [(factor, sp.S.One)]
+                if parts := collector.offset(factor):
+                    centre = centres.setdefault(parts[0], sp.Symbol(f"mean{len(centres)}."))
+                    choices = [
+                        (op.Centred(parts[0]), sp.S.One),
+                        (sp.S.One, op.Plus(centre, parts[1])),
+                    ]
+                previous, terms = terms, {}
+                for data, coefficient in previous.items():
+                    for more, weight in choices:
+                        terms[data * more] = terms.get(data * more, 0) + coefficient * weight
+            return sp.Add(*(coefficient * total_of(data) for data, coefficient in terms.items()))
+        lead, *others = map(collector.without_logs_of_ratios, factors)
+        for factor in others[:-1]:
+            lead = op.Product(lead, factor)
+        return each_step.setdefault((lead, *others[-1:]), sp.Symbol(f"sum{len(each_step)}."))
+
+    results = [
+        sp.Add(*(c * sum_of(m) for m, c in collector.polynomial(output).items() if c != 0))
+        for output in outputs
+    ]
+    return _written(results, once, centres, each_step, t, parameters)
+
+
+def _written(
+    results: list[sp.Expr],
+    once: dict[sp.Expr, sp.Symbol],
+    centres: dict[sp.Expr, sp.Symbol],
+    each_step: dict[tuple[sp.Expr, ...], sp.Symbol],
+    t: sp.Symbol,
+    parameters: Mapping[sp.Symbol, str],
+) -> Kernel:
+    # A centre is a constant of the data, which the program must not take for a parameter.
+    constants = {data: op.Constant(symbol) for data, symbol in centres.items()}
+    totals = [data.replace(op.Centred, lambda x: op.Plus(x, -constants[x])) for data in once]
+    per_row = [factor for factors in each_step for factor in factors]
+    program = Program([*centres, *totals, *per_row, *results], t, parameters, 2, staged=True)
+    time, weights, rows = program.names[t], program.fresh("count"), program.fresh("rows")
+    for stem, symbols in (("mean", centres.values()), ("sum", each_step.values())):
+        program.names |= {symbol: program.fresh(stem, numbered=True) for symbol in symbols}
+    for data, symbol in once.items():
+        program.names[symbol] = program.fresh("n") if data == 1 else program.fresh("total", True)
+
+    preparation: list[str] = []
+    for data, symbol in centres.items():
+        code = f"nx.mean({weights}, {program.code(data)})"
+        preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
+    for data, symbol in zip(totals, once.values(), strict=True):
+        code = (
+            f"nx.size({weights}, {time})"
+            if data == 1
+            else f"nx.total({weights}, {program.code(data)})"
+        )
+        preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
+
+    loop: list[str] = []
+    for factors, symbol in each_step.items():
+        arguments = ", ".join([weights, *(program.code(y, Stage.BOTH) for y in factors)])
+        code = f"nx.{'dot' if len(factors) == 2 else 'total'}({arguments})"
+        loop += program.take_lines(8, Stage.BOTH) + statement(
+            f"{program.names[symbol]} += ", code, 8
+        )
+    hoisted = [program.names[symbol] for symbol in (*centres.values(), *once.values())]
+    preparation += program.take_lines(4, Stage.DATA)
+    preparation += listing(
+        "return nx.Rows", [weights, as_tuple(program.columns), as_tuple(hoisted)], 4
+    )
+
+    setup = _unpacking(hoisted, f" = {rows}.totals", 4) if hoisted else []
+    setup += program.take_lines(4)
+    sums = [program.names[symbol] for symbol in each_step.values()]
+    setup += [" = ".join([*sums[k : k + 8], "0.0"]) for k in range(0, len(sums), 8)]
+    header = (
+        _unpacking([weights, *program.columns], f" in {rows}.blocks:", 4, "for ") if loop else []
+    )
+    returned = [program.code(result) for result in results]
+    finish = program.take_lines(4) + listing("return ", returned, 4)
+    return Kernel(time, weights, rows, preparation, setup, header, loop, finish)
+
+
+def _unpacking(names: list[str], tail: str, indent: int, head: str = "") -> list[str]:
+    line = f"{head}{', '.join(names) if len(names) > 1 else as_tuple(names)}{tail}"
+    return [line] if indent + len(line) <= LINE_LENGTH else listing(head, names, indent, tail)

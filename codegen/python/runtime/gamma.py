@@ -1,0 +1,129 @@
+"""The incomplete gamma functions: their logs in both tails, and their derivatives by shape."""
+
+import numpy as np
+from scipy import special
+
+from symlife.codegen.python.runtime.special import MANY, Values, log1mexp, mended, weighted
+
+
+def trigamma(x: Values) -> Values:
+    return special.zeta(2.0, x)
+
+
+def gamma_q(a: Values, x: Values) -> Values:
+    """The regularised upper incomplete gamma function."""
+    if not _suits_series(a, x):
+        return special.gammaincc(a, x)
+    return mended(1 - _series(a, x, 0)[0], ~(x < _series_reach(a)), special.gammaincc, a, x)
+
+
+def log_gamma_p(a: Values, x: Values) -> Values:
+    """The log of the regularised lower incomplete gamma function."""
+    below, smaller = _smaller_gamma_tail(a, x)
+    return np.where(below, smaller, log1mexp(smaller))
+
+
+def log_gamma_q(a: Values, x: Values) -> Values:
+    """The log of the regularised upper incomplete gamma function."""
+    if _suits_series(a, x):
+        return mended(np.log1p(-_series(a, x, 0)[0]), ~(x < _series_reach(a)), _log_gamma_q, a, x)
+    return _log_gamma_q(a, x)
+
+
+def _log_gamma_q(a: Values, x: Values) -> Values:
+    below, smaller = _smaller_gamma_tail(a, x)
+    return np.where(below, log1mexp(smaller), smaller)
+
+
+def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
+    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1)."""
+    if side > 0 or not _suits_series(a, x):
+        return _differences_by_shape(a, x, side)
+    lower, slope, bend = _series(a, x, 2)
+    first = slope / (lower - 1)
+    second = bend / (lower - 1) - first * first
+    if (beyond := ~(x < _series_reach(a))).any():
+        first[beyond], second[beyond] = _differences_by_shape(a, x[beyond], side)
+    return first, second
+
+
+def _suits_series(a: Values, x: Values) -> bool:
+    return bool(np.ndim(a) == 0 and np.size(x) >= MANY and 0.1 < a < 25)
+
+
+def _series_reach(a: Values) -> Values:
+    """Up to here Q is above 0.005, so that 1 - P keeps twelve digits."""
+    return a + 2.5 * np.sqrt(a) + 0.3
+
+
+def _series(a: Values, x: Values, order: int) -> list[Values]:
+    """P and its derivatives by `a`, from its power series.
+
+    All points share the coefficients, which makes this several times as fast as SciPy.
+    """
+    reach = _series_reach(a)
+    steps = 1 / (a + np.arange(1.0, 90.0))
+    terms = np.cumprod(np.r_[1.0, steps * reach])
+    count = int(np.sum(terms > 1e-17))
+    harmonic, squares = (np.r_[0.0, np.cumsum(steps**k)] for k in (1, 2))
+    scaled, sums = x / reach, []
+    for factors in (1.0, -harmonic, harmonic**2 + squares)[: order + 1]:
+        total = np.zeros_like(scaled)
+        for coefficient in (terms * factors)[count::-1].tolist():
+            total *= scaled
+            total += coefficient
+        sums.append(total)
+    log_x = np.log(x)
+    front = np.exp(a * log_x - x - special.gammaln(a + 1))
+    if not order:
+        return [front * sums[0]]
+    tilt = log_x - special.digamma(a + 1)
+    bend = (tilt * tilt - trigamma(a + 1)) * sums[0] + 2 * tilt * sums[1] + sums[2]
+    return [front * sums[0], weighted(front, tilt * sums[0] + sums[1]), weighted(front, bend)]
+
+
+def _differences_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
+    """The derivatives by `a` have no closed form.
+
+    The log of the smaller tail is so smooth in `a` that five points
+    give about ten digits, for a fraction of the cost of a differentiated continued fraction.
+    """
+    step = 0.004 * np.minimum(a, np.sqrt(a))
+    offsets = np.arange(-2.0, 3.0).reshape(5, *[1] * max(np.ndim(a), np.ndim(x)))
+    below = _is_below_centre(a, x)
+    far_left, left, middle, right, far_right = _log_gamma_tail(a + offsets * step, x, below)
+    first = (8 * (right - left) - (far_right - far_left)) / (12 * step)
+    second = (16 * (right + left) - (far_right + far_left) - 30 * middle) / (12 * step * step)
+    odds = 1 / np.expm1(-middle)
+    other = -weighted(odds, first)
+    other_second = -weighted(odds, second + first * first) - other * other
+    wanted = below if side > 0 else ~below
+    return np.where(wanted, first, other), np.where(wanted, second, other_second)
+
+
+def _is_below_centre(a: Values, x: Values) -> Values:
+    # SciPy's upper tail is very slow below x = 1.1, so the lower one serves there while it can.
+    return np.less(x, np.where(a > 0.05, np.maximum(a, 1.1), np.exp(-0.1 / a)))
+
+
+def _smaller_gamma_tail(a: Values, x: Values) -> tuple[Values, Values]:
+    below = _is_below_centre(a, x)
+    return below, _log_gamma_tail(a, x, below)
+
+
+def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
+    """log P where `below`, and log Q elsewhere."""
+    # Each function is given a harmless argument where its result is not wanted.
+    tail = special.gammainc(a, np.where(below, x, 0.0))
+    tail = tail + special.gammaincc(a, np.where(below, np.inf, x))
+    lost = (tail < 1e-290) & (x > 0) & (x < np.inf)
+    return mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
+
+
+def _log_far_gamma_tail(a: Values, x: Values) -> Values:
+    """By continued fractions, which converge in a few terms where the tail underflows."""
+    upper, lower = x + 61 - a, a + 60
+    for k in range(30, 0, -1):
+        upper = x + (2 * k - 1) - a - k * (k - a) / upper
+        lower = a + (2 * k - 2) - (a + k - 1) * x / (a + (2 * k - 1) + k * x / lower)
+    return a * np.log(x) - x - special.gammaln(a) - np.log(np.where(x < a, lower, upper))

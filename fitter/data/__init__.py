@@ -1,0 +1,1 @@
+"""Life data: rows, checked once."""

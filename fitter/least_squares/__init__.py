@@ -1,0 +1,1 @@
+"""Rank regression, and least squares on the binned density."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood: the likelihood, its search, and why a maximum may not exist."""

@@ -1,0 +1,123 @@
+"""Why there is no estimate, or why one is doubtful, in an engineer's words."""
+
+import math
+
+import numpy as np
+
+from symlife.errors import DataError, NoEstimate
+from symlife.fitter.mle.likelihood import Likelihood
+from symlife.fitter.mle.problem import Peak
+from symlife.fitter.optimize.coordinates import Exponent, Linear
+from symlife.fitter.optimize.newton import End, Matrix
+
+_FLAT = 2.0
+"""A standard error this large on the log scale means bounds a factor of 2,500 apart."""
+
+
+def require_failures(likelihood: Likelihood) -> None:
+    if not likelihood.failures:
+        raise NoEstimate(
+            "There are no failures, so the likelihood rises for ever as the life grows and has no "
+            "maximum. Assume a fixed shape and take a one-sided lower bound on the life instead "
+            "(Weibayes): symlife.weibayes(data, shape=2), or symlife weibayes FILE --shape 2."
+        )
+
+
+def impossible_data(likelihood: Likelihood, values: list[float]) -> DataError | NoEstimate:
+    """The error for data that no parameter values tried could have produced."""
+    name = likelihood.model.name
+    lower, upper = likelihood.blueprint.family.support(*np.array(values))
+    if likelihood.first < lower or likelihood.last > upper:
+        time = likelihood.first if likelihood.first < lower else likelihood.last
+        return DataError(
+            f"The data hold the time {time:g}, but a life under {name} lies between {lower:g} "
+            f"and {upper:g}. Check the data and any fixed values, or choose another model."
+        )
+    if likelihood.first == lower or likelihood.last == upper:
+        end = lower if likelihood.first == lower else upper
+        return DataError(
+            f"There is a failure at exactly {end:g}, where the density of {name} is 0 or infinite. "
+            "Enter it as an interval up to the resolution of your clock, or leave out units that "
+            "were dead on arrival."
+        )
+    return NoEstimate(
+        f"No parameter values were found at which {name} could have produced these data. Check "
+        "any fixed values, or give start values."
+    )
+
+
+def no_estimate(peak: Peak) -> NoEstimate:
+    problem, likelihood = peak.problem, peak.problem.likelihood
+    groups, blueprint, name = likelihood.groups, problem.blueprint, likelihood.model.name
+    free = len(problem.free)
+    advice = "Fix a parameter at a value from experience, or try a model with fewer parameters."
+    ages = np.unique(np.concatenate([times.time for times in groups[:4]]))
+    ages = ages[ages > 0]
+    if not groups.failures.time.size and ages.size < free:
+        return NoEstimate(
+            f"The units were inspected at only {ages.size} age{'s' * (ages.size > 1)}, which "
+            f"cannot determine {free} parameters: many curves fit equally well, so the maximum is "
+            f"not unique. {advice}"
+        )
+    if blueprint.components:
+        return NoEstimate(
+            f"The data do not support all the components of {name}: one of them vanishes, copies "
+            f"another or collapses onto a few failures, so there is no unique interior maximum. "
+            f"Try {blueprint.simpler}, or fix a parameter."
+        )
+    moves = peak.moves()
+    place = blueprint.ends[0]
+    if place in moves and abs(moves[place]) > 2:
+        where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
+        if moves[place] < 0 and math.isfinite(problem.coordinates[place].low):
+            where = f"falls to {problem.coordinates[place].low:g}"
+        return NoEstimate(
+            f"The likelihood of {name} keeps rising as {problem.name(place)} {where}, so it has no "
+            f"interior maximum. Fix {problem.name(place)}, or use a model without it."
+        )
+    largest = max(map(abs, moves.values()), default=0.0)
+    if peak.end is End.RIDGE or largest < 2:
+        return NoEstimate(
+            f"The likelihood of {name} has no unique maximum: quite different parameter values fit "
+            f"these data equally well. {advice}"
+        )
+    drifts = [_drift(peak, k, move) for k, move in moves.items() if abs(move) > max(largest / 4, 2)]
+    cause = ""
+    if likelihood.failure_times.size == 1 and free > 1:
+        cause = (
+            "All failures are at one time and no unit outlived it, so the data show no scatter. "
+        )
+    return NoEstimate(
+        f"{cause}The likelihood of {name} keeps rising as {' and '.join(drifts)}, so it has no "
+        f"finite maximum. {advice}"
+    )
+
+
+def _drift(peak: Peak, place: int, move: float) -> str:
+    axis = peak.problem.coordinates[place]
+    end, verb = (axis.high, "grows") if move > 0 else (axis.low, "falls")
+    goal = "without bound" if math.isinf(end) else f"towards {end:g}"
+    return f"{peak.problem.name(place)} {verb} {goal}"
+
+
+def flatness(peak: Peak, covariance: Matrix) -> tuple[str, ...]:
+    """A warning if the likelihood hardly changes along some parameter."""
+    problem, loose = peak.problem, []
+    for k, place in enumerate(problem.free):
+        if covariance[k][k] <= _FLAT**2:
+            continue
+        axis = problem.coordinates[place]
+        error, limit = math.sqrt(abs(covariance[k][k])), _FLAT
+        if isinstance(axis, Linear) and axis.unit != 1:
+            limit *= max(1.0, abs(axis.of(peak.values[place])))
+        elif problem.blueprint.exponents and not isinstance(axis, Exponent):
+            # The log of a in a*t**b is as uncertain as b*log(t), which only reflects the unit.
+            limit *= 1 + abs(math.log(abs(problem.likelihood.last) or 1)) / 2
+        if not error <= limit:
+            loose.append(problem.name(place))
+    if not loose:
+        return ()
+    return (
+        f"The likelihood is nearly flat: the data barely determine {' and '.join(loose)}. Trust "
+        "the curve only within the range of the data, and prefer likelihood bounds.",
+    )

@@ -1,0 +1,1 @@
+"""Families and distributions, backed by generated modules."""

@@ -1,0 +1,1 @@
+"""What follows from a definition: its curves, its lives and its traits."""

@@ -1,0 +1,164 @@
+"""Everything that follows from a definition, with a record of how each part was obtained."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import mpmath as mp
+import sympy as sp
+
+from symlife.errors import ModelError
+from symlife.symbolic.definition.family import Definition, describe_point
+from symlife.symbolic.derive import checks, curves
+from symlife.symbolic.derive.algebra import is_zero
+from symlife.symbolic.derive.curves import Curves
+from symlife.symbolic.derive.life import closed_mttf, mttf_integral, reliable_life
+from symlife.symbolic.derive.span import Span, at
+from symlife.symbolic.derive.timelimit import within
+
+GIVEN, DERIVED, STATED, NUMERICAL = "given", "derived", "stated and checked", "numerical"
+NAMES = {
+    "pdf": "pdf",
+    "sf": "reliability R",
+    "cdf": "cdf F",
+    "hazard": "hazard",
+    "cumulative_hazard": "cumulative hazard",
+    "mttf": "MTTF",
+}
+_STATED_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """`life` and `mttf` are None where only a numerical method gives them."""
+
+    definition: Definition
+    span: Span
+    curves: Curves
+    proper: bool
+    """Whether R is known to fall to 0, so that every unit fails in the end."""
+    life: sp.Expr | None
+    mttf: sp.Expr | None
+    methods: Mapping[str, str]
+
+    @property
+    def logpdf(self) -> sp.Expr:
+        return curves.logarithm(self.curves.pdf)
+
+    @property
+    def logsf(self) -> sp.Expr:
+        return -self.curves.cumulative_hazard
+
+    @property
+    def mttf_formula(self) -> sp.Expr:
+        """The closed form, or else the integral."""
+        return mttf_integral(self.curves, self.span) if self.mttf is None else self.mttf
+
+
+@lru_cache(maxsize=64)
+def derive(definition: Definition) -> Derivation:
+    """Derive a definition's functions, or raise ModelError with what is wrong with it."""
+    samples = definition.samples(4) + definition.samples(4, decades=0.9)
+    span = Span(definition.t, definition.lower, definition.upper, samples)
+    composed = definition.composed
+    found = composed.curves if composed else _checked_curves(definition, span)
+    proper = composed.proper if composed else _is_proper(definition, found, span)
+    methods = {
+        key: NUMERICAL if value.has(sp.Integral) else DERIVED
+        for key, value in found._asdict().items()
+    }
+
+    for key, stated in definition.stated.items():
+        true = mttf_integral(found, span) if key == "mttf" else getattr(found, key)
+        _require_agreement(key, stated, true, definition, span)
+    if methods["sf"] == NUMERICAL and (restated := _from_stated(definition, found, span)):
+        found = restated
+        methods = {key: STATED if key in definition.stated else DERIVED for key in methods}
+    if not composed:
+        methods[definition.kind] = GIVEN
+
+    life = within(2, lambda: reliable_life(found.sf, span)) if proper else None
+    if composed:
+        mttf = composed.mttf
+    elif "mttf" in definition.stated:
+        mttf = definition.stated["mttf"]
+    else:
+        mttf = within(3, lambda: closed_mttf(found, life, span)) if proper else None
+    methods["life"] = NUMERICAL if life is None else DERIVED
+    methods["mttf"] = (
+        NUMERICAL if mttf is None else STATED if "mttf" in definition.stated else DERIVED
+    )
+    return Derivation(definition, span, found, proper, life, mttf, methods)
+
+
+def _checked_curves(definition: Definition, span: Span) -> Curves:
+    formula, kind = definition.formula, definition.kind
+    checks.require_nonnegative(formula, NAMES[kind], definition)
+    if kind == "pdf":
+        found = curves.from_pdf(formula, span)
+        checks.require_unit_mass(found, span)
+    elif kind == "hazard":
+        found = curves.from_hazard(formula, span)
+        if found.sf.has(sp.Integral):
+            checks.require_integrable_start(formula, span)
+    else:
+        checks.require_start(formula, 1 if kind == "sf" else 0, NAMES[kind], span)
+        checks.require_no_jump(formula, NAMES[kind], span)
+        found = (curves.from_sf if kind == "sf" else curves.from_cumulative_hazard)(formula, span)
+        slope = found.pdf if kind == "sf" else found.hazard
+        checks.require_nonnegative(slope, f"pdf that this {NAMES[kind]} implies", definition)
+    return found
+
+
+def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
+    if definition.kind == "pdf":
+        return True
+    if found.sf.has(sp.Integral):
+        # H diverges unless the hazard falls faster than 1/t, or than 1/(upper - t).
+        distance = span.t if span.upper.is_infinite else span.upper - span.t
+        last, hazard = span.pieces(found.hazard)[-1]
+        remains = [0.0 if x > 1e-9 else 1.0 for x in last.near(hazard * distance, span.upper, 400)]
+    else:
+        last, sf = span.pieces(found.sf)[-1]
+        exact = last.limit(sf, span.upper)
+        if exact is not None and exact.is_positive and span.upper.is_infinite:
+            return False  # however few survive for ever
+        remains = (
+            last.near(sf, span.upper) if exact is None else [at(exact, s) for s in span.samples]
+        )
+    for sample, left in zip(span.samples, remains, strict=True):
+        if not abs(left) < 1e-12 and not span.upper.is_infinite:
+            raise ModelError(
+                f"R must fall to 0 where the support ends, at t = {span.upper}, but it does not "
+                f"for {describe_point(sample)}."
+            )
+    return all(mp.fabs(left) < 1e-12 for left in remains)
+
+
+def _require_agreement(
+    key: str, stated: sp.Expr, true: sp.Expr, definition: Definition, span: Span
+) -> None:
+    if not true.has(sp.Integral) and is_zero(stated - true):
+        return
+    error, where = checks.disagreement(stated, true, span)
+    if error > _STATED_TOLERANCE:
+        raise ModelError(
+            f"The stated {NAMES[key]} disagrees with the {NAMES[definition.kind]}: {where}."
+        )
+
+
+def _from_stated(definition: Definition, found: Curves, span: Span) -> Curves | None:
+    """The curves rebuilt on a stated closed form, which has been checked by now."""
+    stated = definition.stated
+    if "cumulative_hazard" in stated and definition.kind == "hazard":
+        return curves.from_both_hazards(found.hazard, stated["cumulative_hazard"])
+    if "sf" in stated:
+        sf = stated["sf"]
+    elif "cdf" in stated:
+        sf = curves.complement(stated["cdf"], span.t)
+    elif "cumulative_hazard" in stated:
+        sf = sp.exp(-stated["cumulative_hazard"])
+    else:
+        return None
+    pdf = found.pdf if definition.kind == "pdf" else found.hazard * sf
+    return curves.from_pdf_and_sf(pdf, sf, span)

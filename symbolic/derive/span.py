@@ -1,0 +1,152 @@
+"""A stretch of the time axis, with sample points in it and limits at its ends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from symlife.errors import ModelError
+from symlife.symbolic.definition.family import Point
+from symlife.symbolic.derive.precise import is_real, lambdified
+from symlife.symbolic.derive.timelimit import within
+
+
+@dataclass(frozen=True)
+class Span:
+    """The times between `lower` and `upper`, for parameters such as those in `samples`."""
+
+    t: sp.Symbol
+    lower: sp.Expr
+    upper: sp.Expr
+    samples: Sequence[Point]
+
+    @property
+    def symbols(self) -> list[sp.Symbol]:
+        return [self.t, *self.samples[0]]
+
+    def ends(self, sample: Point) -> tuple[float, float]:
+        return at(self.lower, sample), at(self.upper, sample)
+
+    def times(self, sample: Point, distances: Sequence[float]) -> list[float]:
+        """Times inside the span, at about these distances from its start."""
+        lower, upper = self.ends(sample)
+        if mp.isinf(lower) and mp.isinf(upper):
+            return [d - 1 / d for d in distances]
+        if mp.isinf(lower) or mp.isinf(upper):
+            return [lower + d if mp.isinf(upper) else upper - 1 / d for d in distances]
+        return [lower + (upper - lower) * d / (1 + d) for d in distances]
+
+    def joints(self, expression: sp.Expr, sample: Point) -> list[float]:
+        """The times at which a formula passes from one piece to another."""
+        return [at(self._joint(condition), sample) for condition in self._conditions(expression)]
+
+    def _conditions(self, expression: sp.Expr) -> list[sp.Rel]:
+        pieced = expression.replace(sp.Abs, self._abs_in_pieces)
+        return [condition for condition in pieced.atoms(sp.Rel) if condition.has(self.t)]
+
+    def pieces(self, expression: sp.Expr) -> list[tuple[Span, sp.Expr]]:
+        """The parts of a piecewise formula in order, each with its own span."""
+        expression = expression.replace(sp.Abs, self._abs_in_pieces)
+        conditions = self._conditions(expression)
+        sample = self.samples[0]
+        lower, upper = self.ends(sample)
+        joints = [x for x in {self._joint(c) for c in conditions} if lower < at(x, sample) < upper]
+        edges = [self.lower, *sorted(joints, key=lambda x: at(x, sample)), self.upper]
+        parts = []
+        for start, stop in pairwise(edges):
+            part = replace(self, lower=start, upper=stop)
+            for other in self.samples if joints else ():
+                if not at(start, other) < at(stop, other):
+                    raise ModelError(
+                        f"The pieces of the formula can change order. Add the constraint "
+                        f"{start} < {stop}, or narrow the domains."
+                    )
+            inside = sample | {self.t: part.times(sample, [1.0])[0]}
+            parts.append((part, expression.xreplace({c: c.subs(inside) for c in conditions})))
+        return parts
+
+    def limit(self, expression: sp.Expr, end: sp.Expr, exact: bool = False) -> sp.Expr | None:
+        """The limit at one end, or None. Unless `exact`, 0 * inf may be settled numerically."""
+        if not expression.has(self.t):
+            return expression
+        if expression == self.t:
+            return end
+        if not isinstance(expression, sp.Piecewise | sp.Integral):
+            arguments = [self.limit(x, end, exact) for x in expression.args]
+            if None not in arguments and _is_definite(value := _applied(expression, arguments)):
+                return value
+        if not exact and (value := self._vanishes_or_diverges(expression, end)) is not None:
+            return value
+        if isinstance(expression, sp.sin | sp.cos):
+            return None
+        value = within(1.5, lambda: self._sympy_limit(expression, end))
+        return value if value is not None and _is_definite(value) else None
+
+    def near(self, expression: sp.Expr, end: sp.Expr, decades: int = 100_000) -> list[Any]:
+        """The values, one for each sample, `decades` powers of ten close to an end."""
+        gap = sp.Symbol("gap.", positive=True)
+        inward = 1 if end == self.lower else -1
+        time = -inward / gap if end.is_infinite else end + inward * gap
+        function = lambdified(expression.xreplace({self.t: time}), [gap, *self.samples[0]])
+        with mp.workdps(40):
+            return [function(mp.mpf(10) ** -decades, *sample.values()) for sample in self.samples]
+
+    def _vanishes_or_diverges(self, expression: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+        values = self.near(expression, end)
+        if all(abs(value) < 1e-100 for value in values):
+            return sp.S.Zero
+        for sign in (1, -1):
+            if all(mp.im(value) == 0 and sign * value > 1e100 for value in values):
+                return sign * sp.oo
+        return None
+
+    def _sympy_limit(self, expression: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+        try:
+            return sp.limit(expression, self.t, end, "+" if end == self.lower else "-")
+        except Exception:  # SymPy gives up with errors of every type
+            return None
+
+    def _abs_in_pieces(self, inner: sp.Expr) -> sp.Expr:
+        if not inner.has(self.t) or inner.diff(self.t).has(self.t):
+            return sp.Abs(inner)
+        return sp.Piecewise((inner, inner >= 0), (-inner, True))
+
+    def _joint(self, condition: sp.Rel) -> sp.Expr:
+        gap = condition.lhs - condition.rhs
+        slope = gap.diff(self.t)
+        if slope.has(self.t):
+            raise ModelError(f"The condition {condition} must be linear in t, as in t <= t0.")
+        return sp.cancel(-gap.subs(self.t, 0) / slope)
+
+
+def at(expression: sp.Expr, sample: Point) -> float:
+    """An expression in the parameters alone, as a number."""
+    return float(expression.xreplace({x: sp.Float(value) for x, value in sample.items()}))
+
+
+def agree(first: Any, second: Any, tolerance: float = 1e-9) -> bool:
+    return is_real(first) and is_real(second) and abs(first - second) <= tolerance * abs(second)
+
+
+def _applied(expression: sp.Expr, arguments: list[Any]) -> sp.Expr:
+    if isinstance(expression, sp.log) and arguments[0] == 0:
+        return -sp.oo
+    if isinstance(expression, sp.uppergamma | sp.lowergamma) and arguments[1] in (0, sp.oo):
+        whole = isinstance(expression, sp.uppergamma) == (arguments[1] == 0)
+        return sp.gamma(arguments[0]) if whole else sp.S.Zero
+    if expression.is_Pow and arguments[0] in (0, sp.oo):
+        base, exponent = arguments
+        if exponent.is_positive or exponent.is_negative:
+            return sp.S.Zero if (base == 0) == exponent.is_positive else sp.oo
+        return sp.nan
+    return expression.func(*arguments)
+
+
+def _is_definite(value: sp.Expr) -> bool:
+    unsettled = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds, sp.Limit, sp.I)
+    return value in (sp.oo, -sp.oo) or not value.has(*unsettled)

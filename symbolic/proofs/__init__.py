@@ -1,0 +1,1 @@
+"""Claims about a derivation, each proved or checked."""
