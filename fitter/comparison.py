@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, overload
 
-import symlife
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason, settings_for
@@ -17,6 +16,7 @@ from symlife.fitter.models.model import models as built_in_names
 from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.result import Fit
 from symlife.generated import _ON_REQUEST
+from symlife.showing import Showable
 
 CRITERIA = ("aicc", "aic", "bic", "r_nl", "rmse")
 _CLOSE = 2.0
@@ -25,7 +25,7 @@ _CLOSE = 2.0
 Choice = str | Model | Iterable[str | Model]
 
 
-class Comparison(Sequence[Fit]):
+class Comparison(Sequence[Fit], Showable):
     """Fits to one data set, best first by `criterion`."""
 
     def __init__(self, fits: Sequence[Fit], failures: dict[str, str], criterion: str) -> None:
@@ -115,9 +115,6 @@ class Comparison(Sequence[Fit]):
 
     def __len__(self) -> int:
         return len(self._fits)
-
-    def _repr_html_(self) -> str:
-        return symlife._notebook_view(self)
 
     def __repr__(self) -> str:
         names = ", ".join(fit.model.name for fit in self)

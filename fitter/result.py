@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-import symlife
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
+from symlife.showing import Showable
 
 if TYPE_CHECKING:
     from symlife.fitter.bounds.request import Request
@@ -32,7 +32,7 @@ class Settings(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Showable):
     """The result of `symlife.fit`.
 
     Each method for bounds takes the confidence `level`; a `method` of "likelihood", "wald" or
@@ -156,9 +156,6 @@ class Fit:
         from symlife.fitter.bounds.request import Request
 
         return Request(self, *options)
-
-    def _repr_html_(self) -> str:
-        return symlife._notebook_view(self)
 
     def __repr__(self) -> str:
         return f"<Fit {self.distribution}: loglik {self.loglik:.6g} on {self.data.describe()}>"

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-EVERYWHERE = {"errors", "files"}
+EVERYWHERE = {"errors", "files", "showing"}
 MAY_IMPORT = {
     "symbolic": {"symbolic", *EVERYWHERE},
     "codegen": {"codegen", "symbolic", *EVERYWHERE},

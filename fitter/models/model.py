@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
-import symlife
 from symlife import generated
 from symlife.errors import ModelError
 from symlife.files import write_atomically
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.generated import _lifetime_numerics as nx
+from symlife.showing import Showable
 
 
-class Model:
+class Model(Showable):
     """A family. Call it with parameter values to get a Distribution."""
 
     def __init__(self, module: ModuleType, source: str | None = None, recipe: Any = None) -> None:
@@ -101,9 +101,6 @@ class Model:
         if self._source is None:
             return model, (self.name,)
         return from_source, (self._source, self._recipe)
-
-    def _repr_html_(self) -> str:
-        return symlife._notebook_view(self)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}({', '.join(self.parameters)}): {self.formula}>"
