@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
 
@@ -15,6 +15,9 @@ from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 from symlife.formatting import number
+
+if TYPE_CHECKING:
+    from symlife.plot.panels import Panel
 
 Bounds = tuple[float, float]
 
@@ -33,6 +36,14 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     marked: int | None = None
+
+
+class Section(NamedTuple):
+    """A part of the report. A string is a paragraph, and a list is plots side by side."""
+
+    anchor: str
+    title: str
+    blocks: Sequence[str | Table | list[Panel]]
 
 
 @cache

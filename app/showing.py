@@ -1,13 +1,23 @@
-"""Results that show themselves in a notebook. Every layer may import this module."""
+"""What results can do that only the top layer knows how to: show and save themselves.
 
+The package hands those functions down, so every layer may import this module and none reaches up.
+"""
+
+import os
 from collections.abc import Callable
 from typing import ClassVar
 
 
 class Showable:
-    """The package hands its views down to `view`, so that no lower layer has to import them."""
-
     view: ClassVar[Callable[["Showable"], str]]
 
     def _repr_html_(self) -> str:
         return Showable.view(self)
+
+
+class Savable:
+    store: ClassVar[Callable[["Savable", str | os.PathLike[str]], None]]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, data, options and estimates to a JSON file for `symlife.load`."""
+        Savable.store(self, path)
