@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,6 +19,9 @@ class Recipe(NamedTuple):
     parts: tuple[Model, ...]
     arguments: Mapping[str, Any]
 
+    def definition(self) -> Definition:
+        return definition_of(self)
+
 
 def define(
     name: str,
@@ -28,8 +30,14 @@ def define(
     sf: Any = None,
     hazard: Any = None,
     cumulative_hazard: Any = None,
+    cdf: Any = None,
+    quantile: Any = None,
+    variable: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    baseline: str | Model | None = None,
+    normalize: bool = False,
     params: Mapping[str, Any] | None = None,
-    support: tuple[Any, Any] = (0, math.inf),
+    support: tuple[Any, Any] | None = None,
     constraints: Iterable[Any] = (),
     stated: Mapping[str, Any] | None = None,
     start: Mapping[str, float] | None = None,
@@ -43,9 +51,12 @@ def define(
     """
     arguments = {"name": name, "pdf": pdf, "sf": sf, "hazard": hazard}
     arguments |= {"cumulative_hazard": cumulative_hazard, "params": params, "support": support}
+    arguments |= {"cdf": cdf, "quantile": quantile, "variable": variable, "where": where}
+    arguments["normalize"] = normalize
+    parts = () if baseline is None else (model(baseline),)
     is_several = isinstance(constraints, Iterable) and not isinstance(constraints, str)
     arguments["constraints"] = list(constraints) if is_several else [constraints]
-    return _built(Recipe("define", (), arguments | {"stated": stated, "start": start}))
+    return _built(Recipe("define", parts, arguments | {"stated": stated, "start": start}))
 
 
 def mixture(*models: str | Model, name: str | None = None) -> Model:
@@ -65,7 +76,7 @@ def definition_of(source: Model | Recipe) -> Definition:
     if isinstance(source, Model):
         return definition_of(source._recipe) if source._recipe else catalogue.find(source.name)
     if source.rule == "define":
-        return symbolic.Definition(**source.arguments)
+        return symbolic.Definition(**source.arguments, baseline=next(iter(source.parts), None))
     parts = {part: definition_of(part) for part in dict.fromkeys(source.parts)}
     return getattr(symbolic, source.rule)(*map(parts.get, source.parts), **source.arguments)
 

@@ -5,17 +5,15 @@ from __future__ import annotations
 import keyword
 import math
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 
 from symlife.errors import ModelError
+from symlife.symbolic.text.functions import fold_tails
 from symlife.symbolic.text.parsing import plain_name, read_formula
-
-if TYPE_CHECKING:
-    from symlife.symbolic.derive.composition import Composed
 
 MAX_PARAMETERS = 12
 STATABLE = ("sf", "cdf", "hazard", "cumulative_hazard", "pdf", "mttf")
@@ -71,6 +69,43 @@ class Hints:
     simpler: str | None = None
 
 
+class Curves(NamedTuple):
+    """A distribution's functions of t. Where no closed form is known they hold an `Integral`."""
+
+    pdf: sp.Expr
+    sf: sp.Expr
+    cdf: sp.Expr
+    hazard: sp.Expr
+    cumulative_hazard: sp.Expr
+
+
+@dataclass(frozen=True)
+class Component:
+    """A model inside another, in the outer model's own symbols."""
+
+    source: Definition
+    parameters: tuple[Parameter, ...]
+    lower: sp.Expr
+    upper: sp.Expr
+    margins: tuple[sp.Expr, ...]
+    curves: Curves
+    proper: bool
+    mttf: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Composed:
+    """What composition already knows, so that nothing need be integrated again."""
+
+    curves: Curves
+    proper: bool
+    mttf: sp.Expr | None
+    components: tuple[Component, ...]
+    shares: tuple[sp.Expr, ...] = ()
+    """In proportion to the chance that a failure at t came from each component."""
+    weights: tuple[Parameter, ...] = ()
+
+
 class Definition:
     """A lifetime distribution, given by exactly one of its four usual formulas in `t`.
 
@@ -85,6 +120,11 @@ class Definition:
     """
 
     composed: Composed | None = None
+    baseline: Component | None = None
+    normalize = False
+    parts: Mapping[sp.Symbol, sp.Expr] = {}
+    u = sp.Symbol("u", positive=True)
+    derive_baseline: ClassVar[Callable[[Any], Component]]
 
     def __init__(
         self,
@@ -94,8 +134,14 @@ class Definition:
         sf: Any = None,
         hazard: Any = None,
         cumulative_hazard: Any = None,
+        cdf: Any = None,
+        quantile: Any = None,
+        variable: str | None = None,
+        where: Mapping[str, Any] | None = None,
+        baseline: Any = None,
+        normalize: bool = False,
         params: Mapping[str, Any] | None = None,
-        support: tuple[Any, Any] = (0, math.inf),
+        support: tuple[Any, Any] | None = None,
         constraints: Iterable[Any] = (),
         stated: Mapping[str, Any] | None = None,
         start: Mapping[str, float] | None = None,
@@ -105,39 +151,65 @@ class Definition:
     ) -> None:
         self.name = checked_name(name)
         formulas = {"pdf": pdf, "sf": sf, "hazard": hazard, "cumulative_hazard": cumulative_hazard}
+        formulas |= {"cdf": cdf, "quantile": quantile}
         given = [kind for kind, formula in formulas.items() if formula is not None]
         if len(given) != 1:
             raise ModelError(
-                "Give exactly one of pdf, sf, hazard and cumulative_hazard. To have a second "
+                f"Give exactly one of {', '.join(formulas)}. To have a second "
                 'formula checked against the first, pass it as stated={"sf": ...}.'
             )
-        self.kind = given[0]
+        self.kind, self.normalize = given[0], normalize
         if params is not None and not isinstance(params, Mapping):
             raise ModelError('params must map names to domains, as in {"rate": "positive"}.')
         domains = {plain_name(str(key)): domain for key, domain in (params or {}).items()}
-        self._declared = {"t", *domains}
-        formula = read_formula(formulas[self.kind], self._declared)
-        lower, upper = _read_support(support, self._declared)
-        used = {x.name for part in (formula, lower, upper) for x in part.free_symbols}
+        self.baseline = None if baseline is None else Definition.derive_baseline(baseline)
+        named = {*(where or {}), *(("G", "g") if self.baseline else ())}
+        self._declared = {variable or "t", *domains, *named}
+        written = read_formula(formulas[self.kind], self._declared)
+        parts = {sp.Symbol(k): read_formula(x, self._declared) for k, x in (where or {}).items()}
+        lower, upper = _read_support(support or (0, math.inf), self._declared)
+        pieces = (written, lower, upper, *parts.values())
+        used = {x.name for part in pieces for x in part.free_symbols} - named
+        if self.kind == "quantile":
+            variable = variable or "u"
+        variable = variable or ("x" if "x" in used - set(domains) and "t" not in used else "t")
         # A constant is a fair hazard, and a fair density between two finite ends.
         may_be_constant = self.kind == "hazard" or not (upper - lower).is_infinite
-        if "t" not in used and not (may_be_constant and self.kind in ("pdf", "hazard")):
+        is_constant = variable not in used and not self.baseline
+        if is_constant and not (may_be_constant and self.kind in ("pdf", "hazard")):
             raise ModelError(f"The {self.kind} has no t in it. Write the time as t.")
         if params is None:
-            domains = dict.fromkeys(parameter_names(formulas[self.kind], support), "positive")
-        self.parameters = _parameters(domains, used - {"t"})
+            names = [
+                *parameter_names(formulas[self.kind], support or (0, 1), self._declared),
+                *sorted(used),
+            ]
+            domains = dict.fromkeys([x for x in names if x in used - {variable}], "positive")
+        self.parameters = _parameters(domains, used - {variable})
         self._declared |= used
+        if self.baseline:
+            self.parameters += self.baseline.parameters
+            if support is None:
+                lower, upper = self.baseline.lower, self.baseline.upper
 
         self._symbols = {sp.Symbol(p.name): p.symbol for p in self.parameters}
         self.lower, self.upper = lower.xreplace(self._symbols), upper.xreplace(self._symbols)
-        if "t" in {x.name for x in self.lower.free_symbols | self.upper.free_symbols}:
+        if variable in {x.name for x in self.lower.free_symbols | self.upper.free_symbols}:
             raise ModelError("The support cannot depend on t.")
-        self.t = time_symbol(self.lower)
-        self._symbols[sp.Symbol("t")] = self.t
-        self.formula = self.read(formulas[self.kind])
+        self.t = self._symbols[sp.Symbol("t")] = time_symbol(self.lower)
+        self._symbols[sp.Symbol(variable)] = self.u if self.kind == "quantile" else self.t
+        self.parts = {key: part.xreplace(self._symbols) for key, part in parts.items()}
+        self.formula = self.written = written.xreplace(self._symbols)
+        for _ in parts:
+            self.formula = self.formula.xreplace(self.parts)
+        if self.baseline:
+            G, g, curves = sp.Symbol("G"), sp.Symbol("g"), self.baseline.curves
+            self.parts |= {G: curves.cdf, g: curves.pdf}
+            self.formula = self.formula.xreplace({1 - G: curves.sf} | self.parts)
+        self.formula = fold_tails(self.formula) if self.parts else self.formula
         if isinstance(constraints, str | sp.Basic):
             constraints = [constraints]
         self.margins = tuple(m for rule in constraints for m in self._margins_of(rule))
+        self.margins += self.baseline.margins if self.baseline else ()
         width = self.upper - self.lower
         if width.is_nonpositive or width is sp.nan:
             raise ModelError(f"The support ({self.lower}, {self.upper}) is empty.")
@@ -147,8 +219,8 @@ class Definition:
             if key not in STATABLE:
                 raise ModelError(f"Cannot state {key!r}. Choose from {', '.join(STATABLE)}.")
         self.stated = {key: self.read(text) for key, text in (stated or {}).items()}
-        named = {str(key): self.read(text) for key, text in (reports or {}).items()}
-        self.hints = Hints(title, self._checked_start(start or {}), named, simpler)
+        shown = {str(key): self.read(text) for key, text in (reports or {}).items()}
+        self.hints = Hints(title, self._checked_start(start or {}), shown, simpler)
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -252,9 +324,9 @@ def _read_support(support: Any, declared: set[str]) -> list[sp.Expr]:
     return [infinite.get(str(end).strip()) or read_formula(end, declared) for end in support]
 
 
-def parameter_names(formula: Any, support: Any) -> list[str]:
+def parameter_names(formula: Any, support: Any, declared: Any = ("t",)) -> list[str]:
     """Every symbol but t, in the order in which they are written."""
-    parts = [read_formula(formula, {"t"}), *_read_support(support, {"t"})]
+    parts = [read_formula(formula, declared), *_read_support(support, {"t"})]
     names = {x.name for part in parts for x in part.free_symbols} - {"t"}
     if not isinstance(formula, str):
         return sorted(names)

@@ -241,7 +241,7 @@ class _Parser:
                 divided = sign == "/"
                 factors.append(1 / self.signed() if divided else self.signed())
             elif kind == "name" or self.next in _CLOSERS:
-                if divided:
+                if divided and self.tokens[self.position - 1][1] not in _CLOSERS.values():
                     self.fail("it is unclear what is divided by; add brackets or a *")
                 factors.append(self.power())
             else:
