@@ -1,56 +1,63 @@
-"""Life data: exact, censored and late-entry rows, checked once and grouped for the likelihood."""
+"""Life data: rows that are checked once, and keep all their columns through any change."""
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
+from symlife.fitter.data.columns import (
+    TEMPERATURE_UNITS,
+    Covariate,
+    Indices,
+    Mask,
+    Objects,
+    Steps,
+    covariate,
+    labels,
+    numbers,
+    require,
+)
+from symlife.fitter.data.columns import Array as Array
+from symlife.fitter.data.groups import NOTHING, Rows
+from symlife.fitter.data.groups import Groups as Groups
+from symlife.fitter.data.groups import Times as Times
+from symlife.fitter.data.returns import rows_of_returns
 
-Array = NDArray[np.float64]
-
-_NOTHING = np.empty(0)
-
-
-class Times(NamedTuple):
-    """Ages, and how many units stand at each. `weight` is None when it is 1 throughout."""
-
-    time: Array
-    weight: Array | None = None
-
-    @property
-    def total(self) -> float:
-        return float(self.time.size if self.weight is None else self.weight.sum())
-
-
-class Groups(NamedTuple):
-    """The rows by the term that they add to the likelihood. Rows of count 0 are left out.
-
-    A failure between `opened` and `closed` is left- or interval-censored. `opened` is -inf for a
-    left-censored unit that was watched from new, and its entry age for one that came in late.
-    """
-
-    failures: Times
-    suspensions: Times
-    opened: Times = Times(_NOTHING)
-    closed: Times = Times(_NOTHING)
-    entries: Times = Times(_NOTHING)
+_Column = TypeVar("_Column", bound=np.ndarray)
 
 
 class LifeData:
-    """Rows of `lower, upper, count, entry`.
+    """Rows of `lower, upper, count, entry`, with any covariates, cutoffs and failure modes.
 
     A row is an exact failure (`lower == upper`), right-censored (`upper` is inf), left-censored
-    (`lower` is 0 or -inf) or an interval. `entry` is the age at which observation began.
+    (`lower` is 0 or -inf) or an interval. One value in place of a column stands for every row.
+
+    Args:
+        count: How many units the row stands for.
+        entry: The age at which observation began.
+        covariates: By name, a number, a category's label or `Steps` for each row.
+        cutoff: The age by which a unit had to fail to be in the data at all, or inf.
+        mode: The label of each failure's cause, or None. A suspension's label is dropped.
+        temperature_units: By a covariate's name, "celsius", "kelvin" or "fahrenheit".
+        unit: In a repair log, the number of each row's machine. `of_repairs` sets it.
+        intervals_from_zero: Take a `lower` of 0 as an interval's end, and only -inf as open. It
+            matters only to a model whose lives may be negative.
     """
 
     lower: Array
     groups: Groups
-    unit: NDArray[np.intp] | None = None
-    """In a repair log, the number of the machine that each row belongs to."""
+    covariates: dict[str, Array | Objects]
+    temperature_units: dict[str, str]
+    mode: Objects | None = None
+    unit: Indices | None = None
+    intervals_from_zero: bool = False
 
     def __init__(
         self,
@@ -58,31 +65,53 @@ class LifeData:
         upper: ArrayLike,
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        *,
+        covariates: Mapping[str, Covariate] | None = None,
+        cutoff: ArrayLike | None = None,
+        mode: ArrayLike | Sequence[str | int | None] | None = None,
+        temperature_units: Mapping[str, str] | None = None,
+        unit: ArrayLike | None = None,
+        intervals_from_zero: bool = False,
     ) -> None:
-        self.lower = _frozen(_numbers(lower, "lower").copy())
-        self.upper = _frozen(_numbers(upper, "upper", self.lower.size).copy())
-        counts = None if count is None else _numbers(count, "count", self.lower.size).copy()
-        entries = None if entry is None else _numbers(entry, "entry", self.lower.size).copy()
-        _check_rows(self.lower, self.upper, counts, entries)
-        if counts is not None:
-            self.count = _frozen(counts)
-        if entries is not None:
-            self.entry = _frozen(entries)
-        self.groups = group_rows(self.lower, self.upper, counts, entries)
+        self.lower = _frozen(numbers(lower, "lower").copy())
+        size = self.lower.size
+        self.upper = _frozen(numbers(upper, "upper", size).copy())
+        given = {
+            name: _frozen(numbers(values, name, size).copy())
+            for name, values in (("count", count), ("entry", entry), ("cutoff", cutoff))
+            if values is not None
+        }
+        vars(self).update(given)
+        self.intervals_from_zero = bool(intervals_from_zero)
+        rows = Rows(self.lower, self.upper, **given, intervals_from_zero=self.intervals_from_zero)
+        _check_rows(rows)
+        self.groups = rows.grouped()
+        self.covariates = {
+            name: _frozen(covariate(values, name, size))
+            for name, values in _by_name(covariates, "covariates").items()
+        }
+        self.temperature_units = _by_name(temperature_units, "temperature_units")
+        _check_temperature_units(self.temperature_units, self.covariates)
+        if mode is not None:
+            self.mode = labels(mode, "mode", size)
+            self.mode[self.upper == np.inf] = None
+            _frozen(self.mode)
+        if unit is not None:
+            self.unit = _frozen(np.unique(numbers(unit, "unit", size), return_inverse=True)[1])
 
     @classmethod
     def of(cls, failures: ArrayLike, suspensions: ArrayLike | None = None) -> LifeData:
         """Exact failure times, and the ages of units that had not failed."""
-        failed = _numbers(failures, "failures")
-        survived = _NOTHING if suspensions is None else _numbers(suspensions, "suspensions")
+        failed = numbers(failures, "failures")
+        survived = NOTHING if suspensions is None else numbers(suspensions, "suspensions")
         times = _frozen(np.concatenate((failed, survived)))
         if not times.size:
             raise DataError("There are no rows in the data.")
         if not np.isfinite(times).all():
-            _require(np.isfinite(failed), "a failure time must be a finite number", failed)
-            _require(np.isfinite(survived), "a suspension time must be a finite number", survived)
+            require(np.isfinite(failed), "a failure time must be a finite number", failed)
+            require(np.isfinite(survived), "a suspension time must be a finite number", survived)
         data = cls.__new__(cls)
-        data.lower = times
+        data.lower, data.covariates, data.temperature_units = times, {}, {}
         data.groups = Groups(Times(times[: failed.size]), Times(times[failed.size :]))
         return data
 
@@ -93,14 +122,14 @@ class LifeData:
         Each event becomes a row that enters at the unit's previous event, which makes the
         likelihood that of a Poisson process with the model's hazard as its intensity.
         """
-        ages = _numbers(age, "age")
-        flags = _numbers(failed, "failed", ages.size)
-        labels = np.asarray(unit)
-        if labels.shape != ages.shape:
-            raise DataError(f"unit has {labels.size} values, but age has {ages.size}.")
-        _require(np.isfinite(ages) & (ages >= 0), "an age must be finite and not negative", ages)
-        _require((flags == 0) | (flags == 1), "failed must be True or False", flags)
-        names, number = np.unique(labels.astype(str), return_inverse=True)
+        ages = numbers(age, "age")
+        flags = numbers(failed, "failed", ages.size)
+        units = np.asarray(unit)
+        if units.shape != ages.shape:
+            raise DataError(f"unit has {units.size} values, but age has {ages.size}.")
+        require(np.isfinite(ages) & (ages >= 0), "an age must be finite and not negative", ages)
+        require((flags == 0) | (flags == 1), "failed must be True or False", flags)
+        names, number = np.unique(units.astype(str), return_inverse=True)
         order = np.lexsort((-flags, ages, number))
         ages, repaired, number = ages[order], flags[order] == 1, number[order]
         follows = np.r_[False, number[1:] == number[:-1]][: ages.size]
@@ -112,11 +141,17 @@ class LifeData:
                 f"but its log ended at age {ages[row - 1]:g}."
             )
         previous = np.where(follows, np.roll(ages, 1), 0.0)
-        data = cls(ages, np.where(repaired, ages, np.inf), entry=previous)
-        data.unit = number
-        return data
+        return cls(ages, np.where(repaired, ages, np.inf), entry=previous, unit=number)
 
-    # These three are built on demand, so that a large, plain sample is held only once.
+    @classmethod
+    def of_returns(cls, shipped: ArrayLike, returns: Sequence[ArrayLike]) -> LifeData:
+        """A Nevada chart: the size of each lot, and its returns in its 1st, 2nd, ... period.
+
+        Ages are in periods. A lot's survivors are suspended at the length of its list.
+        """
+        return cls(*rows_of_returns(shipped, returns))
+
+    # These are built on demand, so that a large, plain sample is held only once.
     @cached_property
     def upper(self) -> Array:
         upper = self.lower.copy()
@@ -131,6 +166,68 @@ class LifeData:
     def entry(self) -> Array:
         return np.broadcast_to(0.0, self.lower.shape)
 
+    @cached_property
+    def cutoff(self) -> Array:
+        return np.broadcast_to(np.inf, self.lower.shape)
+
+    @property
+    def is_left_censored(self) -> Mask:
+        return self._rows().is_left_censored
+
+    def take(self, rows: ArrayLike | slice = slice(None), **changes: Any) -> LifeData:
+        """The chosen rows with all their columns, but for those that `changes` replaces.
+
+        `rows` is a mask, a slice or row numbers, which may repeat. `changes` are arguments of
+        `LifeData`, with a value for each chosen row.
+        """
+        chosen: Any = rows if isinstance(rows, slice) else np.asarray(rows)
+        columns = self._columns()
+        for table in (columns, columns.get("covariates", {})):
+            table |= {k: v[chosen] for k, v in table.items() if isinstance(v, np.ndarray)}
+        columns |= changes
+        kept = columns.get("covariates") or ()
+        units = {name: unit for name, unit in self.temperature_units.items() if name in kept}
+        return LifeData(**columns | {"temperature_units": changes.get("temperature_units", units)})
+
+    def reweighted(self, weights: Array) -> LifeData:
+        """The same rows with weights for counts. These may be fractions, and are not checked."""
+        other = copy.copy(self)
+        other.upper, other.count = self.upper, weights
+        other.groups = self._rows()._replace(count=weights).grouped()
+        return other
+
+    def rows_by_group(self) -> dict[str, Indices]:
+        """For each field of `groups`, the row that each of its ages came from."""
+        found = {name: np.flatnonzero(rows) for name, (rows, _) in self._rows().members().items()}
+        return {name: found.get(name, np.empty(0, np.intp)) for name in Groups._fields}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every column, as strict JSON can hold it. `LifeData(**that)` gives the same rows."""
+        return {name: _plain(column) for name, column in self._columns().items()}
+
+    def _rows(self) -> Rows:
+        groups = self.groups
+        is_cut = groups.cutoffs.time.size
+        entry = self.entry if is_cut or groups.entries.time.size else None
+        cutoff = self.cutoff if is_cut else None
+        return Rows(self.lower, self.upper, self.count, entry, cutoff, self.intervals_from_zero)
+
+    def _columns(self) -> dict[str, Any]:
+        """The arguments that give these rows, without those that have their default."""
+        columns = {
+            "lower": self.lower,
+            "upper": self.upper,
+            "count": self.count if (self.count != 1).any() else None,
+            "entry": self.entry if self.entry.any() else None,
+            "covariates": dict(self.covariates) or None,
+            "cutoff": self.cutoff if (self.cutoff < np.inf).any() else None,
+            "mode": self.mode,
+            "temperature_units": dict(self.temperature_units) or None,
+            "unit": self.unit,
+            "intervals_from_zero": self.intervals_from_zero or None,
+        }
+        return {name: column for name, column in columns.items() if column is not None}
+
     @property
     def n(self) -> int:
         """The number of observations: the sum of the counts."""
@@ -143,7 +240,7 @@ class LifeData:
         groups = self.groups
         left = 0.0
         if groups.closed.time.size:
-            left = self.count[_is_left_censored(self.lower, self.upper)].sum()
+            left = self.count[self.is_left_censored].sum()
         return {
             "failures": round(groups.failures.total),
             "right_censored": round(groups.suspensions.total),
@@ -166,8 +263,13 @@ class LifeData:
         if self.unit is not None:
             units = int(self.unit.max()) + 1
             return f"{parts[0]} in the repair logs of {units} unit{'' if units == 1 else 's'}"
-        late = round(self.groups.entries.total)
-        return ", ".join(parts) + (f" ({late} with late entry)" if late else "")
+        groups = self.groups
+        late = groups.entries.total
+        if groups.cutoffs.time.size:
+            late = self.count[self.entry > 0].sum()
+        truncated = {"late entry": round(late), "a cutoff": round(groups.cutoffs.total)}
+        notes = ", ".join(f"{units} with {kind}" for kind, units in truncated.items() if units)
+        return ", ".join(parts) + (f" ({notes})" if notes else "")
 
     def __len__(self) -> int:
         return self.lower.size
@@ -186,88 +288,77 @@ def as_life_data(data: Any) -> LifeData:
         return LifeData(
             np.concatenate((exact, np.full(left.size, -np.inf), right, spans[:, 0])),
             np.concatenate((exact, left, np.full(right.size, np.inf), spans[:, 1])),
+            intervals_from_zero=bool((spans[:, 0] == 0).any()),
         )
     if isinstance(data, str) or hasattr(data, "columns") or hasattr(data, "__fspath__"):
         raise DataError("A file or a table must be read first: pass symlife.read(...) instead.")
     return LifeData.of(data)
 
 
+def have_same_rows(one: LifeData, other: LifeData) -> bool:
+    """Whether two likelihoods are of the same observations, whatever explains them."""
+    columns = ("lower", "upper", "count", "entry", "cutoff")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)
+
+
 def group_rows(lower: Array, upper: Array, count: Array | None, entry: Array | None) -> Groups:
-    """Sort rows that are known to be valid into the likelihood's groups."""
-    if count is not None:
-        if not count.all():
-            kept = count > 0
-            lower, upper, count = lower[kept], upper[kept], count[kept]
-            entry = None if entry is None else entry[kept]
-        if (count == 1).all():
-            count = None
-
-    def pick(times: Array, rows: NDArray[np.bool_]) -> Times:
-        return Times(times.compress(rows), None if count is None else count.compress(rows))
-
-    exact, survived = lower == upper, upper == np.inf
-    groups = Groups(pick(lower, exact), pick(lower, survived))
-    if groups.failures.time.size + groups.suspensions.time.size < lower.size:
-        spanned = ~(exact | survived)
-        start = -np.inf if entry is None else np.where(entry > 0, entry, -np.inf)
-        opened = np.where(_is_left_censored(lower, upper), start, lower)
-        groups = groups._replace(opened=pick(opened, spanned), closed=pick(upper, spanned))
-    if entry is not None:
-        groups = groups._replace(entries=pick(entry, entry > 0))
-    return groups
+    return Rows(lower, upper, count, entry).grouped()
 
 
-def _is_left_censored(lower: Array, upper: Array) -> NDArray[np.bool_]:
-    return ((lower == 0) | (lower == -np.inf)) & (lower < upper) & (upper < np.inf)
-
-
-def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Array:
-    try:
-        raw = np.asarray(values)
-        if raw.dtype.kind in "mMc" or np.ma.is_masked(values):
-            raise TypeError("dates, durations, complex and masked values have no plain age")
-        array = raw.astype(np.float64, copy=False)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"{name} must hold numbers: {error}.") from None
-    if array.ndim == 0:
-        return np.full(1 if size is None else size, array)
-    if array.ndim > 1:
-        raise DataError(f"{name} must be one column of numbers, but its shape is {array.shape}.")
-    if size is not None and array.size != size:
-        raise DataError(f"{name} has {array.size} values, but there are {size} rows.")
-    return array
-
-
-def _frozen(array: Array) -> Array:
+def _frozen(array: _Column) -> _Column:
     array.flags.writeable = False
     return array
 
 
-def _require(holds: NDArray[np.bool_], rule: str, *columns: Array) -> None:
-    if not holds.all():
-        row = int(np.argmin(holds))
-        found = " and ".join(f"{column[row]:g}" for column in columns)
-        raise DataError(f"Row {row + 1}: {rule}, but found {found}.")
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray | tuple):
+        return [_plain(item) for item in np.asarray(value).tolist()]
+    if isinstance(value, Steps):
+        return _plain(asdict(value))
+    return str(value) if value in (np.inf, -np.inf) else value
 
 
-def _check_rows(lower: Array, upper: Array, count: Array | None, entry: Array | None) -> None:
+def _by_name(table: Any, argument: str) -> dict[str, Any]:
+    if table is None:
+        return {}
+    if not hasattr(table, "keys") or not all(isinstance(name, str) for name in table):
+        raise DataError(f"{argument} must be a dictionary whose keys are the covariates' names.")
+    return dict(table)
+
+
+def _check_temperature_units(units: Mapping[str, str], covariates: Mapping[str, object]) -> None:
+    for name, unit in units.items():
+        if name not in covariates:
+            raise DataError(f"temperature_units names {name!r}, which is not a covariate.")
+        if unit not in TEMPERATURE_UNITS:
+            raise DataError(
+                f"The unit of {name} must be one of {', '.join(TEMPERATURE_UNITS)}, not {unit!r}."
+            )
+
+
+def _check_rows(rows: Rows) -> None:
+    lower, upper, count, entry, cutoff, _ = rows
     if not lower.size:
         raise DataError("There are no rows in the data.")
-    _require(lower <= upper, "lower and upper must be numbers with lower <= upper", lower, upper)
-    _require(np.isfinite(lower) | np.isfinite(upper), "one end must be finite", lower, upper)
+    require(lower <= upper, "lower and upper must be numbers with lower <= upper", lower, upper)
+    require(np.isfinite(lower) | np.isfinite(upper), "one end must be finite", lower, upper)
     if count is not None:
         whole = np.isfinite(count) & (count >= 0) & (count == np.floor(count))
-        _require(whole, "a count must be a whole number and not negative", count)
+        require(whole, "a count must be a whole number and not negative", count)
         if not count.any():
             raise DataError("Every count is 0, so there are no units in the data.")
     if entry is not None:
-        _require(np.isfinite(entry) & (entry >= 0), "entry must be finite and not negative", entry)
-        left = _is_left_censored(lower, upper)
+        require(np.isfinite(entry) & (entry >= 0), "entry must be finite and not negative", entry)
+        left = rows.is_left_censored
         watched = (entry == 0) | np.where(left, entry < upper, entry <= lower)
         event = np.where(left, upper, lower)
-        _require(watched, "entry must come before the failure or suspension", entry, event)
-
-
-def have_same_rows(one: LifeData, other: LifeData) -> bool:
-    columns = ("lower", "upper", "count", "entry")
-    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)
+        require(watched, "entry must come before the failure or suspension", entry, event)
+    if cutoff is not None:
+        rule = "a unit with a cutoff is known only because it failed, so a suspension's must be inf"
+        require((upper < np.inf) | (cutoff == np.inf), rule, cutoff)
+        require(upper <= cutoff, "a failure must not come after its cutoff", upper, cutoff)
+        if entry is not None:
+            rule = "entry must come before the cutoff"
+            require((entry == 0) | (entry < cutoff), rule, entry, cutoff)
