@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,6 +81,8 @@ def covariate(values: Covariate, name: str, size: int) -> Array | Objects:
         require(np.isfinite(levels), f"the covariate {name} must be a finite number", levels)
         return levels
     cells = _objects(values, name, size)
+    if set(map(type, cells)) == {Steps}:
+        return cells
     kinds = [_kind(cell) for cell in cells]
     present = set(kinds)
     # Among numbers, a word is a value that could not be read, and no category.
@@ -112,6 +115,15 @@ def labels(values: object, name: str, size: int) -> Objects:
                 f"Row {row + 1}: {name} must be text or a whole number, but found {cell!r}."
             )
     return cells
+
+
+def distinct(cells: Objects) -> tuple[list[Any], Indices]:
+    """The labels or Steps of a column in order of appearance, and each row's place among them."""
+    # Rows mostly share their objects, and an address is quicker to hash than a profile.
+    addresses = np.fromiter(map(id, cells), np.uintp, cells.size)
+    _, first, inverse = np.unique(addresses, return_index=True, return_inverse=True)
+    place = {cell: k for k, cell in enumerate(dict.fromkeys(cells[np.sort(first)]))}
+    return list(place), np.array([place[cell] for cell in cells[first]], np.intp)[inverse]
 
 
 def require(holds: Mask, rule: str, *columns: Array) -> None:

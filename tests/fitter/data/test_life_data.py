@@ -10,7 +10,7 @@ from scipy import stats
 
 import symlife as sl
 from symlife import DataError, LifeData
-from symlife.fitter.data.columns import Steps, as_ages
+from symlife.fitter.data.columns import Steps, as_ages, distinct
 
 INF = np.inf
 RAMP = Steps([0, 10], [5, 10])
@@ -127,3 +127,9 @@ def test_scipy_intervals_from_zero_stay_intervals():
 def test_durations_and_dates_are_no_ages(value):
     with pytest.raises(DataError, match="t must hold numbers"):
         as_ages(value, "t")
+
+
+def test_equal_profiles_are_one():
+    data = LifeData([1] * 4, 2, covariates={"volt": [RAMP, 4, Steps([0, 10], [5, 10]), 4.0]})
+    profiles, places = distinct(data.covariates["volt"])
+    assert (profiles, places.tolist()) == ([RAMP, Steps([0], [4])], [0, 1, 0, 1])
