@@ -8,25 +8,35 @@ from functools import cached_property
 from typing import Any, overload
 
 from symlife.errors import DataError, ModelError, NoEstimate
+from symlife.fitter.bounds.request import Bounded, Source
+from symlife.fitter.choice import Choice, misfit
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason, settings_for
+from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.model import model as find_model
 from symlife.fitter.models.model import models as built_in_names
 from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.result import Fit
 from symlife.generated import _ON_REQUEST
-from symlife.showing import Showable
+from symlife.showing import Savable, Showable
 
 CRITERIA = ("aicc", "aic", "bic", "r_nl", "rmse")
 _CLOSE = 2.0
 """Models this near in an information criterion have about the same support from the data."""
 
-Choice = str | Model | Iterable[str | Model]
+_WORTH_FITTING = 0.75
+"""The share of a richer model's charge that the cheap measure of misfit must reach."""
+
+Models = str | Model | Iterable[str | Model]
 
 
-class Comparison(Sequence[Fit], Showable):
-    """Fits to one data set, best first by `criterion`."""
+class Comparison(Sequence[Fit], Bounded, Showable, Savable):
+    """Fits to one data set, best first by `criterion`.
+
+    `chosen` is the fit to work with. The bounds are a Fit's, with the same arguments, but allow
+    for the choice of model.
+    """
 
     def __init__(self, fits: Sequence[Fit], failures: dict[str, str], criterion: str) -> None:
         self.data: LifeData = fits[0].data
@@ -37,6 +47,59 @@ class Comparison(Sequence[Fit], Showable):
             raise DataError(f"These data have no {criterion}. {self._yardstick.obstacle}")
         # Too few units make AICc infinite. Those models come last, in the order of their AIC.
         self._fits = sorted(fits, key=lambda fit: (self._score(fit, criterion), fit.aic))
+
+    @cached_property
+    def _choice(self) -> Choice:
+        return Choice(self._fits, self.criterion)
+
+    @property
+    def chosen(self) -> Fit:
+        """The fit to work with. A special case or a boundary estimate gains nothing by it."""
+        return self._choice.chosen
+
+    @property
+    def distribution(self) -> ModelDistribution:
+        """The chosen fit's life."""
+        return self.chosen.distribution
+
+    @property
+    def rivals(self) -> list[Fit]:
+        """The other fits that 95% bounds allow for, in the ranking's order."""
+        return [fit for fit in self._choice.rooms() if fit is not self.chosen]
+
+    @property
+    def allowance(self) -> str:
+        """What the bounds allow for, in a plain sentence."""
+        name, rivals = self.chosen.model.name, [fit.model.name for fit in self.rivals]
+        if rivals:
+            return (
+                "The bounds allow for the choice of model as well as for chance in the data: they "
+                f"span what {listed([name, *rivals])} give, each as far as the data support it."
+            )
+        if len(self) == 1:
+            return f"The bounds allow for chance in the data, and take {name} as the right model."
+        return (
+            f"The bounds allow for the choice of model, but no other that was tried comes near "
+            f"{name}, so they show only chance in the data."
+        )
+
+    def _sources(self, z: float) -> list[Source]:
+        return [Source(fit, room) for fit, room in self._choice.rooms(z).items()]
+
+    @cached_property
+    def _overlooked(self) -> Fit | None:
+        """The best model that joins only on request, if it is plainly better than all here."""
+        tried = {fit.model.name for fit in self} | set(self.failures)
+        if not tried >= set(built_in_names()) - set(_ON_REQUEST):
+            return None
+        choice, to_gain = self._choice, misfit(self.chosen)
+        fits = [
+            fit_or_reason(model, self.data, settings_for(model))
+            for model in _resolved([name for name in _ON_REQUEST if name not in tried])
+            if to_gain > _WORTH_FITTING * choice.charge(len(model.parameters))
+        ]
+        better = [fit for fit in fits if isinstance(fit, Fit) and choice.lead_of(fit) > 0]
+        return max(better, key=choice.lead_of, default=None)
 
     @cached_property
     def _yardstick(self) -> Yardstick:
@@ -71,10 +134,22 @@ class Comparison(Sequence[Fit], Showable):
     @property
     def warnings(self) -> list[str]:
         found, leader = [], self[0].model
+        if better := self._overlooked:
+            name, gain = better.model.name, better.loglik - self.chosen.loglik
+            found.append(
+                f"{name} is not in the default list, and fits plainly better: its log-likelihood "
+                f"is higher by {gain:.1f}. The answer and its bounds do not allow for it. Add it "
+                f'with --include {name}, or include="{name}" in Python.'
+            )
+        if self._choice.takes_spread_as_known:
+            found.append(
+                f"{self.chosen.model.name} takes the spread of the lives as known, and no model "
+                "that estimates it fits as well. Bounds that rest on it may be much too narrow."
+            )
         if close := self.too_close:
             found.append(
-                f"{listed(close)} are too close to call. Choose by what you know of the failure "
-                "mode, and check whether your decision depends on the choice."
+                f"{listed(close)} are too close to call. If you know the failure mode, name its "
+                "model. If not, go by the bounds that allow for the choice."
             )
         unscored = [fit.model.name for fit in self if math.isinf(fit.aicc)]
         if unscored and self.criterion == "aicc":
@@ -123,7 +198,7 @@ class Comparison(Sequence[Fit], Showable):
 
 
 def compare(
-    data: Any, models: Choice | None = None, *, criterion: str = "aicc", include: Choice = ()
+    data: Any, models: Models | None = None, *, criterion: str = "aicc", include: Models = ()
 ) -> Comparison:
     """Fit each model by maximum likelihood, and rank by "aicc", "aic", "bic", "r_nl" or "rmse".
 
@@ -145,7 +220,7 @@ def compare(
     return Comparison(fits, failures, criterion)
 
 
-def _candidates(models: Choice | None, include: Choice) -> list[Model]:
+def _candidates(models: Models | None, include: Models) -> list[Model]:
     if models is None:
         models = [name for name in built_in_names() if name not in _ON_REQUEST]
     by_name: dict[str, Model] = {}
@@ -157,7 +232,7 @@ def _candidates(models: Choice | None, include: Choice) -> list[Model]:
     return list(by_name.values())
 
 
-def _resolved(choice: Choice) -> list[Model]:
+def _resolved(choice: Models) -> list[Model]:
     is_many = isinstance(choice, Iterable) and not isinstance(choice, str)
     entries: Any = choice if is_many else [choice]
     return [find_model(x) for one in entries for x in (built_in_names() if one == "all" else [one])]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -176,3 +177,76 @@ class Request:
         if not math.isfinite(error):
             return lambda way: way * math.inf
         return lambda way: estimate + way * self._z * float(error)
+
+
+class Source(NamedTuple):
+    """A fit, and how many standard errors its bounds lie from its estimate."""
+
+    fit: Fit
+    z: float
+
+
+class Bounded(ABC):
+    """A life with confidence bounds: the widest that any of its sources gives."""
+
+    @abstractmethod
+    def _sources(self, z: float) -> list[Source]: ...
+
+    def reliability_bounds(
+        self,
+        t: ArrayLike,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        age: ArrayLike | None = None,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[Any, Any]:
+        """(low, high) of R(t), or of R(t)/R(age) for a unit that has reached `age`."""
+        requests = self._requests(level, method, side, seed, resamples, executor)
+        return _widest([x.of_reliability(t, -np.inf if age is None else age) for x in requests])
+
+    def life_bounds(
+        self,
+        r: ArrayLike,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[Any, Any]:
+        """(low, high) of the age at which R is r: the B10 life for r = 0.9."""
+        requests = self._requests(level, method, side, seed, resamples, executor)
+        return _widest([x.of_life(r) for x in requests])
+
+    def mttf_bounds(
+        self,
+        level: float = 0.95,
+        method: str = "likelihood",
+        *,
+        side: str = "both",
+        seed: int = 0,
+        resamples: int = 1000,
+        executor: Executor | None = None,
+    ) -> tuple[float, float]:
+        """(low, high) of the mean time to failure."""
+        requests = self._requests(level, method, side, seed, resamples, executor)
+        return _widest([x.of_mttf() for x in requests])
+
+    def _requests(self, *options: Any) -> list[Request]:
+        asked = Request(self._sources(1.0)[0].fit, *options)
+        requests = []
+        for fit, z in self._sources(asked._z):
+            requests.append(Request(fit, *options))
+            vars(requests[-1])["_z"] = z
+        return requests
+
+
+def _widest(bounds: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+    lows, highs = zip(*bounds, strict=True)
+    low, high = np.min(lows, axis=0), np.max(highs, axis=0)
+    return (low, high) if low.ndim else (float(low), float(high))
