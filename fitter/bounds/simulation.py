@@ -72,7 +72,7 @@ def log_ends(data: LifeData) -> Array:
 
 
 def _stopped_at_a_failure(data: LifeData) -> bool:
-    failures, suspensions, _, closed, entries = (times.time for times in data.groups)
+    failures, suspensions, _, closed, entries = (times.time for times in data.groups[:5])
     is_plain = failures.size and suspensions.size and not (closed.size or entries.size)
     return bool(is_plain and (suspensions == failures.max()).all())
 
