@@ -200,6 +200,36 @@ def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = 1 / shape**2
+    x1 = 1 / np.sqrt(scale)
+    x2 = np.sqrt(t)
+    x3 = x1 * x2
+    x4 = np.sqrt(scale)
+    x5 = 1 / np.sqrt(t)
+    x6 = x3 - x4 * x5
+    x7 = x6**2
+    x8 = x3 + x4 * x5
+    x9 = 1 / x8
+    x10 = 1 / scale**1.5
+    x11 = -x10 * x2 / 2
+    x12 = x1 * x5 / 2 + x11
+    x13 = x11 - x1 * x5 / 2
+    x14 = 1 / shape**3
+    x15 = 3 * x2 / (4 * scale**2.5)
+    return (
+        (
+            np.log(x8) - x0 * x7 / 2 - 3 * np.log(2) / 2 - np.log(np.pi) / 2 - np.log(shape)
+            - np.log(t)
+        ),
+        x12 * x9 - x0 * x13 * x6,
+        x14 * x7 - 1 / shape,
+        x9 * (x15 - x10 * x5 / 4) - x0 * x13**2 - x12**2 / x8**2 - x0 * x6 * (x10 * x5 / 4 + x15),
+        2 * x13 * x14 * x6,
+        x0 - 3 * x7 / shape**4,
+    )
+
+
 def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = 1 / np.sqrt(scale)
     x1 = np.sqrt(t)
@@ -220,6 +250,29 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
         -x10 * x7**2 * x8 * x9 - x8 * (x2 * x6 / 4 + 3 * x1 / (4 * scale**2.5)) / shape,
         x10 * x11 * x3 * x7 * x8 + x7 * x8 * x9,
         -2 * x11 * x3 * x8 - x10 * x3**2 * x8 / shape**4,
+    )
+
+
+def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = 1 / np.sqrt(scale)
+    x1 = np.sqrt(t)
+    x2 = 1 / np.sqrt(t)
+    x3 = x0 * x1 - x2 * np.sqrt(scale)
+    x4 = x3 / shape
+    x5 = nx.log_ndtr(x4)
+    x6 = 1 / scale**1.5
+    x7 = -x0 * x2 / 2 - x1 * x6 / 2
+    x8 = nx.mills(x4, x5)
+    x9 = 1 / shape**2
+    x10 = x4 + x8
+    x11 = 1 / shape**3
+    return (
+        x5,
+        x7 * x8 / shape,
+        -x3 * x8 * x9,
+        x8 * (x2 * x6 / 4 + 3 * x1 / (4 * scale**2.5)) / shape - x10 * x7**2 * x8 * x9,
+        x10 * x11 * x3 * x7 * x8 - x7 * x8 * x9,
+        2 * x11 * x3 * x8 - x10 * x3**2 * x8 / shape**4,
     )
 
 
@@ -346,7 +399,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="birnbaum_saunders",
     title="Birnbaum-Saunders",
     parameters=("scale", "shape"),

@@ -138,8 +138,18 @@ def _support(rate: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, rate: Values) -> tuple[Values, ...]:
+    return (np.log(rate) - rate * t, 1 / rate - t, -1 / rate**2)
+
+
 def _logsf_by_row(t: Values, rate: Values) -> tuple[Values, ...]:
     return (-rate * t, -t, 0)
+
+
+def _logcdf_by_row(t: Values, rate: Values) -> tuple[Values, ...]:
+    x0 = -rate * t
+    x1 = nx.odds(x0)
+    return (nx.log1mexp(x0), t * x1, -t**2 * x1 * (1 + x1))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -187,7 +197,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="exponential",
     title="Exponential",
     parameters=("rate",),

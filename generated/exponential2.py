@@ -144,8 +144,27 @@ def _support(rate: Values, location: Values) -> tuple[Values, ...]:
     return (location, np.inf)
 
 
+def _logpdf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
+    return (np.log(rate) - rate * (t - location), 1 / rate + location - t, rate, -1 / rate**2, 1, 0)
+
+
 def _logsf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
     return (-rate * (t - location), location - t, rate, 0, 1, 0)
+
+
+def _logcdf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
+    x0 = -rate * (t - location)
+    x1 = location - t
+    x2 = nx.odds(x0)
+    x3 = 1 + x2
+    return (
+        nx.log1mexp(x0),
+        -x1 * x2,
+        -rate * x2,
+        -x1**2 * x2 * x3,
+        -rate * x1 * x2 * x3 - x2,
+        -rate**2 * x2 * x3,
+    )
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -201,7 +220,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="exponential2",
     title="Two-parameter exponential",
     parameters=("rate", "location"),

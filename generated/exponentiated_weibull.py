@@ -211,6 +211,35 @@ def _support(scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = shape * x0
+    x2 = np.exp(x1)
+    x3 = -x2
+    x4 = power - 1
+    x5 = nx.log1mexpexp(x1)
+    x6 = shape - 1
+    x7 = -1 / scale
+    x8 = shape * x2 / scale
+    x9 = np.exp(x1 + x3 - x5)
+    x10 = -x0 * x2
+    x11 = 1 / scale**2
+    x12 = -shape * x4 * x9 * (shape * x9 / scale + x8 - shape / scale) / scale
+    x13 = x0 + x10 - x0 * x9
+    return (
+        x0 * x6 + x3 + x4 * x5 + np.log(power) + np.log(shape) - np.log(scale),
+        x7 + x8 - shape * x4 * x9 / scale - x6 / scale,
+        1 / shape + x0 + x0 * x4 * x9 + x10,
+        1 / power + x5,
+        shape * x11 * x4 * x9 + x11 + x11 * x6 + x12 - shape * x11 * x2 - shape**2 * x11 * x2,
+        shape * x0 * x2 / scale + x2 / scale + x7 - shape * x13 * x4 * x9 / scale - x4 * x9 / scale,
+        -shape * x9 / scale,
+        x0 * x13 * x4 * x9 - 1 / shape**2 - x0**2 * x2,
+        x0 * x9,
+        -1 / power**2,
+    )
+
+
 def _logsf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
     log_power = np.log(power)
     x0 = np.log(t / scale)
@@ -258,6 +287,28 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tup
         x11 * x17 * x27 + x11 * x30,
         x11 * x17 * x28,
         x11 * x28 / power - x11 / power**2,
+    )
+
+
+def _logcdf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = shape * x0
+    x2 = nx.log1mexpexp(x1)
+    x3 = np.exp(x1)
+    x4 = np.exp(x1 - x2 - x3)
+    x5 = -power * shape * x4 * (shape * x3 / scale + shape * x4 / scale - shape / scale) / scale
+    x6 = x0 - x0 * x3 - x0 * x4
+    return (
+        power * x2,
+        -power * shape * x4 / scale,
+        power * x0 * x4,
+        x2,
+        power * shape * x4 / scale**2 + x5,
+        -power * shape * x4 * x6 / scale - power * x4 / scale,
+        -shape * x4 / scale,
+        power * x0 * x4 * x6,
+        x0 * x4,
+        0,
     )
 
 
@@ -429,7 +480,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="exponentiated_weibull",
     title="Exponentiated Weibull",
     parameters=("scale", "shape", "power"),

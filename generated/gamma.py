@@ -156,6 +156,21 @@ def _support(shape: Values, scale: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
+    x0 = shape - 1
+    x1 = np.log(t / scale)
+    x2 = -1 / scale
+    x3 = 1 / scale**2
+    return (
+        x0 * x1 - t / scale - np.log(scale) - special.gammaln(shape),
+        x1 - special.digamma(shape),
+        t * x3 + x2 - x0 / scale,
+        -nx.trigamma(shape),
+        x2,
+        x0 * x3 + x3 - 2 * t / scale**3,
+    )
+
+
 def _logsf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
     x0 = t / scale
     x1 = nx.log_gamma_q(shape, x0)
@@ -171,6 +186,24 @@ def _logsf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]
         x2[1],
         x5 * (x4 - x3 - special.digamma(shape)) / scale,
         x5 * (t * x6 - shape / scale - x5 / scale) / scale - x5 * x6,
+    )
+
+
+def _logcdf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
+    x0 = t / scale
+    x1 = nx.log_gamma_p(shape, x0)
+    x2 = nx.log_gamma_by_shape(shape, x0, 1)
+    x3 = x2[0]
+    x4 = np.log(x0)
+    x5 = np.exp(shape * x4 - t / scale - x1 - special.gammaln(shape))
+    x6 = 1 / scale**2
+    return (
+        x1,
+        x3,
+        -x5 / scale,
+        x2[1],
+        -x5 * (x4 - x3 - special.digamma(shape)) / scale,
+        x5 * x6 - x5 * (t * x6 + x5 / scale - shape / scale) / scale,
     )
 
 
@@ -256,7 +289,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="gamma",
     title="Gamma",
     parameters=("shape", "scale"),

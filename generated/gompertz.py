@@ -156,6 +156,21 @@ def _support(rate: Values, growth: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
+    x0 = growth * t
+    x1 = np.expm1(x0)
+    x2 = 1 / growth**2
+    x3 = np.exp(x0)
+    return (
+        x0 + np.log(rate) - rate * x1 / growth,
+        1 / rate - x1 / growth,
+        rate * x1 * x2 + t - rate * t * x3 / growth,
+        -1 / rate**2,
+        x1 * x2 - t * x3 / growth,
+        2 * rate * t * x2 * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
+    )
+
+
 def _logsf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
     x0 = growth * t
     x1 = np.expm1(x0)
@@ -168,6 +183,26 @@ def _logsf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]
         0,
         x1 * x2 - t * x3 / growth,
         2 * rate * t * x2 * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
+    )
+
+
+def _logcdf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
+    x0 = growth * t
+    x1 = np.expm1(x0)
+    x2 = -rate * x1 / growth
+    x3 = nx.odds(x2)
+    x4 = 1 / growth**2
+    x5 = np.exp(x0)
+    x6 = rate * x1 * x4 - rate * t * x5 / growth
+    x7 = 1 + x3
+    x8 = 2 * rate * t * x4 * x5 - 2 * rate * x1 / growth**3 - rate * t**2 * x5 / growth
+    return (
+        nx.log1mexp(x2),
+        x1 * x3 / growth,
+        -x3 * x6,
+        -x1**2 * x3 * x4 * x7,
+        t * x3 * x5 / growth + x1 * x3 * x6 * x7 / growth - x1 * x3 * x4,
+        -x3 * x6**2 * x7 - x3 * x8,
     )
 
 
@@ -261,7 +296,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="gompertz",
     title="Gompertz",
     parameters=("rate", "growth"),

@@ -143,6 +143,24 @@ def _support(mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (-np.inf, np.inf)
 
 
+def _logpdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
+    x0 = t - mu
+    x1 = x0 / sigma
+    x2 = np.exp(x1)
+    x3 = -1 / sigma
+    x4 = 1 / sigma**2
+    x5 = -x2 * x4
+    x6 = 1 / sigma**3
+    return (
+        x1 - x2 - np.log(sigma),
+        x2 / sigma + x3,
+        x0 * x2 * x4 + x3 - x0 * x4,
+        x5,
+        x4 + x5 - x0 * x2 * x6,
+        2 * x0 * x6 + x4 - 2 * x0 * x2 * x6 - x0**2 * x2 / sigma**4,
+    )
+
+
 def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = t - mu
     x1 = np.exp(x0 / sigma)
@@ -156,6 +174,24 @@ def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
         x3,
         x3 - x0 * x1 * x4,
         -2 * x0 * x1 * x4 - x0**2 * x1 / sigma**4,
+    )
+
+
+def _logcdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
+    x0 = t - mu
+    x1 = x0 / sigma
+    x2 = nx.log1mexpexp(x1)
+    x3 = np.exp(x1)
+    x4 = np.exp(x1 - x2 - x3)
+    x5 = 1 / sigma**2
+    x6 = x0 * x3 * x5 + x0 * x4 * x5 - x0 * x5
+    return (
+        x2,
+        -x4 / sigma,
+        -x0 * x4 * x5,
+        -x4 * (x3 / sigma + x4 / sigma - 1 / sigma) / sigma,
+        x4 * x5 - x4 * x6 / sigma,
+        2 * x0 * x4 / sigma**3 - x0 * x4 * x5 * x6,
     )
 
 
@@ -231,7 +267,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="gumbel_min",
     title="Smallest extreme value",
     parameters=("mu", "sigma"),

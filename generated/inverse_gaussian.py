@@ -237,6 +237,25 @@ def _support(mu: Values, shape: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = 1 / mu**2
+    x1 = 1 / t
+    x2 = (t - mu)**2
+    x3 = 1 / mu**3
+    x4 = 2 * mu - 2 * t
+    return (
+        (
+            np.log(shape) / 2 - shape * x0 * x1 * x2 / 2 - 3 * np.log(t) / 2 - np.log(2) / 2
+            - np.log(np.pi) / 2
+        ),
+        shape * x1 * x2 * x3 - shape * x0 * x1 * x4 / 2,
+        1 / (2 * shape) - x0 * x1 * x2 / 2,
+        2 * shape * x1 * x3 * x4 - 3 * shape * x1 * x2 / mu**4 - shape * x0 * x1,
+        x1 * x2 * x3 - x0 * x1 * x4 / 2,
+        -1 / (2 * shape**2),
+    )
+
+
 def _logsf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.sqrt(shape)
     x1 = 1 / np.sqrt(t)
@@ -287,6 +306,67 @@ def _logsf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
             - x15 * x27
         ),
         x13 * x30 - x13 * x23 * x31 - x15 * x20**2 * x26 - x15 * x32,
+    )
+
+
+def _logcdf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = 2 * shape / mu
+    x1 = np.sqrt(shape)
+    x2 = 1 / np.sqrt(t)
+    x3 = -x1 * x2
+    x4 = np.sqrt(t)
+    x5 = -x1 * x4 / mu
+    x6 = x3 + x5
+    x7 = nx.log_ndtr(x6)
+    x8 = x1 * x4 / mu
+    x9 = x3 + x8
+    x10 = nx.log_ndtr(x9)
+    x11 = 1 / mu**2
+    x12 = -2 * shape * x11
+    x13 = nx.mills(x6, x7)
+    x14 = x1 * x11 * x13 * x4
+    x15 = x12 + x14
+    x16 = nx.expit(x0 + x7 - x10)
+    x17 = nx.expit(x10 - 2 * shape / mu - x7)
+    x18 = nx.mills(x9, x10)
+    x19 = 2 / mu
+    x20 = 1 / np.sqrt(shape)
+    x21 = -x2 * x20 / 2
+    x22 = x21 - x20 * x4 / (2 * mu)
+    x23 = x13 * x22
+    x24 = x19 + x23
+    x25 = x21 + x20 * x4 / (2 * mu)
+    x26 = 1 / mu**3
+    x27 = 1 / mu**4
+    x28 = x13 + x3 + x5
+    x29 = 4 * shape * x26 - 2 * x1 * x13 * x26 * x4 - shape * t * x13 * x27 * x28
+    x30 = x18 + x3 + x8
+    x31 = (
+        -x1 * x11 * x16 * x17 * x18 * x4 * (2 * shape * x11 - x1 * x11 * x13 * x4 - x1 * x11 * x18
+        * x4)
+    )
+    x32 = x11 * x13 * x20 * x4 / 2 - 2 * x11 - x1 * x11 * x13 * x22 * x28 * x4
+    x33 = x19 + x23 - x18 * x25
+    x34 = x18 * x25 - 2 / mu - x13 * x22
+    x35 = 1 / shape**1.5
+    x36 = x2 * x35 / 4
+    x37 = x16 * (x13 * (x36 + x35 * x4 / (4 * mu)) - x13 * x22**2 * x28)
+    return (
+        nx.logaddexp(x0 + x7, x10),
+        x15 * x16 - x1 * x11 * x17 * x18 * x4,
+        x16 * x24 + x17 * x18 * x25,
+        (
+            2 * x1 * x17 * x18 * x26 * x4 + x16 * x29 + x31 + x15 * x16 * x17 * (x1 * x11 * x18
+            * x4 + x12 + x14) - shape * t * x17 * x18 * x27 * x30
+        ),
+        (
+            x1 * x11 * x17 * x18 * x25 * x30 * x4 + x15 * x16 * x17 * x33 + x16 * x32 - x1 * x11
+            * x16 * x17 * x18 * x34 * x4 - x11 * x17 * x18 * x20 * x4 / 2
+        ),
+        (
+            x16 * x17 * x18 * x25 * x34 + x16 * x17 * x24 * x33 + x37 + x17 * x18 * (x36 - x35 * x4
+            / (4 * mu)) - x17 * x18 * x25**2 * x30
+        ),
     )
 
 
@@ -472,7 +552,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="inverse_gaussian",
     title="Inverse Gaussian",
     parameters=("mu", "shape"),

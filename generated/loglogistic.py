@@ -151,6 +151,24 @@ def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = shape * x0
+    x2 = shape - 1
+    x3 = -1 / scale
+    x4 = nx.expit(x1)
+    x5 = 1 / scale**2
+    x6 = nx.expit(-shape * x0)
+    return (
+        x0 * x2 + np.log(shape) - 2 * nx.softplus(x1) - np.log(scale),
+        2 * shape * x4 / scale + x3 - x2 / scale,
+        1 / shape + x0 - 2 * x0 * x4,
+        x2 * x5 + x5 - 2 * shape * x4 * x5 - 2 * shape**2 * x4 * x5 * x6,
+        2 * shape * x0 * x4 * x6 / scale + 2 * x4 / scale + x3,
+        -1 / shape**2 - 2 * x0**2 * x4 * x6,
+    )
+
+
 def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.log(t / scale)
     x1 = shape * x0
@@ -163,6 +181,22 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
         -x0 * x2,
         -shape * x2 * x3 - shape**2 * x2 * x3 * x4,
         shape * x0 * x2 * x4 / scale + x2 / scale,
+        -x0**2 * x2 * x4,
+    )
+
+
+def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = -shape * x0
+    x2 = nx.expit(x1)
+    x3 = 1 / scale**2
+    x4 = nx.expit(shape * x0)
+    return (
+        -nx.softplus(x1),
+        -shape * x2 / scale,
+        x0 * x2,
+        shape * x2 * x3 - shape**2 * x2 * x3 * x4,
+        shape * x0 * x2 * x4 / scale - x2 / scale,
         -x0**2 * x2 * x4,
     )
 
@@ -257,7 +291,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="loglogistic",
     title="Log-logistic",
     parameters=("scale", "shape"),

@@ -165,6 +165,22 @@ def _support(mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
+    log_t = np.log(t)
+    x0 = 1 / sigma**2
+    x1 = (log_t - mu)**2
+    x2 = 2 * mu - 2 * log_t
+    x3 = 1 / sigma**3
+    return (
+        -log_t - x0 * x1 / 2 - np.log(2) / 2 - np.log(np.pi) / 2 - np.log(sigma),
+        -x0 * x2 / 2,
+        x1 * x3 - 1 / sigma,
+        -x0,
+        x2 * x3,
+        x0 - 3 * x1 / sigma**4,
+    )
+
+
 def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = np.log(t) - mu
     x1 = -x0 / sigma
@@ -180,6 +196,24 @@ def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
         -x3 * x4 * x5,
         -x0 * x3 * x5 * x6 - x3 * x4,
         -2 * x0 * x3 * x6 - x0**2 * x3 * x5 / sigma**4,
+    )
+
+
+def _logcdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
+    x0 = np.log(t) - mu
+    x1 = x0 / sigma
+    x2 = nx.log_ndtr(x1)
+    x3 = nx.mills(x1, x2)
+    x4 = 1 / sigma**2
+    x5 = x1 + x3
+    x6 = 1 / sigma**3
+    return (
+        x2,
+        -x3 / sigma,
+        -x0 * x3 * x4,
+        -x3 * x4 * x5,
+        x3 * x4 - x0 * x3 * x5 * x6,
+        2 * x0 * x3 * x6 - x0**2 * x3 * x5 / sigma**4,
     )
 
 
@@ -267,7 +301,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="lognormal",
     title="Lognormal",
     parameters=("mu", "sigma"),

@@ -178,6 +178,34 @@ def _margins(rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ..
     return (1 - amplitude * omega, 1 + amplitude * omega)
 
 
+def _logpdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
+    x0 = nx.sin_of_product(omega, t)
+    x1 = x0**2
+    x2 = 2 * omega
+    x3 = nx.sin_of_product(x2, t)
+    x4 = amplitude * omega * x3
+    x5 = 1 + x4
+    x6 = 1 / x5
+    x7 = nx.cos_of_product(x2, t)
+    x8 = 2 * amplitude * omega * t * x7 + amplitude * x3
+    x9 = nx.cos_of_product(omega, t)
+    x10 = 1 / x5**2
+    x11 = t**2
+    x12 = x6 * (4 * amplitude * t * x7 - 4 * amplitude * omega * x11 * x3)
+    return (
+        np.log(rate) + np.log1p(x4) - rate * (amplitude * x1 + t),
+        1 / rate - amplitude * x1 - t,
+        omega * x3 * x6 - rate * x1,
+        x6 * x8 - 2 * amplitude * rate * t * x0 * x9,
+        -1 / rate**2,
+        -x1,
+        -2 * amplitude * t * x0 * x9,
+        -omega**2 * x10 * x3**2,
+        2 * omega * t * x6 * x7 + x3 * x6 - 2 * rate * t * x0 * x9 - omega * x10 * x3 * x8,
+        2 * amplitude * rate * x1 * x11 + x12 - 2 * amplitude * rate * x11 * x9**2 - x10 * x8**2,
+    )
+
+
 def _logsf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
     x0 = nx.sin_of_product(omega, t)
     x1 = x0**2
@@ -194,6 +222,34 @@ def _logsf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> 
         0,
         -2 * rate * t * x0 * x2,
         2 * amplitude * rate * x1 * x3 - 2 * amplitude * rate * x2**2 * x3,
+    )
+
+
+def _logcdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
+    x0 = nx.sin_of_product(omega, t)
+    x1 = x0**2
+    x2 = -rate * (amplitude * x1 + t)
+    x3 = -amplitude * x1 - t
+    x4 = nx.odds(x2)
+    x5 = nx.cos_of_product(omega, t)
+    x6 = 1 + x4
+    x7 = rate**2
+    x8 = t**2
+    x9 = x5**2
+    return (
+        nx.log1mexp(x2),
+        -x3 * x4,
+        rate * x1 * x4,
+        2 * amplitude * rate * t * x0 * x4 * x5,
+        -x3**2 * x4 * x6,
+        rate * x1 * x3 * x4 * x6 + x1 * x4,
+        2 * amplitude * rate * t * x0 * x3 * x4 * x5 * x6 + 2 * amplitude * t * x0 * x4 * x5,
+        -x0**4 * x4 * x6 * x7,
+        2 * rate * t * x0 * x4 * x5 - 2 * amplitude * t * x0**3 * x4 * x5 * x6 * x7,
+        (
+            2 * amplitude * rate * x4 * x8 * x9 - 2 * amplitude * rate * x1 * x4 * x8 - 4
+            * amplitude**2 * x1 * x4 * x6 * x7 * x8 * x9
+        ),
     )
 
 
@@ -335,7 +391,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="oscillating",
     title="Damped oscillation",
     parameters=("rate", "amplitude", "omega"),

@@ -139,9 +139,31 @@ def _support(sigma: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, sigma: Values) -> tuple[Values, ...]:
+    x0 = 1 / sigma**2
+    x1 = t**2
+    return (
+        np.log(t) - x0 * x1 / 2 - 2 * np.log(sigma),
+        x1 / sigma**3 - 2 / sigma,
+        2 * x0 - 3 * x1 / sigma**4,
+    )
+
+
 def _logsf_by_row(t: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = t**2
     return (-x0 / (2 * sigma**2), x0 / sigma**3, -3 * x0 / sigma**4)
+
+
+def _logcdf_by_row(t: Values, sigma: Values) -> tuple[Values, ...]:
+    x0 = -np.log(2)
+    x1 = -2 * np.log(sigma)
+    x2 = 2 * np.log(t)
+    x3 = x0 + x1 + x2
+    x4 = nx.log1mexpexp(x3)
+    x5 = np.exp(x3)
+    x6 = np.exp(x0 + x1 + x2 - x4 - x5)
+    x7 = -2 * x6 * (2 * x5 / sigma + 2 * x6 / sigma - 2 / sigma) / sigma
+    return (x4, -2 * x6 / sigma, 2 * x6 / sigma**2 + x7)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -194,7 +216,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="rayleigh",
     title="Rayleigh",
     parameters=("sigma",),

@@ -369,6 +369,127 @@ def _support(
     return (0, np.inf)
 
 
+def _logpdf_by_row(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    x0 = change_point >= t
+    x1 = np.log(t / scale1)
+    x2 = np.exp(shape1 * x1)
+    x3 = 1 - shape1
+    log_scale1 = np.log(scale1)
+    x4 = shape1 - 1
+    log_change_point = np.log(change_point)
+    x5 = np.exp(log_change_point * x4 + log_scale1 * x3)
+    x6 = np.log(t / change_point)
+    x7 = shape2 * x6
+    x8 = np.expm1(x7)
+    x9 = -log_scale1 * shape1
+    x10 = np.exp(log_change_point * shape1 + x9)
+    x11 = np.where(x0, x2, x10 + change_point * shape1 * x5 * x8 / (scale1 * shape2))
+    log_shape1 = np.log(shape1)
+    log_t = np.log(t)
+    x12 = shape1 - shape2
+    x13 = log_change_point * x12 + log_shape1 + x9 + log_t * (shape2 - 1)
+    x14 = 1 / scale1**2
+    x15 = -change_point * shape1 * x14 * x5 * x8 / shape2
+    x16 = change_point * shape1 * x14 * x3 * x5 * x8 / shape2 + x15 - shape1 * x10 / scale1
+    x17 = -1 / scale1
+    x18 = log_change_point - log_scale1
+    x19 = (
+        x10 * x18 + change_point * shape1 * x18 * x5 * x8 / (scale1 * shape2) + change_point * x5
+        * x8 / (scale1 * shape2)
+    )
+    x20 = np.where(x0, 1 / shape1 + x1, 1 / shape1 + log_change_point - log_scale1)
+    x21 = 1 / shape2**2
+    x22 = np.exp(x7)
+    x23 = (
+        change_point * shape1 * x22 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x21 * x5
+        * x8 / scale1
+    )
+    x24 = shape1 * x5 * x8 / (scale1 * shape2)
+    x25 = (
+        shape1 * x10 / change_point + x24 + shape1 * x4 * x5 * x8 / (scale1 * shape2) - shape1 * x22
+        * x5 / scale1
+    )
+    x26 = shape1**2
+    x27 = 1 / scale1**3
+    x28 = (
+        2 * change_point * shape1 * x27 * x5 * x8 / shape2 + change_point * shape1 * x27 * x3**2
+        * x5 * x8 / shape2 + shape1 * x10 * x14 + x10 * x14 * x26 - 3 * change_point * shape1 * x27
+        * x3 * x5 * x8 / shape2
+    )
+    x29 = (
+        change_point * shape1 * x14 * x18 * x3 * x5 * x8 / shape2 + change_point * x14 * x3 * x5
+        * x8 / shape2 + x15 - change_point * shape1 * x14 * x18 * x5 * x8 / shape2 - change_point
+        * x14 * x5 * x8 / shape2 - shape1 * x10 * x18 / scale1 - x10 / scale1
+    )
+    x30 = (
+        change_point * shape1 * x14 * x21 * x5 * x8 + change_point * shape1 * x14 * x22 * x3 * x5
+        * x6 / shape2 - change_point * shape1 * x14 * x21 * x3 * x5 * x8 - change_point * shape1
+        * x14 * x22 * x5 * x6 / shape2
+    )
+    x31 = (
+        shape1 * x14 * x22 * x5 + shape1 * x14 * x3 * x4 * x5 * x8 / shape2 + shape1 * x14 * x3 * x5
+        * x8 / shape2 - shape1 * x14 * x22 * x3 * x5 - shape1 * x14 * x4 * x5 * x8 / shape2 - shape1
+        * x14 * x5 * x8 / shape2 - x10 * x26 / (change_point * scale1)
+    )
+    x32 = x18**2
+    x33 = (
+        x10 * x32 + 2 * change_point * x18 * x5 * x8 / (scale1 * shape2) + change_point * shape1
+        * x32 * x5 * x8 / (scale1 * shape2)
+    )
+    x34 = change_point * shape1 * x18 * x22 * x5 * x6 / (scale1 * shape2)
+    x35 = (
+        x34 + change_point * x22 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x18 * x21
+        * x5 * x8 / scale1 - change_point * x21 * x5 * x8 / scale1
+    )
+    x36 = (
+        shape1 * x10 * x18 / change_point + x10 / change_point + x24 + shape1 * x18 * x4 * x5 * x8
+        / (scale1 * shape2) + shape1 * x18 * x5 * x8 / (scale1 * shape2) + x4 * x5 * x8 / (scale1
+        * shape2) + x5 * x8 / (scale1 * shape2) - shape1 * x18 * x22 * x5 / scale1 - x22 * x5
+        / scale1
+    )
+    x37 = (
+        2 * change_point * shape1 * x5 * x8 / (scale1 * shape2**3) + change_point * shape1 * x22
+        * x5 * x6**2 / (scale1 * shape2) - 2 * change_point * shape1 * x21 * x22 * x5 * x6 / scale1
+    )
+    x38 = (
+        shape1 * x22 * x4 * x5 * x6 / (scale1 * shape2) + shape1 * x22 * x5 * x6 / (scale1 * shape2)
+        - shape1 * x21 * x4 * x5 * x8 / scale1 - shape1 * x21 * x5 * x8 / scale1 - shape1 * x22 * x5
+        * x6 / scale1
+    )
+    x39 = 1 / change_point**2
+    x40 = (
+        x10 * x26 * x39 + shape1 * shape2 * x22 * x5 / (change_point * scale1) + shape1 * x4 * x5
+        * x8 / (change_point * scale1 * shape2) + shape1 * x4**2 * x5 * x8 / (change_point * scale1
+        * shape2) - shape1 * x10 * x39 - 2 * shape1 * x22 * x4 * x5 / (change_point * scale1)
+        - shape1 * x22 * x5 / (change_point * scale1)
+    )
+    return (
+        np.where(x0, log_shape1 + x1 * x4 - log_scale1, x13) - x11,
+        (
+            np.where(x0, x17 - x4 / scale1, -shape1 / scale1) - np.where(x0, -shape1 * x2 / scale1,
+            x16)
+        ),
+        x20 - np.where(x0, x1 * x2, x19),
+        np.where(x0, 0, log_t - log_change_point) - np.where(x0, 0, x23),
+        np.where(x0, 0, x12 / change_point) - np.where(x0, 0, x25),
+        (
+            np.where(x0, x14 + x14 * x4, shape1 * x14) - np.where(x0, shape1 * x14 * x2 + x14 * x2
+            * x26, x28)
+        ),
+        x17 - np.where(x0, -shape1 * x1 * x2 / scale1 - x2 / scale1, x29),
+        -np.where(x0, 0, x30),
+        -np.where(x0, 0, x31),
+        -1 / shape1**2 - np.where(x0, x1**2 * x2, x33),
+        -np.where(x0, 0, x35),
+        np.where(x0, 0, 1 / change_point) - np.where(x0, 0, x36),
+        -np.where(x0, 0, x37),
+        np.where(x0, 0, -1 / change_point) - np.where(x0, 0, x38),
+        np.where(x0, 0, -x12 * x39) - np.where(x0, 0, x40),
+    )
+
+
 def _logsf_by_row(
     t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> tuple[Values, ...]:
@@ -474,6 +595,122 @@ def _logsf_by_row(
         -np.where(x0, 0, x32),
         -np.where(x0, 0, x33),
         -np.where(x0, 0, x35),
+    )
+
+
+def _logcdf_by_row(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    x0 = change_point >= t
+    x1 = np.log(t / scale1)
+    x2 = np.exp(shape1 * x1)
+    x3 = 1 - shape1
+    log_scale1 = np.log(scale1)
+    x4 = shape1 - 1
+    log_change_point = np.log(change_point)
+    x5 = np.exp(log_change_point * x4 + log_scale1 * x3)
+    x6 = np.log(t / change_point)
+    x7 = shape2 * x6
+    x8 = np.expm1(x7)
+    x9 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
+    x10 = np.where(x0, x2, x9 + change_point * shape1 * x5 * x8 / (scale1 * shape2))
+    x11 = -x10
+    x12 = nx.odds(x11)
+    x13 = 1 / scale1**2
+    x14 = -change_point * shape1 * x13 * x5 * x8 / shape2
+    x15 = change_point * shape1 * x13 * x3 * x5 * x8 / shape2 + x14 - shape1 * x9 / scale1
+    x16 = np.where(x0, -shape1 * x2 / scale1, x15)
+    x17 = log_change_point - log_scale1
+    x18 = (
+        x17 * x9 + change_point * shape1 * x17 * x5 * x8 / (scale1 * shape2) + change_point * x5
+        * x8 / (scale1 * shape2)
+    )
+    x19 = np.where(x0, x1 * x2, x18)
+    x20 = 1 / shape2**2
+    x21 = np.exp(x7)
+    x22 = (
+        change_point * shape1 * x21 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x20 * x5
+        * x8 / scale1
+    )
+    x23 = np.where(x0, 0, x22)
+    x24 = shape1 * x5 * x8 / (scale1 * shape2)
+    x25 = (
+        shape1 * x9 / change_point + x24 + shape1 * x4 * x5 * x8 / (scale1 * shape2) - shape1 * x21
+        * x5 / scale1
+    )
+    x26 = np.where(x0, 0, x25)
+    x27 = shape1**2
+    x28 = 1 / scale1**3
+    x29 = (
+        2 * change_point * shape1 * x28 * x5 * x8 / shape2 + change_point * shape1 * x28 * x3**2
+        * x5 * x8 / shape2 + shape1 * x13 * x9 + x13 * x27 * x9 - 3 * change_point * shape1 * x28
+        * x3 * x5 * x8 / shape2
+    )
+    x30 = 1 + x12
+    x31 = (
+        change_point * shape1 * x13 * x17 * x3 * x5 * x8 / shape2 + change_point * x13 * x3 * x5
+        * x8 / shape2 + x14 - change_point * shape1 * x13 * x17 * x5 * x8 / shape2 - change_point
+        * x13 * x5 * x8 / shape2 - shape1 * x17 * x9 / scale1 - x9 / scale1
+    )
+    x32 = x12 * np.where(x0, -shape1 * x1 * x2 / scale1 - x2 / scale1, x31)
+    x33 = (
+        change_point * shape1 * x13 * x20 * x5 * x8 + change_point * shape1 * x13 * x21 * x3 * x5
+        * x6 / shape2 - change_point * shape1 * x13 * x20 * x3 * x5 * x8 - change_point * shape1
+        * x13 * x21 * x5 * x6 / shape2
+    )
+    x34 = (
+        shape1 * x13 * x21 * x5 + shape1 * x13 * x3 * x4 * x5 * x8 / shape2 + shape1 * x13 * x3 * x5
+        * x8 / shape2 - shape1 * x13 * x21 * x3 * x5 - shape1 * x13 * x4 * x5 * x8 / shape2 - shape1
+        * x13 * x5 * x8 / shape2 - x27 * x9 / (change_point * scale1)
+    )
+    x35 = x17**2
+    x36 = (
+        x35 * x9 + 2 * change_point * x17 * x5 * x8 / (scale1 * shape2) + change_point * shape1
+        * x35 * x5 * x8 / (scale1 * shape2)
+    )
+    x37 = change_point * shape1 * x17 * x21 * x5 * x6 / (scale1 * shape2)
+    x38 = (
+        x37 + change_point * x21 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x17 * x20
+        * x5 * x8 / scale1 - change_point * x20 * x5 * x8 / scale1
+    )
+    x39 = (
+        shape1 * x17 * x9 / change_point + x24 + x9 / change_point + shape1 * x17 * x4 * x5 * x8
+        / (scale1 * shape2) + shape1 * x17 * x5 * x8 / (scale1 * shape2) + x4 * x5 * x8 / (scale1
+        * shape2) + x5 * x8 / (scale1 * shape2) - shape1 * x17 * x21 * x5 / scale1 - x21 * x5
+        / scale1
+    )
+    x40 = (
+        2 * change_point * shape1 * x5 * x8 / (scale1 * shape2**3) + change_point * shape1 * x21
+        * x5 * x6**2 / (scale1 * shape2) - 2 * change_point * shape1 * x20 * x21 * x5 * x6 / scale1
+    )
+    x41 = (
+        shape1 * x21 * x4 * x5 * x6 / (scale1 * shape2) + shape1 * x21 * x5 * x6 / (scale1 * shape2)
+        - shape1 * x20 * x4 * x5 * x8 / scale1 - shape1 * x20 * x5 * x8 / scale1 - shape1 * x21 * x5
+        * x6 / scale1
+    )
+    x42 = 1 / change_point**2
+    x43 = (
+        x27 * x42 * x9 + shape1 * shape2 * x21 * x5 / (change_point * scale1) + shape1 * x4 * x5
+        * x8 / (change_point * scale1 * shape2) + shape1 * x4**2 * x5 * x8 / (change_point * scale1
+        * shape2) - shape1 * x42 * x9 - 2 * shape1 * x21 * x4 * x5 / (change_point * scale1)
+        - shape1 * x21 * x5 / (change_point * scale1)
+    )
+    return (
+        nx.log1mexp(x11),
+        x12 * x16,
+        x12 * x19,
+        x12 * x23,
+        x12 * x26,
+        x12 * np.where(x0, shape1 * x13 * x2 + x13 * x2 * x27, x29) - x12 * x16**2 * x30,
+        x32 - x12 * x16 * x19 * x30,
+        x12 * np.where(x0, 0, x33) - x12 * x16 * x23 * x30,
+        x12 * np.where(x0, 0, x34) - x12 * x16 * x26 * x30,
+        x12 * np.where(x0, x1**2 * x2, x36) - x12 * x19**2 * x30,
+        x12 * np.where(x0, 0, x38) - x12 * x19 * x23 * x30,
+        x12 * np.where(x0, 0, x39) - x12 * x19 * x26 * x30,
+        x12 * np.where(x0, 0, x40) - x12 * x23**2 * x30,
+        x12 * np.where(x0, 0, x41) - x12 * x23 * x26 * x30,
+        x12 * np.where(x0, 0, x43) - x12 * x26**2 * x30,
     )
 
 
@@ -814,7 +1051,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="sectional_weibull",
     title="Sectional Weibull",
     parameters=("scale1", "shape1", "shape2", "change_point"),

@@ -146,6 +146,22 @@ def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
 
+def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = np.exp(shape * x0)
+    x2 = shape - 1
+    x3 = -1 / scale
+    x4 = 1 / scale**2
+    return (
+        x0 * x2 + np.log(shape) - x1 - np.log(scale),
+        shape * x1 / scale + x3 - x2 / scale,
+        1 / shape + x0 - x0 * x1,
+        x2 * x4 + x4 - shape * x1 * x4 - shape**2 * x1 * x4,
+        shape * x0 * x1 / scale + x1 / scale + x3,
+        -1 / shape**2 - x0**2 * x1,
+    )
+
+
 def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.log(t / scale)
     x1 = np.exp(shape * x0)
@@ -157,6 +173,24 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
         -shape * x1 * x2 - shape**2 * x1 * x2,
         shape * x0 * x1 / scale + x1 / scale,
         -x0**2 * x1,
+    )
+
+
+def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
+    x0 = np.log(t / scale)
+    x1 = shape * x0
+    x2 = nx.log1mexpexp(x1)
+    x3 = np.exp(x1)
+    x4 = np.exp(x1 - x2 - x3)
+    x5 = -shape * x4 * (shape * x3 / scale + shape * x4 / scale - shape / scale) / scale
+    x6 = x0 - x0 * x3 - x0 * x4
+    return (
+        x2,
+        -shape * x4 / scale,
+        x0 * x4,
+        shape * x4 / scale**2 + x5,
+        -shape * x4 * x6 / scale - x4 / scale,
+        x0 * x4 * x6,
     )
 
 
@@ -238,7 +272,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="weibull",
     title="Weibull",
     parameters=("scale", "shape"),

@@ -165,6 +165,30 @@ def _support(scale: Values, shape: Values, location: Values) -> tuple[Values, ..
     return (location, np.inf)
 
 
+def _logpdf_by_row(t: Values, scale: Values, shape: Values, location: Values) -> tuple[Values, ...]:
+    x0 = t - location
+    x1 = np.log(x0 / scale)
+    x2 = np.exp(shape * x1)
+    x3 = shape - 1
+    x4 = -1 / scale
+    x5 = 1 / x0
+    x6 = 1 / scale**2
+    x7 = shape**2
+    x8 = 1 / x0**2
+    return (
+        x1 * x3 + np.log(shape) - x2 - np.log(scale),
+        shape * x2 / scale + x4 - x3 / scale,
+        1 / shape + x1 - x1 * x2,
+        shape * x2 * x5 - x3 * x5,
+        x3 * x6 + x6 - shape * x2 * x6 - x2 * x6 * x7,
+        shape * x1 * x2 / scale + x2 / scale + x4,
+        -x2 * x5 * x7 / scale,
+        -1 / shape**2 - x1**2 * x2,
+        shape * x1 * x2 * x5 + x2 * x5 - x5,
+        shape * x2 * x8 - x2 * x7 * x8 - x3 * x8,
+    )
+
+
 def _logsf_by_row(t: Values, scale: Values, shape: Values, location: Values) -> tuple[Values, ...]:
     x0 = t - location
     x1 = np.log(x0 / scale)
@@ -184,6 +208,31 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values, location: Values) -> 
         -x1**2 * x2,
         shape * x1 * x2 * x3 + x2 * x3,
         shape * x2 * x6 - x2 * x5 * x6,
+    )
+
+
+def _logcdf_by_row(t: Values, scale: Values, shape: Values, location: Values) -> tuple[Values, ...]:
+    x0 = t - location
+    x1 = np.log(x0 / scale)
+    x2 = shape * x1
+    x3 = nx.log1mexpexp(x2)
+    x4 = np.exp(x2)
+    x5 = np.exp(x2 - x3 - x4)
+    x6 = 1 / x0
+    x7 = -shape * x5 * (shape * x4 / scale + shape * x5 / scale - shape / scale) / scale
+    x8 = x1 - x1 * x4 - x1 * x5
+    x9 = shape * x4 * x6 + shape * x5 * x6 - shape * x6
+    return (
+        x3,
+        -shape * x5 / scale,
+        x1 * x5,
+        -shape * x5 * x6,
+        shape * x5 / scale**2 + x7,
+        -shape * x5 * x8 / scale - x5 / scale,
+        -shape * x5 * x9 / scale,
+        x1 * x5 * x8,
+        x1 * x5 * x9 - x5 * x6,
+        -shape * x5 * x6 * x9 - shape * x5 / x0**2,
     )
 
 
@@ -287,7 +336,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="weibull3",
     title="Three-parameter Weibull",
     parameters=("scale", "shape", "location"),

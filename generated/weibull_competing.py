@@ -213,6 +213,53 @@ def _support(scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> 
     return (0, np.inf)
 
 
+def _logpdf_by_row(
+    t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> tuple[Values, ...]:
+    x0 = np.log(t / scale1)
+    x1 = np.exp(shape1 * x0)
+    x2 = np.log(t / scale2)
+    x3 = np.exp(shape2 * x2)
+    log_scale1 = np.log(scale1)
+    x4 = shape1 - 1
+    x5 = x0 * x4
+    log_shape1 = np.log(shape1)
+    log_scale2 = np.log(scale2)
+    x6 = shape2 - 1
+    x7 = x2 * x6
+    log_shape2 = np.log(shape2)
+    x8 = nx.logaddexp(log_shape1 + x5 - log_scale1, log_shape2 + x7 - log_scale2)
+    x9 = -1 / scale1 - x4 / scale1
+    x10 = log_scale2 + log_shape1 + x5 - log_scale1 - log_shape2 - x2 * x6
+    x11 = nx.expit(x10)
+    x12 = 1 / shape1 + x0
+    x13 = -1 / scale2 - x6 / scale2
+    x14 = log_scale1 + log_shape2 + x7 - log_scale2 - log_shape1 - x0 * x4
+    x15 = nx.expit(x14)
+    x16 = 1 / shape2 + x2
+    x17 = 1 / scale1**2
+    x18 = 1 / scale2 + x6 / scale2
+    x19 = -1 / shape2 - x2
+    x20 = 1 / scale2**2
+    return (
+        x8 - x1 - x3,
+        shape1 * x1 / scale1 + x11 * x9,
+        x11 * x12 - x0 * x1,
+        shape2 * x3 / scale2 + x13 * x15,
+        x15 * x16 - x2 * x3,
+        x11 * x15 * x9**2 + x11 * (x17 + x17 * x4) - shape1 * x1 * x17 - shape1**2 * x1 * x17,
+        shape1 * x0 * x1 / scale1 + x1 / scale1 + x11 * x12 * x15 * x9 - x11 / scale1,
+        x11 * x15 * x18 * x9,
+        x11 * x15 * x19 * x9,
+        x11 * x12**2 * x15 - x0**2 * x1 - x11 / shape1**2,
+        x11 * x12 * x15 * x18,
+        x11 * x12 * x15 * x19,
+        x11 * x13**2 * x15 + x15 * (x20 + x20 * x6) - shape2 * x20 * x3 - shape2**2 * x20 * x3,
+        shape2 * x2 * x3 / scale2 + x11 * x13 * x15 * x16 + x3 / scale2 - x15 / scale2,
+        x11 * x15 * x16**2 - x15 / shape2**2 - x2**2 * x3,
+    )
+
+
 def _logsf_by_row(
     t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
@@ -238,6 +285,43 @@ def _logsf_by_row(
         -shape2 * x3 * x5 - shape2**2 * x3 * x5,
         shape2 * x2 * x3 / scale2 + x3 / scale2,
         -x2**2 * x3,
+    )
+
+
+def _logcdf_by_row(
+    t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> tuple[Values, ...]:
+    x0 = np.log(t / scale1)
+    x1 = np.exp(shape1 * x0)
+    x2 = np.log(t / scale2)
+    x3 = np.exp(shape2 * x2)
+    x4 = -x1 - x3
+    x5 = nx.odds(x4)
+    x6 = 1 / scale1**2
+    x7 = shape1**2
+    x8 = x1**2
+    x9 = 1 + x5
+    x10 = x0**2
+    x11 = 1 / scale2**2
+    x12 = shape2**2
+    x13 = x3**2
+    x14 = x2**2
+    return (
+        nx.log1mexp(x4),
+        -shape1 * x1 * x5 / scale1,
+        x0 * x1 * x5,
+        -shape2 * x3 * x5 / scale2,
+        x2 * x3 * x5,
+        shape1 * x1 * x5 * x6 + x1 * x5 * x6 * x7 - x5 * x6 * x7 * x8 * x9,
+        shape1 * x0 * x5 * x8 * x9 / scale1 - shape1 * x0 * x1 * x5 / scale1 - x1 * x5 / scale1,
+        -shape1 * shape2 * x1 * x3 * x5 * x9 / (scale1 * scale2),
+        shape1 * x1 * x2 * x3 * x5 * x9 / scale1,
+        x1 * x10 * x5 - x10 * x5 * x8 * x9,
+        shape2 * x0 * x1 * x3 * x5 * x9 / scale2,
+        -x0 * x1 * x2 * x3 * x5 * x9,
+        shape2 * x11 * x3 * x5 + x11 * x12 * x3 * x5 - x11 * x12 * x13 * x5 * x9,
+        shape2 * x13 * x2 * x5 * x9 / scale2 - shape2 * x2 * x3 * x5 / scale2 - x3 * x5 / scale2,
+        x14 * x3 * x5 - x13 * x14 * x5 * x9,
     )
 
 
@@ -401,7 +485,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="weibull_competing",
     title="Competing Weibull risks",
     parameters=("scale1", "shape1", "scale2", "shape2"),

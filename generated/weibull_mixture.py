@@ -424,6 +424,80 @@ def _support(
     return (0, np.inf)
 
 
+def _logpdf_by_row(
+    t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> tuple[Values, ...]:
+    x0 = np.log(t / scale1)
+    x1 = np.exp(shape1 * x0)
+    x2 = -x1
+    log_scale1 = np.log(scale1)
+    x3 = shape1 - 1
+    x4 = x0 * x3
+    log_shape1 = np.log(shape1)
+    log_weight = np.log(weight)
+    x5 = np.log(t / scale2)
+    x6 = np.exp(shape2 * x5)
+    x7 = -x6
+    log_scale2 = np.log(scale2)
+    x8 = shape2 - 1
+    x9 = x5 * x8
+    log_shape2 = np.log(shape2)
+    x10 = np.log1p(-weight)
+    x11 = (
+        log_scale2 + log_shape1 + log_weight + x2 + x4 + x6 - log_scale1 - log_shape2 - x10 - x5
+        * x8
+    )
+    x12 = nx.expit(x11)
+    x13 = 1 - weight
+    x14 = (
+        log_scale1 + log_shape2 + x1 + x10 + x7 + x9 - log_scale2 - log_shape1 - log_weight - x0
+        * x3
+    )
+    x15 = nx.expit(x14)
+    x16 = -1 / scale1
+    x17 = shape1 * x1 / scale1 + x16 - x3 / scale1
+    x18 = 1 / shape1 + x0 - x0 * x1
+    x19 = -1 / scale2
+    x20 = shape2 * x6 / scale2 + x19 - x8 / scale2
+    x21 = 1 / shape2 + x5 - x5 * x6
+    x22 = -x12 * x15 * (1 / scale1 + x3 / scale1 - shape1 * x1 / scale1) / x13
+    x23 = 1 / scale2 + x8 / scale2 - shape2 * x6 / scale2
+    x24 = x5 * x6 - 1 / shape2 - x5
+    x25 = 1 / scale1**2
+    x26 = x12 * (x25 + x25 * x3 - shape1 * x1 * x25 - shape1**2 * x1 * x25)
+    x27 = 1 / scale2**2
+    x28 = x15 * (x27 + x27 * x8 - shape2 * x27 * x6 - shape2**2 * x27 * x6)
+    return (
+        (
+            nx.logaddexp(log_shape1 + log_weight + x2 + x4 - log_scale1, log_shape2 + x10 + x7 + x9
+            - log_scale2)
+        ),
+        x12 / weight - x15 / x13,
+        x12 * x17,
+        x12 * x18,
+        x15 * x20,
+        x15 * x21,
+        (
+            x12 * x15 * (1 / weight + 1 / x13) / weight - x12 / weight**2 - x15 / x13**2 - x12
+            * x15 * (-1 / weight - 1 / x13) / x13
+        ),
+        x12 * x15 * x17 / weight + x22,
+        x12 * x15 * x18 / weight - x12 * x15 * (x0 * x1 - 1 / shape1 - x0) / x13,
+        x12 * x15 * x23 / weight - x12 * x15 * x20 / x13,
+        x12 * x15 * x24 / weight - x12 * x15 * x21 / x13,
+        x12 * x15 * x17**2 + x26,
+        x12 * x15 * x17 * x18 + x12 * (shape1 * x0 * x1 / scale1 + x1 / scale1 + x16),
+        x12 * x15 * x17 * x23,
+        x12 * x15 * x17 * x24,
+        x12 * x15 * x18**2 + x12 * (-1 / shape1**2 - x0**2 * x1),
+        x12 * x15 * x18 * x23,
+        x12 * x15 * x18 * x24,
+        x12 * x15 * x20**2 + x28,
+        x12 * x15 * x20 * x21 + x15 * (shape2 * x5 * x6 / scale2 + x19 + x6 / scale2),
+        x12 * x15 * x21**2 + x15 * (-1 / shape2**2 - x5**2 * x6),
+    )
+
+
 def _logsf_by_row(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
@@ -471,6 +545,74 @@ def _logsf_by_row(
         x14 * x15 * x16 * x7 * x9 - shape2 * x14 * x4 * x9 - x14 * x15 * x4 * x9,
         shape2 * x3 * x4 * x9 / scale2 + x4 * x9 / scale2 - shape2 * x16 * x3 * x7 * x9 / scale2,
         x16 * x17 * x7 * x9 - x17 * x4 * x9,
+    )
+
+
+def _logcdf_by_row(
+    t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> tuple[Values, ...]:
+    log_weight = np.log(weight)
+    x0 = np.log(t / scale1)
+    x1 = shape1 * x0
+    x2 = nx.log1mexpexp(x1)
+    x3 = np.log(t / scale2)
+    x4 = shape2 * x3
+    x5 = nx.log1mexpexp(x4)
+    x6 = np.log1p(-weight)
+    x7 = -x5
+    x8 = nx.expit(log_weight + x2 + x7 - x6)
+    x9 = 1 - weight
+    x10 = -x2
+    x11 = nx.expit(x10 + x5 + x6 - log_weight)
+    x12 = np.exp(x1)
+    x13 = np.exp(x1 + x10 - x12)
+    x14 = np.exp(x4)
+    x15 = np.exp(x4 + x7 - x14)
+    x16 = 1 / scale1**2
+    x17 = x13**2
+    x18 = shape1 * x12 / scale1 + shape1 * x13 / scale1 - shape1 / scale1
+    x19 = x0 - x0 * x12 - x0 * x13
+    x20 = 1 / scale2**2
+    x21 = x15**2
+    x22 = shape2 * x14 / scale2 + shape2 * x15 / scale2 - shape2 / scale2
+    x23 = x3 - x14 * x3 - x15 * x3
+    return (
+        nx.logaddexp(log_weight + x2, x5 + x6),
+        x8 / weight - x11 / x9,
+        -shape1 * x13 * x8 / scale1,
+        x0 * x13 * x8,
+        -shape2 * x11 * x15 / scale2,
+        x11 * x15 * x3,
+        (
+            x11 * x8 * (1 / weight + 1 / x9) / weight - x11 / x9**2 - x8 / weight**2 - x11 * x8
+            * (-1 / weight - 1 / x9) / x9
+        ),
+        -shape1 * x11 * x13 * x8 / (scale1 * weight) - shape1 * x11 * x13 * x8 / (scale1 * x9),
+        x0 * x11 * x13 * x8 / weight + x0 * x11 * x13 * x8 / x9,
+        shape2 * x11 * x15 * x8 / (scale2 * weight) + shape2 * x11 * x15 * x8 / (scale2 * x9),
+        -x11 * x15 * x3 * x8 / weight - x11 * x15 * x3 * x8 / x9,
+        (
+            shape1 * x13 * x16 * x8 + shape1**2 * x11 * x16 * x17 * x8 - shape1 * x13 * x18 * x8
+            / scale1
+        ),
+        (
+            -shape1 * x0 * x11 * x17 * x8 / scale1 - shape1 * x13 * x19 * x8 / scale1 - x13 * x8
+            / scale1
+        ),
+        -shape1 * shape2 * x11 * x13 * x15 * x8 / (scale1 * scale2),
+        shape1 * x11 * x13 * x15 * x3 * x8 / scale1,
+        x0 * x13 * x19 * x8 + x0**2 * x11 * x17 * x8,
+        shape2 * x0 * x11 * x13 * x15 * x8 / scale2,
+        -x0 * x11 * x13 * x15 * x3 * x8,
+        (
+            shape2 * x11 * x15 * x20 + shape2**2 * x11 * x20 * x21 * x8 - shape2 * x11 * x15 * x22
+            / scale2
+        ),
+        (
+            -shape2 * x11 * x15 * x23 / scale2 - shape2 * x11 * x21 * x3 * x8 / scale2 - x11 * x15
+            / scale2
+        ),
+        x11 * x15 * x23 * x3 + x11 * x21 * x3**2 * x8,
     )
 
 
@@ -727,7 +869,9 @@ _BLUEPRINT = nx.Blueprint(
     life_at_level=_life_at_level,
     failures=nx.Kernel(_prepare_failures, _failures),
     suspensions=nx.Kernel(_prepare_suspensions, _suspensions),
+    logpdf_by_row=_logpdf_by_row,
     logsf_by_row=_logsf_by_row,
+    logcdf_by_row=_logcdf_by_row,
     name="weibull_mixture",
     title="Weibull mixture",
     parameters=("weight", "scale1", "shape1", "scale2", "shape2"),

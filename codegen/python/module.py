@@ -50,10 +50,12 @@ def _render(derivation: Derivation, source: str, command: str) -> str:
         name: kernel(formulas.calculus.up_to_hessian(term), formulas.t, formulas.names)
         for name, term in (("failures", formulas.logpdf), ("suspensions", formulas.logsf))
     }
-    parts.add("_logsf_by_row", formulas.calculus.up_to_hessian(formulas.logsf), order=2)
+    early = parts.repairs.early.get("logcdf", formulas.logcdf)
+    for name, term in (("logpdf", formulas.logpdf), ("logsf", formulas.logsf), ("logcdf", early)):
+        parts.add(f"_{name}_by_row", formulas.calculus.up_to_hessian(term), order=2)
     hints, hint_functions = fitting_hints(formulas)
     fitted = _areas([formulas.logpdf, formulas.logsf])
-    integrals = formulas.quadratures(parts.areas | fitted, fitted)
+    integrals = formulas.quadratures(parts.areas | fitted, fitted | _areas([early]))
     functions = [*parts.functions, *hint_functions, *(f for x in integrals for f in x.functions)]
     return _ENVIRONMENT.get_template("module.py.jinja").render(
         title=_commentary(definition.hints.title or definition.name),

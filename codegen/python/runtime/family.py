@@ -190,6 +190,10 @@ class Family(NamedTuple):
             return for_each_set(one_set, 0.0, tuple(_floats(parameters)), 1)[0]
 
 
+def _absent(*arguments: Values) -> Values:
+    raise NotImplementedError("This module predates the function. Generate it again.")
+
+
 class Blueprint(NamedTuple):
     """What the fitter reads from a module. Parameters are given by their positions."""
 
@@ -205,7 +209,7 @@ class Blueprint(NamedTuple):
     failures: Kernel
     suspensions: Kernel
     logsf_by_row: Formula
-    """log R with its gradient and Hessian, row by row, for interval-censored data."""
+    """log R with its gradient and Hessian, row by row. Its arguments broadcast."""
     rescale: Formula
     """(unit, *parameters) -> the parameters of a life that is `unit` times as long."""
     numerical: bool = False
@@ -230,6 +234,9 @@ class Blueprint(NamedTuple):
     report_names: Sequence[str] = ()
     reports: Formula | None = None
     simpler: str | None = None
+    logpdf_by_row: Formula = _absent
+    logcdf_by_row: Formula = _absent
+    """As `logsf_by_row`, in the form that holds where F is tiny."""
 
 
 def is_within(value: Values, low: float, high: float) -> Values:

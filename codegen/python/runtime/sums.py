@@ -1,7 +1,7 @@
 """Rows of data as the likelihood kernels read them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +14,31 @@ BLOCK = 8192
 class Rows:
     """Columns in blocks, each led by its counts, and the sums that no parameter changes.
 
-    Counts of None mean 1 for every row. With columns of shape (n, 1) and parameters of shape
-    (m,), a kernel gives its results for m sets of parameters at once.
+    Counts of None mean 1 for every row. Rows run along the last axis. For m problems at once, any
+    column or the counts may have the shape (m, n), and any parameter (m, 1), as the sums then do.
     """
 
     __slots__ = ("blocks", "totals")
 
     def __init__(self, count: Values, columns: Sequence[Values], totals: Sequence[Values]) -> None:
         self.totals = totals
-        size = len(columns[0]) if columns else 0
-        self.blocks: list[tuple[Any, ...]] = [(count, *columns)]
+        size = columns[0].shape[-1] if columns else 0
+        self.blocks: list[tuple[Values, ...]] = [(count, *columns)]
         if size > BLOCK:
-            parts = [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
             self.blocks = [
-                (None if count is None else count[part], *[column[part] for column in columns])
-                for part in parts
+                tuple(x if x is None else x[..., start : start + BLOCK] for x in self.blocks[0])
+                for start in range(0, size, BLOCK)
             ]
+
+    def take(self, problems: Values) -> "Rows":
+        """The rows of some of the problems. What they all share stays shared."""
+
+        def chosen(arrays: Sequence[Values]) -> tuple[Values, ...]:
+            return tuple(x[problems] if np.ndim(x) == 2 else x for x in arrays)
+
+        rows = Rows(None, (), chosen(self.totals))
+        rows.blocks = [chosen(block) for block in self.blocks]
+        return rows
 
 
 class Kernel(NamedTuple):
@@ -43,18 +52,29 @@ class Kernel(NamedTuple):
 
 
 def size(count: Values, t: Values) -> Values:
-    return np.float64(len(t)) if count is None else np.add.reduce(count)
+    return np.float64(t.shape[-1]) if count is None else total(None, count)
 
 
 def total(count: Values, x: Values) -> Values:
-    return np.add.reduce(x) if count is None else count.dot(x)
+    if count is None:
+        return np.add.reduce(x) if x.ndim == 1 else np.add.reduce(x, axis=-1, keepdims=True)
+    if count.ndim == x.ndim == 1:
+        return count.dot(x)
+    sums = np.vecdot(count, x)
+    if np.isnan(sums).any():  # a row that one problem leaves out may be impossible for it
+        sums = np.vecdot(count, np.where(count == 0, 0.0, x))
+    return sums[:, None]
 
 
 def mean(count: Values, x: Values) -> Values:
-    return total(count, x) / size(count, x)
+    """Of no rows at all it is 0."""
+    if count is None:
+        return total(None, x) / x.shape[-1]
+    units = total(None, count)
+    return total(count, x) / (units + (units == 0))
 
 
 def dot(count: Values, a: Values, b: Values) -> Values:
     if count is not None:
-        return count.dot(a * b)
-    return a.dot(b) if a.ndim == 1 else np.add.reduce(a * b)
+        return total(count, a * b)
+    return a.dot(b) if a.ndim == b.ndim == 1 else np.vecdot(a, b)[:, None]

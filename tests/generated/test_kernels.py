@@ -1,0 +1,96 @@
+"""The likelihood kernels and the derivatives by row, for one problem and for many at once."""
+
+from itertools import combinations_with_replacement
+
+import mpmath as mp
+import numpy as np
+import pytest
+from catalogue_values import VALUES
+
+import symlife as sl
+
+TYPED = {
+    "by_hazard": ({"hazard": "(t/s)^k/(s*log(2 + t/s))"}, (100.0, 1.5)),
+    "by_density": ({"pdf": "t^(a - 1)*(1 + t)^(-a - b)/B(a, b)"}, (2.5, 3.5)),
+}
+
+
+@pytest.fixture(params=[*VALUES, *TYPED])
+def life(request):
+    if request.param in VALUES:
+        return sl.model(request.param)(*VALUES[request.param])
+    definition, values = TYPED[request.param]
+    return sl.define(request.param, **definition)(*values)
+
+
+def stacked(items):
+    return np.array(np.broadcast_arrays(*items))
+
+
+@pytest.mark.parametrize("term", ["logpdf", "logsf", "logcdf"])
+def test_each_row_may_have_its_own_parameters(life, term):
+    t = life.isf([0.93, 0.7, 0.62])
+    values = np.outer(list(life.params.values()), [0.99, 1.0, 1.01])
+    by_row, size = getattr(life.model._blueprint, f"{term}_by_row"), len(values)
+    with np.errstate(all="ignore"):
+        found = stacked([t, *by_row(t, *values)])[1:]
+        assert found[0] == pytest.approx(getattr(life.model.module, term)(t, *values), rel=1e-10)
+        slopes = []
+        for step in 1e-6 * np.eye(size)[:, :, None] * values:
+            up, down = (stacked([t, *by_row(t, *(values + x))])[1:] for x in (step, -step))
+            slopes.append((up - down) / 2e-6)
+    for i in range(size):
+        assert found[1 + i] * values[i] == pytest.approx(slopes[i][0], rel=1e-6, abs=1e-7)
+    for k, (i, j) in enumerate(combinations_with_replacement(range(size), 2)):
+        bend = found[1 + size + k] * values[i] * values[j]
+        assert bend == pytest.approx(slopes[i][1 + j] * values[j], rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("own_times", [False, True])
+@pytest.mark.parametrize("counts", [None, (7,), (3, 7)])
+def test_a_kernel_sums_the_rows_of_each_problem(life, own_times, counts):
+    rng, blueprint = np.random.default_rng(1), life.model._blueprint
+    t = life.isf(rng.uniform(0.65, 0.9, (3, 7) if own_times else 7))
+    count = counts and rng.integers(0, 4, counts).astype(float)
+    values = np.outer(list(life.params.values()), [0.99, 1.0, 1.01])[:, :, None]
+    pairs = {
+        blueprint.failures: blueprint.logpdf_by_row,
+        blueprint.suspensions: blueprint.logsf_by_row,
+    }.items()
+    for kernel, by_row in pairs:
+        with np.errstate(all="ignore"):
+            terms = stacked([np.ones((3, 7)), *by_row(t, *values)])[1:]
+            terms = terms if count is None else terms * count
+            rows = kernel.prepare(t, count)
+            found = stacked([values[0], *kernel.evaluate(rows, *values)])[1:, :, 0]
+            taken = kernel.evaluate(rows.take([2, 0]), *values[:, [2, 0]])
+        allowed = 1e-9 * np.abs(terms).sum(axis=-1) + 1e-18
+        assert (np.abs(found - terms.sum(axis=-1)) <= allowed).all()
+        assert stacked([values[0, :2], *taken])[1:, :, 0] == pytest.approx(found[:, [2, 0]])
+
+
+def test_a_row_of_no_weight_may_lie_before_the_support():
+    kernel, t = sl.model("weibull3")._blueprint.failures, np.array([1.0, 5.0, 6.0])
+    with np.errstate(all="ignore"):
+        rows = kernel.prepare(t, np.array([[0.0, 1.0, 2.0], [0.0, 0.0, 0.0]]))
+        found = np.array(kernel.evaluate(rows, 3.0, 2.0, 4.0))[:, :, 0]
+    assert found[0, 0] == pytest.approx(np.log(2 / 9) - 1 / 9 + 2 * (np.log(4 / 9) - 4 / 9))
+    assert np.isfinite(found).all()
+    assert not found[:, 1].any()
+
+
+@pytest.mark.parametrize("t", [1e-6, 1e-11, 1e-100])
+def test_log_cdf_keeps_its_derivatives_where_failure_is_rare(t):
+    def logcdf(weight, scale1, shape1, scale2, shape2):
+        first, second = (
+            -mp.expm1(-((t / s) ** k)) for s, k in ((scale1, shape1), (scale2, shape2))
+        )
+        return mp.log(weight * first + (1 - weight) * second)
+
+    values = (0.3, 100.0, 1.5, 1000.0, 1.4)
+    with np.errstate(all="ignore"):
+        found = sl.model("weibull_mixture")._blueprint.logcdf_by_row(np.float64(t), *values)
+    slots = [x for k in range(3) for x in combinations_with_replacement(range(5), k)]
+    with mp.workdps(40):
+        true = [float(mp.diff(logcdf, values, [x.count(i) for i in range(5)])) for x in slots]
+    assert found == pytest.approx(true, rel=1e-8, abs=1e-13)
