@@ -1,25 +1,27 @@
 """Checks on the arguments that every decision takes."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symlife.errors import DataError, ModelError
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.models.distribution import Distribution
 
 
-def distribution(value: Any, name: str = "life") -> Distribution:
-    if not isinstance(value, Distribution):
+def distribution(value: object, name: str = "life") -> Distribution:
+    """A Distribution, or that of a fit or any other estimate."""
+    life = getattr(value, "distribution", value)
+    if not isinstance(life, Distribution):
         raise ModelError(
-            f"{name} must be a Distribution, such as model('weibull')(scale=1000, shape=2) or "
-            f"a fit's .distribution, not {type(value).__name__}."
+            f"{name} must be a fit or a Distribution, such as "
+            f"model('weibull')(scale=1000, shape=2), not {type(value).__name__}."
         )
-    return value
+    return life
 
 
-def numbers(values: Any, name: str, least: float = 0.0) -> Array:
+def numbers(values: ArrayLike, name: str, least: float = 0.0) -> Array:
     """`values` as an array of floats, none of them NaN or below `least`."""
     try:
         if values is None or np.asarray(values).dtype.kind in "mMc":
@@ -33,7 +35,7 @@ def numbers(values: Any, name: str, least: float = 0.0) -> Array:
     return array
 
 
-def amount(value: Any, name: str, positive: bool = False) -> float:
+def amount(value: float, name: str, positive: bool = False) -> float:
     """One finite number that is not negative."""
     array = numbers(value, name, -math.inf)
     if array.ndim:

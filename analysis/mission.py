@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
-from symlife.errors import DataError, NoEstimate
-from symlife.fitter.comparison import compare
+from symlife.analysis.estimates import Life, close_rivals, dissent, usual_bounds
+from symlife.errors import DataError
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.result import Fit
 
-_CLOSE_AIC = 4.0
-"""A model whose AIC is no more than this above another's fits about as well."""
 _CANCELLED = 1e-4
 """A difference below this share of its terms has lost too many digits."""
 _RULES = [np.polynomial.legendre.leggauss(size) for size in (20, 31)]
@@ -34,8 +33,9 @@ class MissionVerdict:
     warnings: tuple[str, ...] = ()
 
 
-def mission_reliability(life: Distribution, age: ArrayLike, duration: ArrayLike) -> Values:
+def mission_reliability(life: Life, age: ArrayLike, duration: ArrayLike) -> Values:
     """The chance that a unit which works at `age` still works `duration` later."""
+    life = arguments.distribution(life)
     ages, durations = arguments.together(
         age=_ages(life, age), duration=arguments.numbers(duration, "duration")
     )
@@ -44,8 +44,9 @@ def mission_reliability(life: Distribution, age: ArrayLike, duration: ArrayLike)
         return np.exp(-gained).reshape(ages.shape)[()]
 
 
-def longest_mission(life: Distribution, age: ArrayLike, threshold: ArrayLike) -> Values:
+def longest_mission(life: Life, age: ArrayLike, threshold: ArrayLike) -> Values:
     """The longest mission that a unit of this age completes with a chance of `threshold`."""
+    life = arguments.distribution(life)
     both = arguments.together(age=_ages(life, age), threshold=_thresholds(threshold))
     ages, allowed = both[0].ravel(), -np.log(both[1].ravel())
     with np.errstate(all="ignore"):
@@ -58,7 +59,7 @@ def longest_mission(life: Distribution, age: ArrayLike, threshold: ArrayLike) ->
 
 
 def mission_verdict(
-    life: Distribution | Fit,
+    life: Life,
     age: ArrayLike,
     duration: ArrayLike,
     threshold: ArrayLike,
@@ -68,11 +69,11 @@ def mission_verdict(
 ) -> MissionVerdict:
     """Go if the mission's reliability is at least `threshold`, and else maintain first.
 
-    Given a fit, it adds the one-sided lower bound at the confidence `level`. It warns if that bound
-    misses the threshold, or if one of `rivals` fits about as well and gives the other verdict.
-    The rivals are by default the usual models, fitted to the same data.
+    Given a fit or a comparison, it adds the one-sided lower bound at the confidence `level`. It
+    warns if that bound misses the threshold, or if one of `rivals` fits about as well and gives the
+    other verdict. The rivals are by default the comparison's models, or else the usual ones.
     """
-    curve = life.distribution if isinstance(life, Fit) else life
+    curve = arguments.distribution(life)
     ages, durations, thresholds = arguments.together(
         age=_ages(curve, age),
         duration=arguments.numbers(duration, "duration"),
@@ -81,50 +82,36 @@ def mission_verdict(
     reliability = mission_reliability(curve, ages, durations)
     go = reliability >= thresholds
     longest = longest_mission(curve, ages, thresholds)
-    if not isinstance(life, Fit):
+    if isinstance(life, Distribution):
         return MissionVerdict(reliability, go if go.ndim else bool(go), longest)
 
-    method = "likelihood" if life.method == "mle" else "bootstrap"
+    method = usual_bounds(life)
     bound = life.reliability_bounds(ages + durations, level, method, age=ages, side="lower")[0]
-    opinions = _close_opinions(life, rivals, ages.ravel(), durations.ravel())
-    warnings = []
-    for place, (is_go, least) in enumerate(zip(go.flat, thresholds.flat, strict=True)):
-        mission = f"a mission of {durations.flat[place]:g} at age {ages.flat[place]:g}"
-        if is_go and (low := np.ravel(bound)[place]) < least:
+    others = close_rivals(life, rivals)
+    warnings: list[str] = []
+    columns = map(np.ravel, (ages, durations, thresholds, go, bound))
+    for start, length, least, is_go, low in zip(*columns, strict=True):
+        named = f"a mission of {length:g} at age {start:g}"
+        if is_go and low < least:
             warnings.append(
-                f"The data do not confirm the go for {mission}: its {100 * level:g}% lower bound, "
+                f"The data do not confirm the go for {named}: its {100 * level:g}% lower bound, "
                 f"{low:.6g}, is below the threshold."
             )
-        if dissent := [
-            f"{name} ({chances[place]:.6g})"
-            for name, chances in opinions.items()
-            if (chances[place] >= least) != is_go
-        ]:
-            warnings.append(
-                f"Models that fit about as well, or better, disagree on {mission}. They give the "
-                f"other verdict, {'maintain first' if is_go else 'go'}: {', '.join(dissent)}."
-            )
+        question = f"{named}. They give the other verdict, {'maintain first' if is_go else 'go'}"
+        warnings += dissent(others, question, partial(_other_verdict, start, length, least, is_go))
     return MissionVerdict(reliability, go if go.ndim else bool(go), longest, bound, tuple(warnings))
 
 
-def _close_opinions(
-    fit: Fit, rivals: Iterable[Fit] | None, ages: Array, durations: Array
-) -> dict[str, Array]:
-    """The missions' reliability under each rival that fits about as well, or better."""
-    try:
-        fits = compare(fit.data) if rivals is None else rivals
-    except NoEstimate:
-        return {}
+def _other_verdict(
+    age: float, duration: float, threshold: float, is_go: bool, rival: Distribution
+) -> str | None:
     with np.errstate(all="ignore"):
-        return {
-            rival.model.name: np.exp(-_hazard_gained(rival.distribution, ages, durations))
-            for rival in fits
-            if rival.aic <= fit.aic + _CLOSE_AIC
-        }
+        (chance,) = np.exp(-_hazard_gained(rival, np.array([age]), np.array([duration])))
+    return None if (chance >= threshold) == is_go else f"{chance:.6g}"
 
 
 def _ages(life: Distribution, age: ArrayLike) -> Array:
-    lower, upper = arguments.distribution(life).support()
+    lower, upper = life.support()
     ages = arguments.numbers(age, "age", min(lower, 0.0))
     if (unreached := np.isinf(ages) | (ages >= upper)).any():
         raise DataError(f"No unit of {life} is still working at age {ages[unreached][0]:g}.")

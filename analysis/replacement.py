@@ -1,13 +1,16 @@
 """Age replacement: the age at which a planned change costs least in the long run."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
+from symlife.analysis.estimates import Life, close_rivals, dissent
 from symlife.errors import DataError
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.models.distribution import Distribution, Values
@@ -19,6 +22,8 @@ _SLACK = 1e-10
 """By how much two quadratures of one cycle's length may differ."""
 _LEVELS = np.geomspace(1e-12, 30, 200)
 """Cumulative hazards at which to look first. Beyond the last, any saving is negligible."""
+_REGRET = 0.05
+"""A rival objects to a policy that by its lights costs this much more than it need."""
 _POINTS = 2048
 _ROUNDS = 5
 
@@ -33,6 +38,7 @@ class Replacement:
     planned_cost: float
     failure_cost: float
     life: Distribution
+    warnings: tuple[str, ...] = ()
 
     @property
     def saving(self) -> float:
@@ -48,15 +54,29 @@ class Replacement:
         return rates.reshape(ages.shape)[()]
 
 
-def optimal_replacement(
-    life: Distribution, *, planned_cost: float, failure_cost: float
-) -> Replacement:
-    """The age that minimises the long-run cost, for units replaced at that age or on failure."""
-    cycle = _Cycle(
-        arguments.distribution(life),
+def optimal_replacement(life: Life, *, planned_cost: float, failure_cost: float) -> Replacement:
+    """The age that minimises the long-run cost, for units replaced at that age or on failure.
+
+    Given a fit or a comparison, it warns of the rival models that would choose another policy.
+    """
+    costs = (
         arguments.amount(planned_cost, "planned_cost", positive=True),
         arguments.amount(failure_cost, "failure_cost", positive=True),
     )
+    best = _best_policy(_Cycle(arguments.distribution(life), *costs))
+
+    def objection(rival: Distribution) -> str | None:
+        own = _best_policy(_Cycle(rival, *costs))
+        rate = own.cost_rate_at(best.age) if best.age < math.inf else own.run_to_failure_cost_rate
+        if not rate > own.cost_rate * (1 + _REGRET):
+            return None
+        return "run to failure" if own.age == math.inf else f"replace at {own.age:.4g}"
+
+    return replace(best, warnings=dissent(close_rivals(life), "the policy", objection))
+
+
+def _best_policy(cycle: _Cycle) -> Replacement:
+    life = cycle.life
     lower, upper = life.support()
     if not life.sf(0.0) > 0:
         raise DataError(f"No unit of {life} is still working at age 0.")

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
+from symlife.analysis.estimates import Life, close_rivals, dissent
 from symlife.errors import DataError, ModelError
 from symlife.fitter.models.distribution import Distribution, ModelDistribution, Values
+
+_APART = 0.2
+"""A rival objects to a warranty or a count of repairs that is this far from its own."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Repairs:
 
     count: Values
     cost: Values
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,10 @@ class Warranty:
         return self.maker_benefit - moved, self.user_benefit + moved
 
 
-def early_failures(life: Distribution, *, daily_use: float | None = None) -> EarlyFailures:
+def early_failures(life: Life, *, daily_use: float | None = None) -> EarlyFailures:
     """The period up to a sectional model's change point, also in days at `daily_use` a day."""
-    knee = _change_point(arguments.distribution(life))
+    life = arguments.distribution(life)
+    knee = _change_point(life)
     if knee is None or not isinstance(life, ModelDistribution):
         raise ModelError(
             f"{life} has no change point to end an early-failure period. Use a sectional model, "
@@ -77,15 +83,29 @@ def _change_point(life: Distribution) -> float | None:
     return min(getattr(life, "change_points", ()), default=None)
 
 
-def expected_repairs(life: Distribution, age: ArrayLike, *, repair_cost: float = 0.0) -> Repairs:
-    """The repairs that a machine needs by `age` on average, if each leaves its hazard unchanged."""
-    count = arguments.distribution(life).cumulative_hazard(arguments.numbers(age, "age"))
+def expected_repairs(life: Life, age: ArrayLike, *, repair_cost: float = 0.0) -> Repairs:
+    """The repairs that a machine needs by `age` on average, if each leaves its hazard unchanged.
+
+    Given a fit or a comparison, it warns of the rival models that expect quite another number.
+    """
+    ages = arguments.numbers(age, "age")
+    count = arguments.distribution(life).cumulative_hazard(ages)
     each = arguments.amount(repair_cost, "repair_cost")
-    return Repairs(count, each * count if each else np.zeros_like(count)[()])
+    last = ages.max(initial=0.0)
+
+    def objection(rival: Distribution) -> str | None:
+        return _if_apart(rival.cumulative_hazard(last), np.max(count, initial=0.0))
+
+    warnings = dissent(close_rivals(life), f"the repairs by age {last:g}", objection)
+    return Repairs(count, each * count if each else np.zeros_like(count)[()], warnings)
+
+
+def _if_apart(other: float, own: float) -> str | None:
+    return None if math.isclose(other, own, rel_tol=_APART) else f"{other:.4g}"
 
 
 def optimal_warranty(
-    life: Distribution,
+    life: Life,
     *,
     price: float,
     cost: float,
@@ -100,17 +120,40 @@ def optimal_warranty(
     The maker sells at `price` what took `cost` to make, and pays for repairs under warranty. The
     user earns `revenue_rate` while the machine runs, loses `repair_time` at each failure, and pays
     for the later repairs. The warranty runs at least to `earliest`: by default the model's change
-    point, or else 0.
+    point, or else 0. Given a fit or a comparison, it warns of the rival models that would choose
+    quite another length.
     """
-    arguments.distribution(life)
-    price, cost = arguments.amount(price, "price"), arguments.amount(cost, "cost")
-    repair_cost = arguments.amount(repair_cost, "repair_cost")
-    repair_time = arguments.amount(repair_time, "repair_time")
-    revenue_rate = arguments.amount(revenue_rate, "revenue_rate")
-    service_life = arguments.amount(service_life, "service_life", positive=True)
+    curve = arguments.distribution(life)
     if earliest is None:
-        earliest = max(_change_point(life) or 0.0, 0.0)
-    earliest = arguments.amount(earliest, "earliest")
+        earliest = max(_change_point(curve) or 0.0, 0.0)
+    terms = (
+        arguments.amount(price, "price"),
+        arguments.amount(cost, "cost"),
+        arguments.amount(repair_cost, "repair_cost"),
+        arguments.amount(repair_time, "repair_time"),
+        arguments.amount(revenue_rate, "revenue_rate"),
+        arguments.amount(service_life, "service_life", positive=True),
+        arguments.amount(earliest, "earliest"),
+    )
+    best = _balanced(curve, *terms)
+    doubts = dissent(
+        close_rivals(life),
+        "the warranty's length",
+        lambda rival: _if_apart(_balanced(rival, *terms).period, best.period),
+    )
+    return replace(best, warnings=best.warnings + doubts)
+
+
+def _balanced(
+    life: Distribution,
+    price: float,
+    cost: float,
+    repair_cost: float,
+    repair_time: float,
+    revenue_rate: float,
+    service_life: float,
+    earliest: float,
+) -> Warranty:
     if earliest > service_life:
         raise DataError(
             f"The earliest end of the warranty, {earliest:g}, is beyond the service life of "

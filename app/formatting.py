@@ -1,9 +1,11 @@
 """Numbers and tables as people read them."""
 
 import math
+import textwrap
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
+
+WIDTH = 100
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -20,7 +22,11 @@ def loglik(value: float) -> str:
     return f"{value:.6f}"
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[Any]], text_columns: int = 1) -> str:
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=indent + "  ")
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int = 1) -> str:
     """Aligned columns: the first `text_columns` to the left, and the rest to the right."""
     lines = [
         [number(x) if isinstance(x, float) else _printable(str(x)) for x in row] for row in rows

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from symlife import pages
+from symlife.answer import METHODS
 from symlife.errors import ModelError
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.model import Model
@@ -32,7 +33,7 @@ def _fit(fit: Fit) -> str:
     return pages.render(
         "result",
         heading=fit.model.title,
-        detail=f"fitted by {pages.METHODS[fit.method]} to {fit.data.describe()}",
+        detail=f"fitted by {METHODS[fit.method]} to {fit.data.describe()}",
         table=pages.parameter_table(fit),
         remarks=[", ".join(f"{k} {pages.figure(x)}" for k, x in lives.items()), pages.scores(fit)],
         warnings=fit.warnings,
@@ -44,7 +45,10 @@ def _comparison(ranking: Comparison) -> str:
         "result",
         heading=f"Ranking by {pages.CRITERIA[ranking.criterion]}",
         detail=f"on {ranking.data.describe()}",
-        table=pages.ranking_table(ranking, ranking[0]),
-        remarks=[f"No fit for {name}: {reason}" for name, reason in ranking.failures.items()],
+        table=pages.ranking_table(ranking, ranking.chosen),
+        remarks=[
+            f"The chosen model is {ranking.chosen.model.name}. {ranking.allowance}",
+            *(f"No fit for {name}: {reason}" for name, reason in ranking.failures.items()),
+        ],
         warnings=ranking.warnings,
     )

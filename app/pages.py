@@ -4,46 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import jinja2
 
+from symlife.answer import LIVES
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 from symlife.formatting import number
-
-if TYPE_CHECKING:
-    from symlife.plot.panels import Panel
+from symlife.section import Table
 
 Bounds = tuple[float, float]
 
-METHODS = {
-    "mle": "maximum likelihood",
-    "rrx": "rank regression of x on y",
-    "rry": "rank regression of y on x",
-    "lsq": "least squares on the binned density",
-}
 CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC", "r_nl": "R_NL", "rmse": "RMSE"}
-
-
-class Table(NamedTuple):
-    """The first column is text and the rest are numbers. The row `marked` stands out."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    marked: int | None = None
-
-
-class Section(NamedTuple):
-    """A part of the report. A string is a paragraph, and a list is plots side by side."""
-
-    anchor: str
-    title: str
-    blocks: Sequence[str | Table | list[Panel]]
 
 
 @cache
@@ -79,7 +56,7 @@ def _fixed_point(value: float, decimals: int) -> str:
 
 
 def lives(life: Distribution) -> dict[str, float]:
-    return {"B10 life": float(life.isf(0.9)), "Median life": life.median(), "MTTF": life.mttf()}
+    return dict(zip(LIVES.values(), (*life.isf([0.9, 0.5]), life.mttf()), strict=True))
 
 
 def parameter_table(fit: Fit, bounds: Mapping[str, Bounds] | None = None) -> Table:

@@ -3,35 +3,28 @@
 from __future__ import annotations
 
 import base64
-import math
 import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
+import matplotlib
 
 import symlife
-from symlife import pages, summary
+from symlife import pages, report_data, summary
+from symlife.answer import LIVES, METHODS, Answer, allowance
+from symlife.confidence import Confidence
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.files import write_atomically
 from symlife.fitter.comparison import Comparison, compare
-from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.result import Fit
-from symlife.pages import Table, figure
+from symlife.pages import figure
 from symlife.plot.panels import panels
 from symlife.plot.saving import new_figure, rendered
+from symlife.section import Panel, Section, Table
 from symlife.summary import Life
 from symlife.typesetting import Mathematics, typeset
 
-_MOST_ROWS = 120
-_ROWS_A_BLOCK = 20
 _BOUNDS = {"likelihood": "likelihood-ratio", "wald": "Wald", "bootstrap": "bootstrap"}
-_KINDS = {
-    "failures": "Failures at a known age",
-    "right_censored": "Suspensions (had not failed)",
-    "left_censored": "Failed before an inspection",
-    "interval_censored": "Failed between two inspections",
-}
 
 
 class _Picture(NamedTuple):
@@ -48,9 +41,12 @@ def write_report(
     notes: Sequence[str] = (),
     level: float = 0.95,
     bounds: str = "likelihood",
+    side: str = "both",
+    seed: int = 0,
+    resamples: int = 1000,
     ranking: Comparison | None = None,
 ) -> None:
-    """Write a page about a fit, or about the best fit of a comparison.
+    """Write a page about a fit, or about a comparison's chosen fit.
 
     `source` names the data, and `notes` say how they were read. A lone fit is shown beside
     `ranking`, which by default holds it and the usual models. A fit by any method but maximum
@@ -58,43 +54,67 @@ def write_report(
     """
     if not isinstance(result, Fit | Comparison):
         raise DataError(f"A report needs a fit or a comparison, not a {type(result).__name__}.")
-    fit = result if isinstance(result, Fit) else result[0]
-    method = "bootstrap" if fit.method != "mle" and bounds in _BOUNDS else bounds
-    parameters = pages.parameter_table(fit, fit.bounds(level, method))
-    lives = _lives(fit, level, method)
+    if isinstance(result, Fit) and result.method != "mle" and bounds in _BOUNDS:
+        bounds = "bootstrap"
+    answer = Answer(result, Confidence(level, bounds, side, seed, resamples))
+    notes = [notes] if isinstance(notes, str) else notes
+    write_atomically(path, page(answer, source, notes, ranking))
+
+
+def page(
+    answer: Answer,
+    source: str,
+    notes: Sequence[str],
+    ranking: Comparison | None = None,
+    also: Sequence[Section] = (),
+) -> str:
+    fit, result, confidence = answer.fit, answer.result, answer.confidence
+    lives = [Life(LIVES[key], *found, confidence.side) for key, found in answer.lives.items()]
     if ranking is None:
         ranking = result if isinstance(result, Comparison) else _ranking_around(fit)
-    page = pages.render(
+    sections = [Section("plots", "Plots", [panels(result, confidence)]), *also]
+    return pages.render(
         "report",
         source=source,
         version=symlife.__version__,
         model=fit.model,
-        paragraphs=summary.sentences(fit, ranking, lives),
+        paragraphs=summary.sentences(fit, ranking, lives, is_chosen=ranking is result),
         lives=lives,
-        level=f"{100 * level:g}%",
-        bounds=_BOUNDS[method],
-        warnings=fit.warnings + (ranking.warnings if ranking and ranking[0] is fit else []),
-        method=pages.METHODS[fit.method],
-        estimates=_estimates(parameters, lives),
+        card_bounds=confidence.percent + (" bounds" if confidence.side == "both" else " bound"),
+        allowance=allowance(result),
+        warnings=answer.warnings,
+        fitting=_fitting(answer),
+        estimates=_estimates(pages.parameter_table(fit, answer.parameters), lives),
         scores=pages.scores(fit),
-        pictures=_pictures(result, level, "auto" if method == "likelihood" else method),
+        sections=[_drawn(section) for section in sections],
         ranking=ranking and pages.ranking_table(ranking, fit),
         ranking_note=_ranking_note(fit, ranking),
         unfitted=ranking.failures if ranking else {},
-        counts=_count_table(fit.data),
-        notes=[notes] if isinstance(notes, str) else notes,
-        rows=_row_tables(fit.data),
-        rows_note=_rows_note(fit.data),
+        counts=report_data.count_table(fit.data),
+        notes=notes,
+        rows=report_data.row_tables(fit.data),
+        rows_note=report_data.rows_note(fit.data),
         mathematics=_mathematics(fit),
     )
-    write_atomically(path, page)
 
 
-def _lives(fit: Fit, level: float, method: str) -> list[Life]:
-    ends = [*np.transpose(fit.life_bounds([0.9, 0.5], level, method))]
-    ends.append(fit.mttf_bounds(level, method))
-    estimates = pages.lives(fit.distribution).items()
-    return [Life(*named, *map(float, pair)) for named, pair in zip(estimates, ends, strict=True)]
+def _fitting(answer: Answer) -> str:
+    confidence = answer.confidence
+    sides = "two-sided" if confidence.side == "both" else f"one-sided {confidence.side}"
+    text = (
+        f"Fitted by {METHODS[answer.fit.method]}, with {sides} {confidence.percent} "
+        f"{_BOUNDS[confidence.method]} bounds."
+    )
+    if confidence.method == "bootstrap":
+        text += (
+            f" They rest on {confidence.resamples:,} resamples, from the seed {confidence.seed}."
+        )
+    if isinstance(answer.result, Comparison) and len(answer.result) > 1:
+        text += (
+            " Those on the parameters take this model as given. Those on the lives allow for the "
+            "choice of model."
+        )
+    return text
 
 
 def _estimates(parameters: Table, lives: list[Life]) -> Table:
@@ -129,16 +149,30 @@ def _ranking_note(fit: Fit, ranking: Comparison | None) -> str:
     return note if fit in ranking else f"{note} The report's own fit is not among these."
 
 
-def _pictures(result: Fit | Comparison, level: float, bounds: str) -> list[_Picture]:
+def _drawn(section: Section) -> dict[str, object]:
+    blocks = [
+        {"text": block}
+        if isinstance(block, str)
+        else {"table": block}
+        if isinstance(block, Table)
+        else {"pictures": list(map(_picture, block))}
+        for block in section.blocks
+    ]
+    return section._asdict() | {"blocks": blocks}
+
+
+def _picture(panel: Panel) -> _Picture:
     """Each plot is an image of its own, so that they can stack on a narrow screen."""
-    found = []
-    for panel in panels(result, level, bounds):
+    # The page has its own look. Only the user's fonts stay, as their labels may need them.
+    fonts = {key: matplotlib.rcParams[key] for key in ("font.family", "font.sans-serif")}
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(fonts | {"svg.hashsalt": "symlife"})
         canvas = new_figure()
         canvas.set_size_inches(5.2, 3.8)
         title = panel.draw(ax=canvas.axes[0]).get_title("left")
         content = base64.b64encode(rendered(canvas, "svg")).decode()
-        found.append(_Picture(f"data:image/svg+xml;base64,{content}", title, panel.caption))
-    return found
+    return _Picture(f"data:image/svg+xml;base64,{content}", title, panel.caption)
 
 
 def _mathematics(fit: Fit) -> Mathematics | None:
@@ -146,53 +180,3 @@ def _mathematics(fit: Fit) -> Mathematics | None:
         return typeset(fit.model)
     except ModelError:
         return None
-
-
-def _count_table(data: LifeData) -> Table:
-    if data.unit is not None:
-        counts = {"Units": int(data.unit.max()) + 1, "Repairs": data.counts["failures"]}
-    else:
-        counts = {_KINDS[kind]: count for kind, count in data.counts.items() if count}
-        counts["Units in all"] = data.n
-        if late := round(data.groups.entries.total):
-            counts["Of these, first watched when already in use"] = late
-    return Table(["Observations", "Number"], [[kind, f"{n:,}"] for kind, n in counts.items()])
-
-
-def _row_tables(data: LifeData) -> list[Table]:
-    """The first rows, in blocks that sit side by side."""
-    shown = slice(_MOST_ROWS)
-    events = [
-        _event(lower, upper, data.unit is not None)
-        for lower, upper in zip(data.lower[shown], data.upper[shown], strict=True)
-    ]
-    columns = {"Event": [x[0] for x in events], "Age": [x[1] for x in events]}
-    if data.unit is not None:
-        columns["Unit"] = [str(number + 1) for number in data.unit[shown]]
-    elif data.groups.entries.time.size:
-        columns["Entry"] = [_as_read(age) for age in data.entry[shown]]
-    if (data.count != 1).any():
-        columns["Count"] = [f"{count:,.0f}" for count in data.count[shown]]
-    rows = list(zip(*columns.values(), strict=True))
-    starts = range(0, len(rows), _ROWS_A_BLOCK)
-    return [Table(list(columns), rows[start : start + _ROWS_A_BLOCK]) for start in starts]
-
-
-def _event(lower: float, upper: float, is_repaired: bool) -> tuple[str, str]:
-    if upper == math.inf:
-        return "Log ends" if is_repaired else "Suspended", _as_read(lower)
-    if lower == upper:
-        return "Repaired" if is_repaired else "Failed", _as_read(lower)
-    since = "by" if lower in (0, -math.inf) else f"{_as_read(lower)} to"
-    return "Failed", f"{since} {_as_read(upper)}"
-
-
-def _as_read(age: float) -> str:
-    return f"{age:.10g}"
-
-
-def _rows_note(data: LifeData) -> str:
-    note = f"All {len(data):,} rows."
-    if len(data) > _MOST_ROWS:
-        note = f"The first {_MOST_ROWS} of {len(data):,} rows. The analysis uses them all."
-    return note + ("" if data.unit is None else " Units are numbered from 1, not by their names.")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symlife.answer import passed_over
 from symlife.fitter.comparison import Comparison, listed
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.nonparametric.product_limit import first_entry, last_age
@@ -28,6 +29,7 @@ class Life(NamedTuple):
     estimate: float
     low: float
     high: float
+    side: str = "both"
 
     @property
     def bounds_text(self) -> str:
@@ -35,9 +37,9 @@ class Life(NamedTuple):
             return "not found"
         if self.low == self.high:
             return "also infinite" if math.isinf(self.low) else "none, as nothing was estimated"
-        if self.high == math.inf:
+        if self.high == math.inf or self.side == "lower":
             return f"{figure(self.low, 3)} or more"
-        if self.low == -math.inf:
+        if self.low == -math.inf or self.side == "upper":
             return f"{figure(self.high, 3)} or less"
         return f"{self._told_apart(self.low)} to {self._told_apart(self.high)}"
 
@@ -53,10 +55,12 @@ class Life(NamedTuple):
         return figure(value, max(3, math.ceil(math.log10(abs(value) / width)) + 2))
 
 
-def sentences(fit: Fit, ranking: Comparison | None, lives: list[Life]) -> list[list[str]]:
+def sentences(
+    fit: Fit, ranking: Comparison | None, lives: list[Life], is_chosen: bool = False
+) -> list[list[str]]:
     """Paragraphs: which model and how it stands, then what it says."""
     return [
-        [_sample(fit.data), *_standing(fit, ranking)],
+        [_sample(fit.data), *_standing(fit, ranking, is_chosen)],
         [*_prediction(fit, *lives[:2]), *_trend(fit), *_cautions(fit, *lives)],
     ]
 
@@ -70,7 +74,7 @@ def _sample(data: LifeData) -> str:
     return f"The data cover {units}, of which {data.n - survivors:,} failed."
 
 
-def _standing(fit: Fit, ranking: Comparison | None) -> list[str]:
+def _standing(fit: Fit, ranking: Comparison | None, is_chosen: bool) -> list[str]:
     title = fit.model.title
     used = f"This report uses the {title} model."
     if ranking is None or (len(ranking) == 1 and ranking[0] is fit):
@@ -79,6 +83,8 @@ def _standing(fit: Fit, ranking: Comparison | None) -> list[str]:
     rivals = [name for name in ranking.too_close if name != fit.model.name]
     if ranking[0] is fit:
         found = [f"{tried}, the {title} model describes them best."]
+    elif is_chosen:
+        found = [used, passed_over(ranking)]
     elif fit in ranking and fit.model.name not in ranking.too_close:
         criterion = CRITERIA[ranking.criterion]
         return [used, f"{tried}, the {leader.title} model does clearly better by {criterion}."]

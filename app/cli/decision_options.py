@@ -7,13 +7,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
-from symlife.cli.data_options import add_data_options, protect_data, read_data
+from symlife.answer import allowance
+from symlife.cli.data_options import add_data_options, read_data
 from symlife.cli.model_options import add_model_options, chosen_model, values
-from symlife.cli.output import paragraph, print_json, print_warnings
+from symlife.cli.output import check_outputs, print_json, print_warnings
 from symlife.errors import DataError, ModelError
+from symlife.formatting import paragraph
 
 if TYPE_CHECKING:
     from symlife import Comparison, Fit, Model
+    from symlife.analysis.estimates import Estimate, Life
     from symlife.fitter.models.distribution import ModelDistribution
 
 
@@ -26,26 +29,50 @@ class Source(NamedTuple):
     notes: Sequence[str] = ()
 
     @property
+    def estimate(self) -> Estimate | None:
+        """What gives the bounds. A ranking's allow for the choice of model."""
+        return self.ranking or self.fit
+
+    @property
+    def life(self) -> Life:
+        return self.estimate or self.distribution
+
+    @property
     def warnings(self) -> list[str]:
         return [text for x in (self.fit, self.ranking) if x is not None for text in x.warnings]
+
+    @property
+    def allowance(self) -> list[str]:
+        """A paragraph on what the bounds allow for, if there are any."""
+        return [] if self.estimate is None else [paragraph(allowance(self.estimate))]
+
+    def level(self, asked: float | None) -> float:
+        if asked is not None and self.estimate is None:
+            raise DataError("--level is for bounds, and a life given by --param has none.")
+        return 0.95 if asked is None else asked
 
     def record(self) -> dict[str, Any]:
         found = {"model": self.distribution.model.name, "params": self.distribution.params}
         if self.fit is None:
             return found
-        return found | {
-            "loglik": self.fit.loglik,
-            "data": self.fit.data.counts,
-            "notes": self.notes,
-        }
+        found |= {"loglik": self.fit.loglik, "data": self.fit.data.counts, "notes": self.notes}
+        found["allowance"] = allowance(self.estimate)
+        if self.ranking is not None:
+            found["chosen"] = self.fit.model.name
+            found["rivals"] = [fit.model.name for fit in self.ranking.rivals]
+        return found
 
     def describe(self, title: str = "Model") -> str:
         if self.fit is None:
             life = self.distribution
             return f"{title}: {life if life.params else life.model.formula}"
-        how = "fitted" if self.ranking is None else f"the best of {len(self.ranking)} by AICc"
+        how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
         lines = [f"Data: {self.fit.data.describe()}", *self.notes]
         return "\n".join(map(paragraph, [*lines, f"{title}: {self.distribution}, {how}"]))
+
+
+def add_level(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--level", type=float, help="the bounds' confidence (default 0.95)")
 
 
 def add_life_options(parser: argparse.ArgumentParser) -> None:
@@ -87,6 +114,7 @@ def source(
 ) -> Source:
     """`flags` are how the command spells the model, its parameters and the file."""
     model_flag, param_flag, file_flag = flags
+    check_outputs([file], args.plot)
     if file is None:
         if model is None or (model.parameters and not params):
             raise ModelError(
@@ -96,17 +124,17 @@ def source(
         return Source(model(**params))
     if params:
         raise DataError(f"Give {param_flag} or {file_flag} to fit, not both.")
-    if args.plot:
-        protect_data(file, args.plot)
     data, notes = read_data(file, args)
     if model is None:
         ranking = symlife.compare(data)
-        return Source(ranking[0].distribution, ranking[0], ranking, notes)
+        return Source(ranking.distribution, ranking.chosen, ranking, notes)
     fit = symlife.fit(model, data, fixed=fixed)
     return Source(fit.distribution, fit, None, notes)
 
 
-def add_numbers(group: Any, flag: str, metavar: str, purpose: str, required: bool = False) -> None:
+def add_numbers(
+    group: argparse._ActionsContainer, flag: str, metavar: str, purpose: str, required: bool = False
+) -> None:
     """An option that takes a number, and may be repeated."""
     group.add_argument(
         flag,
@@ -133,13 +161,10 @@ def report(
 ) -> None:
     """Save the picture, whose `panels` each take an `ax`, then print the record or the text."""
     if args.plot:
-        from symlife.plot.saving import new_figure, save
+        from symlife.plot.panels import side_by_side
+        from symlife.plot.saving import save
 
-        columns = min(len(panels), 2)
-        figure = new_figure(columns, len(panels) // columns)
-        for draw, ax in zip(panels, figure.axes, strict=True):
-            draw(ax=ax)
-        save(figure, args.plot)
+        save(side_by_side(panels), args.plot)
     if args.json:
         print_json({**record, "warnings": warnings})
     else:

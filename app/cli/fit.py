@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import symlife
+from symlife.answer import Answer, allowance
 from symlife.cli import fit_output
-from symlife.cli.data_options import add_data_options, protect_data, read_data, read_data_groups
+from symlife.cli.data_options import add_data_options, read_data, read_data_groups
 from symlife.cli.model_options import (
     add_model_options,
     as_number,
@@ -18,11 +19,14 @@ from symlife.cli.model_options import (
     settings,
     values,
 )
-from symlife.cli.output import print_json, print_warnings
+from symlife.cli.output import check_outputs, print_json, print_warnings
+from symlife.confidence import Confidence
 from symlife.errors import DataError
+from symlife.files import write_atomically
+from symlife.fitter.comparison import Comparison
 
 if TYPE_CHECKING:
-    from symlife import Comparison, Fit, LifeData, Model
+    from symlife import LifeData, Model
 
 EXAMPLES = [
     "symlife fit returns.xlsx --report returns.html",
@@ -55,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("ranking")
     group.add_argument(
-        "--criterion", choices=("aicc", "aic", "bic", "r_nl", "rmse"), default="aicc"
+        "--criterion", choices=("aicc", "aic", "bic", "r_nl", "rmse"), help="default: aicc"
     )
     group.add_argument(
         "--include", action="append", default=[], metavar="NAME", help="a further model, or all"
@@ -73,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--test", action="store_true", help="test the fit, also against a simpler model inside it"
     )
     group.add_argument("--resamples", type=int, metavar="N", help="for the bootstrap and --test")
-    group.add_argument("--seed", type=int, default=0, help="for the bootstrap and --test")
+    group.add_argument("--seed", type=int, help="for the bootstrap and --test")
 
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print JSON instead of tables")
@@ -91,18 +95,23 @@ def run(args: argparse.Namespace) -> int:
     data, notes = read_data(args.file, args)
     fit_output.print_data(args, data.describe(), notes)
     result = _ranking(args, data) if model is None else symlife.fit(model, data, **_options(args))
-    fits = list(result) if isinstance(result, Sequence) else [result]
-    best = fit_output.record(fits[0], _bounds(args), lives=True)
+    answer = Answer(result, _confidence(args))
+    tested = {}
     if args.test:
-        best["tests"] = fit_output.tests(fits[0], seed=args.seed, **_resamples(args))
-    if isinstance(result, Sequence):
-        fit_output.print_ranking(result, best, args.json)
+        # In JSON the leader of a ranking has its tests too.
+        fits = {answer.fit, result[0]} if args.json and model is None else {answer.fit}
+        tested = {x.model.name: {"tests": fit_output.tests(x, **_resampling(args))} for x in fits}
+    own = tested.get(answer.fit.model.name, {})
+    if isinstance(result, Comparison) and args.json:
+        print_json(fit_output.ranking_record(answer, result, tested))
     elif args.json:
-        print_json(best)
+        print_json(fit_output.record(answer, lives=True) | own)
     else:
-        fit_output.print_fit(best)
-    print_warnings([*best["warnings"], *best.get("tests", {}).get("warnings", ())])
-    _write_files(args, result, notes)
+        if isinstance(result, Comparison):
+            fit_output.print_ranking(result)
+        fit_output.print_fit(fit_output.record(answer, lives=True) | own, allowance(result))
+    print_warnings([*answer.warnings, *own.get("tests", {}).get("warnings", ())])
+    _write_files(args, answer, notes)
     return 0
 
 
@@ -114,14 +123,13 @@ def _check(args: argparse.Namespace, model: Model | None) -> None:
             "--by, --method, --fix, --start, --search and the bins are for one model. Name it, as "
             "in --model weibull."
         )
-    if model is not None and (args.include or args.criterion != "aicc"):
+    if model is not None and (args.include or args.criterion):
         raise DataError("--include and --criterion are for a ranking, so name no model with them.")
     if args.by is not None and (args.plot or args.report or args.test):
         raise DataError("--plot, --report and --test are for one data set, not for --by.")
-    for output in filter(None, (args.plot, args.report)):
-        if not Path(output).parent.is_dir():
-            raise DataError(f"Cannot write {output}: there is no folder {Path(output).parent}.")
-        protect_data(args.file, output)
+    if _resampling(args) and not (args.test or _confidence(args).method == "bootstrap"):
+        raise DataError("--seed and --resamples are for --bounds bootstrap and for --test.")
+    check_outputs([args.file], args.plot, args.report)
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -138,19 +146,19 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _resamples(args: argparse.Namespace) -> dict[str, int]:
-    return {} if args.resamples is None else {"resamples": args.resamples}
+def _resampling(args: argparse.Namespace) -> dict[str, int]:
+    given = {"seed": args.seed, "resamples": args.resamples}
+    return {name: value for name, value in given.items() if value is not None}
 
 
-def _bounds(args: argparse.Namespace) -> dict[str, Any]:
+def _confidence(args: argparse.Namespace) -> Confidence:
     usual = "bootstrap" if args.method != "mle" else "likelihood" if args.by is None else "wald"
-    asked = {"level": args.level, "method": args.bounds or usual, "side": args.side}
-    return asked | {"seed": args.seed} | _resamples(args)
+    return Confidence(args.level, args.bounds or usual, args.side, **_resampling(args))
 
 
 def _ranking(args: argparse.Namespace, data: LifeData) -> Comparison:
     names = [name.strip() for text in args.include for name in text.split(",")]
-    return symlife.compare(data, criterion=args.criterion, include=names)
+    return symlife.compare(data, criterion=args.criterion or "aicc", include=names)
 
 
 def _fit_groups(args: argparse.Namespace, model: Model) -> int:
@@ -161,7 +169,7 @@ def _fit_groups(args: argparse.Namespace, model: Model) -> int:
     totals = ", ".join(f"{sum(x[kind] for x in counts)} {kind}" for kind in counts[0])
     fit_output.print_data(args, f"{len(groups)} groups with {totals}".replace("_", "-"), notes)
     rows = symlife.fit_groups(model, groups, **_options(args))
-    tasks = [(row, groups[row.group], _bounds(args)) for row in rows]
+    tasks = [(row, groups[row.group], _confidence(args)) for row in rows]
     records = run_all(fit_output.group_record, tasks, None, "bounds")
     if args.json:
         print_json({"model": model.name, "by": args.by, "groups": records})
@@ -170,15 +178,14 @@ def _fit_groups(args: argparse.Namespace, model: Model) -> int:
     return 0 if any(row.fit for row in rows) else 1
 
 
-def _write_files(args: argparse.Namespace, result: Fit | Comparison, notes: Sequence[str]) -> None:
+def _write_files(args: argparse.Namespace, answer: Answer, notes: Sequence[str]) -> None:
     if args.plot:
-        from symlife.plot import overview
+        from symlife.plot.panels import panels, side_by_side
         from symlife.plot.saving import save
 
-        save(overview(result), args.plot)
+        save(side_by_side([x.draw for x in panels(answer.result, answer.confidence)]), args.plot)
     if args.report:
+        from symlife.report import page
+
         source = "standard input" if args.file == "-" else Path(args.file).name
-        method = _bounds(args)["method"]
-        symlife.write_report(
-            result, args.report, source=source, notes=notes, level=args.level, bounds=method
-        )
+        write_atomically(args.report, page(answer, source, notes))

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import symlife
-from symlife.cli.output import paragraph, print_json, print_warnings
-from symlife.formatting import loglik, number, table
+from symlife.answer import METHODS, Answer, passed_over
+from symlife.cli.output import print_warnings
+from symlife.confidence import Confidence
+from symlife.formatting import loglik, number, paragraph, table
 
 if TYPE_CHECKING:
     from symlife import Comparison, Fit, LifeData
@@ -18,12 +20,6 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 
-_METHODS = {
-    "mle": "maximum likelihood",
-    "rrx": "rank regression, x on y",
-    "rry": "rank regression, y on x",
-    "lsq": "least squares on the binned density",
-}
 _LIVES = {"b10": "B10 life", "median": "median", "mttf": "MTTF"}
 _TESTS = {
     "kolmogorov_smirnov": "Kolmogorov-Smirnov",
@@ -33,18 +29,17 @@ _TESTS = {
 }
 
 
-def record(fit: Fit, bounds: Mapping[str, Any], lives: bool = False) -> Record:
-    """`bounds` holds the options of `Fit.bounds`."""
-    life = fit.distribution
+def record(answer: Answer, lives: bool = False) -> Record:
+    fit = answer.fit
     found = {
         "model": fit.model.name,
         "method": fit.method,
         "params": fit.params,
         "se": fit.se,
-        "bounds": fit.bounds(**bounds),
-        "confidence": {key: bounds[key] for key in ("level", "method", "side")},
+        "bounds": answer.parameters,
+        "confidence": answer.confidence.record(),
         "fixed": list(fit.fixed),
-        "derived": life.derived,
+        "derived": fit.distribution.derived,
         "loglik": fit.loglik,
         "aic": fit.aic,
         "aicc": fit.aicc,
@@ -52,17 +47,40 @@ def record(fit: Fit, bounds: Mapping[str, Any], lives: bool = False) -> Record:
         "warnings": fit.warnings,
         "data": fit.data.counts,
     }
-    if lives:
-        found["life"] = {
-            "b10": {"estimate": life.isf(0.9), "bounds": fit.life_bounds(0.9, **bounds)},
-            "median": {"estimate": life.median(), "bounds": fit.life_bounds(0.5, **bounds)},
-            "mttf": {"estimate": life.mttf(), "bounds": fit.mttf_bounds(**bounds)},
-        }
-    return found
+    return found | {"life": _lives(answer)} if lives else found
 
 
-def group_record(row: GroupFit, data: LifeData, bounds: Mapping[str, Any]) -> Record:
-    fitted = {"data": data.counts} if row.fit is None else record(row.fit, bounds)
+def _lives(answer: Answer) -> Record:
+    return {
+        key: {"estimate": x.estimate, "bounds": (x.low, x.high)} for key, x in answer.lives.items()
+    }
+
+
+def ranking_record(answer: Answer, ranking: Comparison, tested: Record) -> Record:
+    """The leader and the chosen fit have their own bounds in full. The others' are Wald's."""
+    quick = answer.confidence._replace(method="wald")
+    fits = []
+    for row, fit in zip(ranking.rows(), ranking, strict=True):
+        is_full = fit is ranking[0] or fit is ranking.chosen
+        own = record(Answer(fit, answer.confidence if is_full else quick), lives=is_full)
+        fits.append(row | own | tested.get(fit.model.name, {}))
+    return {
+        "chosen": ranking.chosen.model.name,
+        "life": _lives(answer),
+        "confidence": answer.confidence.record(),
+        "allowance": ranking.allowance,
+        "rivals": [fit.model.name for fit in ranking.rivals],
+        "fits": fits,
+        "criterion": ranking.criterion,
+        "too_close": ranking.too_close,
+        "not_fitted": ranking.failures,
+        "warnings": ranking.warnings,
+        "data": ranking.data.counts,
+    }
+
+
+def group_record(row: GroupFit, data: LifeData, confidence: Confidence) -> Record:
+    fitted = {"data": data.counts} if row.fit is None else record(Answer(row.fit, confidence))
     return {"group": row.group, "error": row.error} | fitted
 
 
@@ -85,9 +103,9 @@ def print_data(args: argparse.Namespace, counts: str, notes: Sequence[str]) -> N
     print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
 
 
-def print_fit(fit: Record) -> None:
+def print_fit(fit: Record, allowance: str) -> None:
     confidence = fit["confidence"]
-    print(f"{fit['model']}, by {_METHODS[fit['method']]}\n")
+    print(f"{fit['model']}, by {METHODS[fit['method']]}\n")
     rows = [
         (name, value, "fixed", "", "")
         if name in fit["fixed"]
@@ -99,6 +117,7 @@ def print_fit(fit: Record) -> None:
     print(table(("", "estimate", "std. error", "lower", "upper"), rows))
     sides = "two-sided" if confidence["side"] == "both" else "one-sided"
     print(f"\nBounds: {100 * confidence['level']:g}% {sides}, {confidence['method']}")
+    print(paragraph(allowance))
     print(f"Log-likelihood {loglik(fit['loglik'])}, AICc {fit['aicc']:.3f}, BIC {fit['bic']:.3f}")
     if "tests" in fit:
         _print_tests(fit["tests"])
@@ -119,29 +138,19 @@ def _print_tests(found: Record) -> None:
     print(f"R_NL {number(found['r_nl'], 4)}, density RMSE {number(found['rmse'], 4)}")
 
 
-def print_ranking(ranking: Comparison, best: Record, as_json: bool) -> None:
-    """`best` is the leader's full record. In JSON the others carry Wald bounds, which are quick."""
-    rows = ranking.rows()
-    if as_json:
-        quick = best["confidence"] | {"method": "wald"}
-        records = [best, *(record(fit, quick) for fit in ranking[1:])]
-        fits = [row | fit for row, fit in zip(rows, records, strict=True)]
-        summary: Record = {"criterion": ranking.criterion, "too_close": ranking.too_close}
-        summary |= {"not_fitted": ranking.failures, "warnings": ranking.warnings}
-        print_json({"fits": fits, **summary, "data": best["data"]})
-    else:
-        header = ("model", "log-likelihood", "AICc", "BIC", "behind", "R_NL", "RMSE")
-        lines = [
-            (x["model"], *(f"{x[key]:.3f}" for key in ("loglik", "aicc", "bic")))
-            + (number(x["delta"], 3), f"{x['r_nl']:.4f}".replace("nan", "-"), number(x["rmse"], 3))
-            for x in rows
-        ]
-        print(f"Ranked by {ranking.criterion}, best first\n", table(header, lines), "", sep="\n")
-        for name, reason in ranking.failures.items():
-            print(paragraph(f"Not fitted: {name}. {reason}"))
-        print("\n" * bool(ranking.failures), end="")
-        print_fit(best)
-    print_warnings(ranking.warnings)
+def print_ranking(ranking: Comparison) -> None:
+    header = ("model", "log-likelihood", "AICc", "BIC", "behind", "R_NL", "RMSE", "B10 life")
+    lines = [
+        (x["model"], *(f"{x[key]:.3f}" for key in ("loglik", "aicc", "bic")))
+        + (number(x["delta"], 3), f"{x['r_nl']:.4f}".replace("nan", "-"), number(x["rmse"], 3))
+        + (number(fit.distribution.isf(0.9), 4),)
+        for x, fit in zip(ranking.rows(), ranking, strict=True)
+    ]
+    print(f"Ranked by {ranking.criterion}, best first\n", table(header, lines), "", sep="\n")
+    for name, reason in ranking.failures.items():
+        print(paragraph(f"Not fitted: {name}. {reason}"))
+    print("\n" * bool(ranking.failures), end="")
+    print(paragraph(f"Chosen: {ranking.chosen.model.name}. {passed_over(ranking)}"), end="\n\n")
 
 
 def print_groups(records: Sequence[Record], column: str, parameters: Sequence[str]) -> None:

@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import symlife
+from symlife.analysis.arguments import numbers
+from symlife.analysis.estimates import close_rivals, dissent
 from symlife.cli.decision_options import (
     Source,
     add_numbers,
@@ -27,6 +30,8 @@ EXAMPLES = [
     "--at 100",
 ]
 _SIDES = ("load", "strength")
+_APART = 2.0
+"""A rival objects to a chance of failure that is off its own by this factor."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,8 +75,6 @@ def run(args: argparse.Namespace) -> None:
         lambda ax: symlife.plot.interference(part, filter(None, counts), ax=ax)
     ]
     if args.rate is not None:
-        from symlife.analysis.arguments import numbers
-
         life, times = part.life(args.rate), numbers(args.at, "--at")
         curves = list(zip(times, life.sf(times), life.cdf(times), life.hazard(times), strict=True))
         b10 = float(life.isf(0.9))
@@ -86,7 +89,30 @@ def run(args: argparse.Namespace) -> None:
         last = max(args.at, default=0.0) or b10
         span = (0.0, last) if math.isfinite(last) else None
         panels.append(lambda ax: symlife.plot.hazard(life, span=span, ax=ax))
-    report(args, record, text, [*load.warnings, *strength.warnings], panels)
+    warnings = [*load.warnings, *strength.warnings]
+    if load.fit or strength.fit:
+        text.append("These figures take the fitted distributions as known, and have no bounds.")
+        warnings += _dissent(load, strength, args.stress, max(counts))
+    report(args, record, text, warnings, panels)
+
+
+def _dissent(load: Source, strength: Source, stress: str | None, count: float) -> list[str]:
+    """The chance of failure lies in the tails, where models that fit alike may differ widely."""
+
+    def chance(**changed: symlife.Distribution) -> float:
+        given = {"load": load.distribution, "strength": strength.distribution} | changed
+        return symlife.LoadStrength(**given, stress=stress).failure_probability(count)
+
+    own, warnings = chance(), []
+
+    def objection(side: str, rival: symlife.Distribution) -> str | None:
+        other = chance(**{side: rival})
+        return None if own / _APART <= other <= own * _APART else number(other, 3)
+
+    for side, found in zip(_SIDES, (load, strength), strict=True):
+        question = f"the chance of failure, if they are taken for the {side}"
+        warnings.extend(dissent(close_rivals(found.life), question, partial(objection, side)))
+    return warnings
 
 
 def _source(args: argparse.Namespace, side: str) -> Source:

@@ -3,7 +3,8 @@
 import argparse
 
 import symlife
-from symlife.cli.output import paragraph, print_json
+from symlife.cli.output import print_json
+from symlife.formatting import paragraph
 
 EXAMPLES = ["symlife models"]
 

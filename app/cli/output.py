@@ -3,11 +3,29 @@
 import json
 import math
 import sys
-import textwrap
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
-WIDTH = 100
+from symlife.errors import DataError
+from symlife.formatting import WIDTH as WIDTH
+from symlife.formatting import paragraph
+
+
+def check_outputs(inputs: Iterable[str | None], plot: str | None, *others: str | None) -> None:
+    """Refuse, before any long work, a file that cannot be written or would destroy another."""
+    taken = {Path(x).resolve(): "the data" for x in inputs if x}
+    for output in filter(None, (plot, *others)):
+        path = Path(output)
+        if not path.parent.is_dir():
+            raise DataError(f"Cannot write {output}: there is no folder {path.parent}.")
+        if victim := taken.get(path.resolve()):
+            raise DataError(f"Writing {output} would destroy {victim}. Choose another name.")
+        taken[path.resolve()] = "another output"
+    if plot:
+        from symlife.plot.saving import format_of
+
+        format_of(plot)
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -25,10 +43,6 @@ def _strict(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value
-
-
-def paragraph(text: str, indent: str = "") -> str:
-    return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=indent + "  ")
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -3,10 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
-from symlife.cli.decision_options import add_life_options, add_numbers, life_source, records, report
+from symlife.analysis.arguments import amount
+from symlife.analysis.estimates import usual_bounds
+from symlife.cli.decision_options import (
+    Source,
+    add_level,
+    add_life_options,
+    add_numbers,
+    life_source,
+    records,
+    report,
+)
 from symlife.errors import DataError
 from symlife.formatting import number, table
 
@@ -41,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--daily-use", type=float, metavar="HOURS", help="the use a day, to give periods in days"
     )
     add_numbers(group, "--at", "AGE", "an age by which to count the repairs")
+    add_level(group)
     group = parser.add_argument_group(
         "the optimal warranty", "It needs the first six. A FILE is fitted by sectional_weibull."
     )
@@ -53,8 +65,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from symlife.analysis.arguments import amount
-
     terms = {name: getattr(args, name) for name in _TERMS}
     missing = ", ".join(_flag(name) for name, value in terms.items() if value is None)
     is_asked = args.plot or any(
@@ -62,6 +72,8 @@ def run(args: argparse.Namespace) -> None:
     )
     if args.daily_use is not None:
         amount(args.daily_use, "--daily-use", positive=True)
+    if args.level is not None and not args.at:
+        raise DataError("--level is for the bounds on the repairs by an age, so it needs --at.")
     source = life_source(args, usual="sectional_weibull")
     life = source.distribution
     if missing and (is_asked or not (life.change_points or args.at)):
@@ -70,9 +82,9 @@ def run(args: argparse.Namespace) -> None:
     if life.change_points:
         sections.append(_early_failures(life, args.daily_use))
     if args.at:
-        sections.append(_repairs(life, args.at, args.repair_cost))
+        sections.append(_repairs(source, args.at, args.repair_cost, source.level(args.level)))
     if not missing:
-        best = symlife.optimal_warranty(life, **terms, earliest=args.earliest)
+        best = symlife.optimal_warranty(source.life, **terms, earliest=args.earliest)
         sections.append(_optimum(best, args.daily_use))
         panels.append(lambda ax: symlife.plot.warranty(best, ax=ax))
     record = source.record() | {key: x for part in sections for key, x in part.record.items()}
@@ -101,14 +113,22 @@ def _early_failures(life: Distribution, daily_use: float | None) -> _Section:
     return _Section({"early_failures": record}, text, early.warnings)
 
 
-def _repairs(life: Distribution, ages: list[float], repair_cost: float | None) -> _Section:
-    repairs = symlife.expected_repairs(life, ages, repair_cost=repair_cost or 0.0)
-    columns = {"age": ages, "count": repairs.count}
+def _repairs(
+    source: Source, ages: list[float], repair_cost: float | None, level: float
+) -> _Section:
+    repairs = symlife.expected_repairs(source.life, ages, repair_cost=repair_cost or 0.0)
+    columns, header = {"age": ages, "count": repairs.count}, ["By age", "Expected repairs"]
+    if (estimate := source.estimate) is not None:
+        survival = estimate.reliability_bounds(ages, level, usual_bounds(estimate))
+        for key, chances in zip(("lower", "upper"), reversed(survival), strict=True):
+            columns[key] = [abs(math.log(r)) if r else math.inf for r in chances]
+        header += [f"{100 * level:g}% lower", "upper"]
     if repair_cost is not None:
         columns["cost"] = repairs.cost
+        header.append("Their cost")
     rows = list(zip(*columns.values(), strict=True))
-    header = ["By age", "Expected repairs", "Their cost"][: len(columns)]
-    return _Section({"expected_repairs": records(columns, rows)}, table(header, rows, 0))
+    text = "\n\n".join([table(header, rows, 0), *source.allowance])
+    return _Section({"expected_repairs": records(columns, rows)}, text, repairs.warnings)
 
 
 def _optimum(best: Warranty, daily_use: float | None) -> _Section:

@@ -3,9 +3,9 @@
 import argparse
 
 from symlife.cli.data_options import add_data_options, read_data
-from symlife.cli.output import paragraph, print_json, print_warnings
+from symlife.cli.output import print_json, print_warnings
 from symlife.errors import DataError
-from symlife.formatting import number, table
+from symlife.formatting import number, paragraph, table
 
 EXAMPLES = [
     "symlife weibayes bench_test.csv --shape 2",

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.typing import ColorType
 from scipy.interpolate import PchipInterpolator
 
+from symlife.confidence import Confidence
+from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
@@ -20,7 +22,6 @@ _HIGHEST = 300.0
 """Past this cumulative hazard, a bound on R may underflow."""
 _FAR = 40.0
 """A bound this far from the estimate in log H is off any plot."""
-_NAMES = {"wald": "Wald"}
 
 
 class Band(NamedTuple):
@@ -32,10 +33,13 @@ class Band(NamedTuple):
     label: str
 
 
-def band(fit: Fit | None, ages: Array, origin: float, level: float, how: str | None) -> Band | None:
+def band(
+    fit: Fit | Comparison | None, ages: Array, origin: float, asked: Confidence | None
+) -> Band | None:
     """Each bound is a search, so a few are found and their gap to the fit is interpolated."""
-    if fit is None or (method := _method(fit, how)) is None:
+    if fit is None or asked is None or (method := _method(fit, asked.method)) is None:
         return None
+    asked = asked._replace(method=method)
     ages = ages[:: max(ages.size // _POINTS, 1)]
     fitted = hazard_since(fit.distribution, ages, origin)
     usable = (fitted > 1e-13) & (fitted < _HIGHEST)
@@ -47,21 +51,34 @@ def band(fit: Fit | None, ages: Array, origin: float, level: float, how: str | N
     nodes = np.r_[along.searchsorted(np.linspace(0, along[-1], _NODES)), knees]
     nodes = np.unique(nodes.clip(max=ages.size - 1))
     age = origin if np.isfinite(origin) else None
-    worst, best = fit.reliability_bounds(ages[nodes], level, method, age=age)
+    worst, best = fit.reliability_bounds(ages[nodes], age=age, **asked.options)
     with np.errstate(all="ignore"):
         offsets = (np.log(-np.log([best, worst])) - height[nodes]).clip(-_FAR, _FAR)
+    if asked.side != "both":
+        offsets[0 if asked.side == "lower" else 1] = 0.0  # shaded from the bound to the curve
     known = ~np.isnan(offsets).any(axis=0)
     if known.sum() < 2:
         return None
     between = PchipInterpolator(along[nodes][known], offsets[:, known], axis=1, extrapolate=False)
     low, high = np.exp(height + between(along))
-    return Band(ages, low, high, f"{100 * level:g}% {_NAMES.get(method, method)} bounds")
+    return Band(ages, low, high, _label(asked, isinstance(fit, Comparison) and len(fit) > 1))
 
 
-def _method(fit: Fit, asked: str | None) -> str | None:
+def _label(asked: Confidence, is_chosen: bool) -> str:
+    kind = "bounds" if asked.side == "both" else f"{asked.side} bound on R"
+    return f"{asked.percent} {asked.method_name} {kind}" + ",\nfor any likely model" * is_chosen
+
+
+def confidence(
+    level: float, bounds: str | None, side: str, seed: int, resamples: int
+) -> Confidence | None:
+    return None if bounds is None else Confidence(level, bounds, side, seed, resamples)
+
+
+def _method(fit: Fit | Comparison, asked: str) -> str | None:
     if asked != "auto":
         return asked
-    if fit.method != "mle":
+    if isinstance(fit, Fit) and fit.method != "mle":
         return None
     failures = fit.data.n - fit.data.counts["right_censored"]
     # With so many failures the two agree, and Wald's need no further pass over the rows.

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.models.distribution import Distribution, ModelDistribution
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
@@ -27,15 +28,19 @@ _LEGEND_ROW = 0.06
 
 def reliability(
     subjects: Subjects,
-    data: Any = None,
+    data: LifeData | ArrayLike | None = None,
     *,
     ax: Axes | None = None,
     span: Span | None = None,
     level: float = 0.95,
     bounds: str | None = "auto",
+    side: str = "both",
+    seed: int = 0,
+    resamples: int = 1000,
 ) -> Axes:
     """R(t) with its bounds, over the Kaplan-Meier or Turnbull estimate."""
     groups = grouped(subjects, data)
+    asked = bands.confidence(level, bounds, side, seed, resamples)
     ax = style.axes_or_new(ax)
     lowest = [ax.get_ylim()[0]] if ax.has_data() else []
     view = window.chosen(ax, groups, span, None)
@@ -43,7 +48,7 @@ def reliability(
         lines = drawing.draw_curves(ax, group, view, _reliability)
         lowest += [np.nanmin(line.get_ydata()) for line in lines]
         ages = view.ages(group.origin)
-        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, level, bounds):
+        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, asked):
             colour = lines[group.lead].get_color()
             bands.shade(ax, band, np.exp(-band.high), np.exp(-band.low), colour)
             # A wide band may run off the plot, but must not flatten the data.
@@ -62,7 +67,7 @@ def reliability(
 
 def density(
     subjects: Subjects,
-    data: Any = None,
+    data: LifeData | ArrayLike | None = None,
     *,
     ax: Axes | None = None,
     span: Span | None = None,
@@ -76,7 +81,7 @@ def density(
 
 def hazard(
     subjects: Subjects,
-    data: Any = None,
+    data: LifeData | ArrayLike | None = None,
     *,
     ax: Axes | None = None,
     span: Span | None = None,
@@ -119,7 +124,7 @@ def _hazard(life: Distribution, ages: Array, origin: float) -> Array:
 
 
 def _draw_staircase(
-    ax: Axes, seen: Observed, view: Window, colour: Any, label: str | None
+    ax: Axes, seen: Observed, view: Window, colour: ColorType, label: str | None
 ) -> float:
     """Returns the lowest R in view."""
     ages, sf = seen.staircase(max(view.low, seen.origin))

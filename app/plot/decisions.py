@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
+from symlife.analysis.estimates import Life
 from symlife.analysis.load_strength import LoadStrength
 from symlife.analysis.mission import longest_mission, mission_reliability
 from symlife.analysis.replacement import Replacement
@@ -24,7 +25,7 @@ _GUIDE: dict[str, Any] = {"color": style.INK, "linewidth": 1.0, "linestyle": (0,
 
 
 def mission(
-    life: Distribution,
+    life: Life,
     ages: ArrayLike,
     duration: float,
     *,

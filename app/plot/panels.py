@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from itertools import zip_longest
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from symlife.confidence import Confidence
 from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.result import Fit
+from symlife.plot.bands import confidence
 from symlife.plot.curves import density, hazard, reliability
 from symlife.plot.probability_paper import probability
 from symlife.plot.saving import new_figure
+from symlife.section import Panel
 
 
-class Panel(NamedTuple):
-    draw: Callable[..., Axes]
-    """Takes the `ax`."""
-    caption: str
-
-
-def panels(result: Fit | Comparison, level: float, bounds: str | None) -> list[Panel]:
+def panels(result: Fit | Comparison, asked: Confidence | None) -> list[Panel]:
     if not isinstance(result, Fit | Comparison):
         raise DataError(f"Expected a fit or a comparison, not a {type(result).__name__}.")
-    on_paper = partial(probability, result, level=level, bounds=bounds)
+    options = {"method": None} if asked is None else asked.options
+    options["bounds"] = options.pop("method")
+    on_paper = partial(probability, result, **options)
     if result.data.unit is not None:
         return [
             Panel(on_paper, "The mean number of repairs that a unit has needed by each age."),
@@ -35,7 +33,7 @@ def panels(result: Fit | Comparison, level: float, bounds: str | None) -> list[P
     return [
         Panel(on_paper, "The closer the points keep to the line, the better the model fits."),
         Panel(
-            partial(reliability, result, level=level, bounds=bounds),
+            partial(reliability, result, **options),
             "The share of units that still work at each age.",
         ),
         Panel(partial(density, result), "The ages at which the failures come."),
@@ -48,11 +46,25 @@ def panels(result: Fit | Comparison, level: float, bounds: str | None) -> list[P
 
 
 def overview(
-    result: Fit | Comparison, *, level: float = 0.95, bounds: str | None = "auto"
+    result: Fit | Comparison,
+    *,
+    level: float = 0.95,
+    bounds: str | None = "auto",
+    side: str = "both",
+    seed: int = 0,
+    resamples: int = 1000,
 ) -> Figure:
     """The probability plot, R, f and h together; for a repair log, the repairs and their rate."""
-    chosen = panels(result, level, bounds)
-    figure = new_figure(2, len(chosen) // 2)
-    for panel, ax in zip(chosen, figure.axes, strict=True):
-        panel.draw(ax=ax)
+    asked = confidence(level, bounds, side, seed, resamples)
+    return side_by_side([panel.draw for panel in panels(result, asked)])
+
+
+def side_by_side(plots: Sequence[Callable[..., object]]) -> Figure:
+    """A figure of two columns. Each plot takes its `ax`."""
+    figure = new_figure(min(len(plots), 2), (len(plots) + 1) // 2)
+    for draw, ax in zip_longest(plots, figure.axes):
+        if draw is None:
+            ax.remove()
+        else:
+            draw(ax=ax)
     return figure

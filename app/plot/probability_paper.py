@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.least_squares.paper import Paper
 from symlife.fitter.least_squares.paper import paper as paper_of
 from symlife.fitter.models.distribution import ModelDistribution
@@ -26,19 +26,23 @@ _LEAST_RATIO = 15
 
 def probability(
     subjects: Subjects,
-    data: Any = None,
+    data: LifeData | ArrayLike | None = None,
     *,
     ax: Axes | None = None,
     paper: str | Model | None = None,
     span: Span | None = None,
     level: float = 0.95,
     bounds: str | None = "auto",
+    side: str = "both",
+    seed: int = 0,
+    resamples: int = 1000,
 ) -> Axes:
     """The share failed against age, on the paper of the first model or of the model `paper`.
 
     A repair log is drawn as mean repairs a unit on log-log axes, where the power law is straight.
     """
     groups = grouped(subjects, data)
+    asked = bands.confidence(level, bounds, side, seed, resamples)
     counts_repairs = all(group.seen is not None and group.seen.is_repair_log for group in groups)
     sheet = paper_of("weibull" if counts_repairs else paper or _first_model(groups))
     shown: Callable[[Array], Array] = np.positive if counts_repairs else _share
@@ -51,7 +55,7 @@ def probability(
             ax, group, view, lambda life, ages, origin: shown(hazard_since(life, ages, origin))
         )
         ages, colour = view.ages(group.origin), lines[group.lead].get_color()
-        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, level, bounds):
+        if band := bands.band(group.curves[group.lead].fit, ages, group.origin, asked):
             bands.shade(ax, band, shown(band.low), shown(band.high), colour)
         times, points = _points(group, view, sheet)
         if times.size:

@@ -4,7 +4,9 @@ import io
 import os
 from pathlib import Path
 
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from symlife.errors import DataError
 from symlife.files import write_atomically
@@ -39,10 +41,17 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
+def without_tex(drawing: Artist) -> None:
+    """A matplotlibrc may send all text to LaTeX, which would choke on a label, or run it."""
+    for text in drawing.findobj(Text):
+        text.set_usetex(False)
+
+
 def rendered(figure: Figure, kind: str) -> bytes:
     """The content of a picture file of that kind."""
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH)
+    undated = {"metadata": {"Date": None}} if kind == "svg" else {}
+    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH, **undated)
     return content.getvalue()
 
 

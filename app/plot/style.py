@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from symlife.formatting import number
-from symlife.plot.saving import PANEL_INCHES
+from symlife.plot.saving import PANEL_INCHES, without_tex
 
 INK = "#30363d"
 FILL = "#d5dae0"
@@ -117,4 +117,5 @@ def finish(ax: Axes, title: str, x_label: str, y_label: str, legend_at: str = "b
     ax.tick_params(which="both", color=_FRAME, labelsize="small")
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc=legend_at, fontsize="small", edgecolor="none", framealpha=0.85)  # type: ignore[call-overload]
+    without_tex(ax)
     return ax

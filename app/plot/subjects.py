@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
@@ -15,7 +16,7 @@ from symlife.fitter.result import Fit
 from symlife.plot.observed import Observed
 from symlife.plot.style import literal
 
-Subject = Fit | Distribution
+Subject = Fit | Comparison | Distribution
 Subjects = Subject | Iterable[Subject] | Mapping[Any, Subject]
 
 _LEADERS = 4
@@ -25,7 +26,8 @@ _LEADERS = 4
 class Curve(NamedTuple):
     label: str
     life: Distribution
-    fit: Fit | None
+    fit: Fit | Comparison | None
+    """What gives the curve its data and its bounds."""
 
     @property
     def knees(self) -> tuple[float, ...]:
@@ -52,7 +54,7 @@ class Group(NamedTuple):
         return -np.inf if self.seen is None else self.seen.origin
 
 
-def grouped(subjects: Subjects, data: Any = None) -> list[Group]:
+def grouped(subjects: Subjects, data: LifeData | ArrayLike | None = None) -> list[Group]:
     """`data`, if given, stands in for each fit's own."""
     given = None if data is None else as_life_data(data)
     groups: list[Group] = []
@@ -68,7 +70,8 @@ def grouped(subjects: Subjects, data: Any = None) -> list[Group]:
 
 def _curves(subjects: Subjects) -> list[Curve]:
     if isinstance(subjects, Comparison):
-        subjects = subjects[:_LEADERS]
+        others = [fit for fit in subjects if fit is not subjects.chosen][: _LEADERS - 1]
+        return [_curve(subjects), *map(_curve, others)]
     if isinstance(subjects, Mapping):
         curves = [_curve(x)._replace(label=literal(label)) for label, x in subjects.items()]
     elif isinstance(subjects, Iterable) and not isinstance(subjects, str):
@@ -91,6 +94,8 @@ def _needs_values(curve: Curve, labels: list[str]) -> bool:
 
 
 def _curve(subject: object) -> Curve:
+    if isinstance(subject, Comparison):
+        return _curve(subject.chosen)._replace(fit=subject)
     if isinstance(subject, Fit):
         return Curve(literal(subject.model.title), subject.distribution, subject)
     if isinstance(subject, ModelDistribution):
