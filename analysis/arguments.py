@@ -15,8 +15,8 @@ def distribution(value: object, name: str = "life") -> Distribution:
     life = getattr(value, "distribution", value)
     if not isinstance(life, Distribution):
         raise ModelError(
-            f"{name} must be a fit or a Distribution, such as "
-            f"model('weibull')(scale=1000, shape=2), not {type(value).__name__}."
+            f"{name} must be a Distribution, such as model('weibull')(scale=1000, shape=2), or "
+            f"a fit, not {type(value).__name__}."
         )
     return life
 

@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a fit never pays for SymPy, Jinja or matplotlib.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__.remove("plot")  # `import *` should not load matplotlib, or hide pyplot's `plot`
 
 
 def _notebook_view(subject: Showable) -> str:

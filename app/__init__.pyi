@@ -21,6 +21,7 @@ from .fitter.checks.goodness import against_simpler as against_simpler
 from .fitter.checks.goodness import goodness_of_fit as goodness_of_fit
 from .fitter.comparison import Comparison as Comparison
 from .fitter.comparison import compare as compare
+from .fitter.data.columns import Steps as Steps
 from .fitter.data.life_data import LifeData as LifeData
 from .fitter.estimation import fit as fit
 from .fitter.fleet import fit_groups as fit_groups

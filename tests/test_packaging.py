@@ -14,6 +14,10 @@ def test_the_wheel_works_outside_the_checkout(root, tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(site)
         assert {name.split("/")[0].split("-")[0] for name in archive.namelist()} == {"symlife"}
+    folders = ("app", "symbolic", "codegen", "generated", "fitter", "analysis")
+    wanted = [x for folder in folders for x in (source / folder).rglob("*.*") if x.suffix != ".pyc"]
+    inside = [x.relative_to(source).as_posix().removeprefix("app/") for x in wanted]
+    assert [name for name in inside if not (site / "symlife" / name).exists()] == []
 
     script = f"""
 import sys, symlife as sl

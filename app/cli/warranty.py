@@ -117,18 +117,24 @@ def _repairs(
     source: Source, ages: list[float], repair_cost: float | None, level: float
 ) -> _Section:
     repairs = symlife.expected_repairs(source.life, ages, repair_cost=repair_cost or 0.0)
-    columns, header = {"age": ages, "count": repairs.count}, ["By age", "Expected repairs"]
-    if (estimate := source.estimate) is not None:
-        survival = estimate.reliability_bounds(ages, level, usual_bounds(estimate))
-        for key, chances in zip(("lower", "upper"), reversed(survival), strict=True):
-            columns[key] = [abs(math.log(r)) if r else math.inf for r in chances]
-        header += [f"{100 * level:g}% lower", "upper"]
+    columns = {"age": ages, "count": repairs.count}
     if repair_cost is not None:
         columns["cost"] = repairs.cost
-        header.append("Their cost")
+    header = ["By age", "Expected repairs", "Their cost"][: len(columns)]
     rows = list(zip(*columns.values(), strict=True))
+    record: dict[str, Any] = {"expected_repairs": records(columns, rows)}
+    if (estimate := source.estimate) is not None:
+        worst, best = estimate.reliability_bounds(ages, level, usual_bounds(estimate))
+        ends = [tuple(map(_repairs_for, pair)) for pair in zip(best, worst, strict=True)]
+        record |= {"level": level, "expected_repairs_bounds": ends}
+        header += [f"Repairs at least ({100 * level:g}%)", "at most"]
+        rows = [row + pair for row, pair in zip(rows, ends, strict=True)]
     text = "\n\n".join([table(header, rows, 0), *source.allowance])
-    return _Section({"expected_repairs": records(columns, rows)}, text, repairs.warnings)
+    return _Section(record, text, repairs.warnings)
+
+
+def _repairs_for(reliability: float) -> float:
+    return abs(math.log(reliability)) if reliability else math.inf
 
 
 def _optimum(best: Warranty, daily_use: float | None) -> _Section:

@@ -107,14 +107,22 @@ def test_file_names_and_notes_stay_text_in_chromium(in_chromium):
     assert page["title"].endswith(HOSTILE) and page["scripts"] == 0
 
 
-def test_a_comparison_is_reported_by_its_best_fit(written, forklift):
-    page = written(sl.compare(forklift, ["weibull", "exponential", "weibull3"]), bounds="wald")
+def test_a_fit_is_reported_with_its_own_bounds(written, forklift):
+    page = written(sl.fit("exponential", forklift), bounds="wald")
     rate, spread = 1.24804473e-3, math.exp(1.959964 / math.sqrt(60))
     for name, life in [("B10 life", -math.log(0.9)), ("Median life", math.log(2)), ("MTTF", 1)]:
         ages = (life / rate * factor for factor in (1, 1 / spread, spread))
         assert "{}|{:.5g}||{:.5g}|{:.5g}|".format(name, *ages) in page["model"]
     assert "the Exponential model describes them best" in page["summary"]
-    assert "too close to call" in page["summary"] and "the MTTF rests on" in page["summary"]
+    assert "not for a wrong choice of model" in page["summary"]
+
+
+def test_a_comparison_is_reported_by_its_chosen_fit(written, forklift):
+    ranking = sl.compare(forklift, ["weibull", "exponential", "weibull3"])
+    page = written(ranking)
+    assert "uses the Weibull model. The Exponential model ranks first" in page["summary"]
+    assert ranking.allowance in page["summary"] and "the MTTF rests on" in page["summary"]
+    assert "|{:.5g}|{:.5g}|".format(*ranking.life_bounds(0.9)) in page["model"]
     assert "Weibull|925.56|1.18|−460.73|" in page["ranking"]
     assert "weibull3: The likelihood" in page["ranking"]
     assert "117 units, of which 60 failed" in page["summary"]

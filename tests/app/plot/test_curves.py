@@ -91,10 +91,12 @@ def test_a_pole_does_not_flatten_the_plot(ax):
     assert ax.get_ylim()[1] < 2
 
 
-def test_a_comparison_draws_its_leaders_and_the_data_once(ax, drawn, legend, forklift):
+def test_a_comparison_draws_its_chosen_fit_its_leaders_and_the_data_once(
+    ax, drawn, legend, forklift
+):
     ranking = sl.compare(forklift, ["normal", "weibull", "lognormal", "exponential", "rayleigh"])
     sl.plot.reliability(ranking, ax=ax)
-    assert legend()[:4] == ["Exponential", "Weibull", "Lognormal", "Normal"]
+    assert legend()[:4] == ["Weibull", "Exponential", "Lognormal", "Normal"]
     assert (len(drawn("model")), len(drawn("data")), len(ax.collections)) == (4, 1, 1)
 
 
