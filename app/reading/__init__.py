@@ -13,15 +13,15 @@ import numpy as np
 
 from symlife.errors import DataError
 from symlife.fitter.data.life_data import LifeData
-from symlife.reading.cells import quoted
-from symlife.reading.columns import ignored_columns, plan_columns
-from symlife.reading.grid import Column, Indices, factorise
-from symlife.reading.notes import Caution, log
-from symlife.reading.options import ColumnName, Options, check_options
-from symlife.reading.plan import Plan
-from symlife.reading.repairs import check_one_measure, find_units, label_of
-from symlife.reading.rows import Rows, read_rows
-from symlife.reading.sources import load_table, naming
+from symlife.reading.common.cells import quoted
+from symlife.reading.common.grid import Column, Indices, factorise
+from symlife.reading.common.notes import Caution, log
+from symlife.reading.common.options import ColumnName, Options, check_options
+from symlife.reading.layout.columns import ignored_columns, plan_columns
+from symlife.reading.layout.plan import Plan
+from symlife.reading.layout.repairs import check_one_measure, find_units, label_of
+from symlife.reading.layout.rows import Rows, read_rows
+from symlife.reading.tables.sources import load_table, naming
 
 __all__ = ["Options", "read", "read_groups", "read_groups_with_notes", "read_with_notes"]
 

@@ -187,7 +187,7 @@ def test_a_far_off_cell_is_refused_before_it_fills_the_memory(rows):
     ids=["bytes", "cells", "unpacked"],
 )
 def test_limits(limit, content, rows, monkeypatch):
-    monkeypatch.setattr(f"symlife.reading.limits.{limit}", 5)
+    monkeypatch.setattr(f"symlife.reading.common.limits.{limit}", 5)
     with pytest.raises(DataError, match="limit"):
         rows(content)
 

@@ -7,15 +7,15 @@ import unicodedata
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import Cell, text_of
-from symlife.reading.grid import Column, Indices, Mask, factorise
-from symlife.reading.notes import Caution
-from symlife.reading.numeric import measure_key
-from symlife.reading.options import option
-from symlife.reading.plan import Plan
-from symlife.reading.rows import Rows
-from symlife.reading.status import words_of
-from symlife.reading.vocabulary import REPAIR_WORDS, Role, header_key, is_measure, role_of
+from symlife.reading.common.cells import Cell, text_of
+from symlife.reading.common.grid import Column, Indices, Mask, factorise
+from symlife.reading.common.notes import Caution
+from symlife.reading.common.options import option
+from symlife.reading.common.vocabulary import REPAIR_WORDS, Role, header_key, is_measure, role_of
+from symlife.reading.layout.plan import Plan
+from symlife.reading.layout.rows import Rows
+from symlife.reading.values.numeric import measure_key
+from symlife.reading.values.status import words_of
 
 
 def label_of(cell: Cell) -> str:

@@ -5,13 +5,9 @@ from __future__ import annotations
 from dataclasses import fields
 
 from symlife.errors import DataError
-from symlife.reading.dates import could_be_serial_dates
-from symlife.reading.grid import Column
-from symlife.reading.options import Options, option, several
-from symlife.reading.plan import Plan, is_row_number, looks_like_counts, question_leftovers
-from symlife.reading.status import holds_codes, holds_status_words, named_words, words_of
-from symlife.reading.table import Table
-from symlife.reading.vocabulary import (
+from symlife.reading.common.grid import Column
+from symlife.reading.common.options import Options, option, several
+from symlife.reading.common.vocabulary import (
     STATES,
     Moment,
     Role,
@@ -21,6 +17,10 @@ from symlife.reading.vocabulary import (
     names_the_age,
     role_of,
 )
+from symlife.reading.layout.plan import Plan, is_row_number, looks_like_counts, question_leftovers
+from symlife.reading.tables.table import Table
+from symlife.reading.values.dates import could_be_serial_dates
+from symlife.reading.values.status import holds_codes, holds_status_words, named_words, words_of
 
 _TIMES = (Role.TIME, Role.FAILURE_TIME)
 _STATUSES = (Role.STATUS, Role.FAILED, Role.SUSPENDED)

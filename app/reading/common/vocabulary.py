@@ -6,7 +6,7 @@ import re
 from enum import Enum, IntEnum, auto
 from functools import lru_cache
 
-from symlife.reading.cells import MEASURE, fold
+from symlife.reading.common.cells import MEASURE, fold
 
 
 class State(IntEnum):

@@ -10,9 +10,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import MISSING, as_cell, looks_like_date, plain
-from symlife.reading.grid import Array, Column
-from symlife.reading.options import DATE_ORDERS, Options, option
+from symlife.reading.common.cells import MISSING, as_cell, looks_like_date, plain
+from symlife.reading.common.grid import Array, Column
+from symlife.reading.common.options import DATE_ORDERS, Options, option
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),

@@ -10,10 +10,10 @@ from itertools import islice, repeat
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading import limits
-from symlife.reading.cells import MISSING, looks_like_number, looks_like_value, plain, quoted
-from symlife.reading.grid import Grid, Indices
-from symlife.reading.vocabulary import STATES, Role, role_of
+from symlife.reading.common import limits
+from symlife.reading.common.cells import MISSING, looks_like_number, looks_like_value, plain, quoted
+from symlife.reading.common.grid import Grid, Indices
+from symlife.reading.common.vocabulary import STATES, Role, role_of
 
 _ONE_COLUMN = ""
 _SPACES = " "

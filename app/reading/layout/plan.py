@@ -6,10 +6,9 @@ import re
 from dataclasses import dataclass, fields
 
 from symlife.errors import DataError
-from symlife.reading.grid import Column
-from symlife.reading.options import option
-from symlife.reading.status import holds_codes, words_of
-from symlife.reading.vocabulary import (
+from symlife.reading.common.grid import Column
+from symlife.reading.common.options import option
+from symlife.reading.common.vocabulary import (
     FLAGS,
     STATES,
     Moment,
@@ -19,6 +18,7 @@ from symlife.reading.vocabulary import (
     moment_of,
     role_of,
 )
+from symlife.reading.values.status import holds_codes, words_of
 
 _SURVIVAL_REMARK = re.compile(
     r"not fail|no failure|still (?:run|work|in)|suspen[ds]ed|censored|survived|withdrawn"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import as_cell
-from symlife.reading.grid import Cells, Grid
+from symlife.reading.common.cells import as_cell
+from symlife.reading.common.grid import Cells, Grid
 
 _DEFAULT_NAME = re.compile(r"Unnamed: \d+|column_\d+")
 

@@ -9,15 +9,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from symlife.errors import DataError
-from symlife.reading import limits
-from symlife.reading.cells import quoted
-from symlife.reading.decoding import decode
-from symlife.reading.delimited import split_text
-from symlife.reading.frames import frame_grid, is_frame
-from symlife.reading.grid import Grid
-from symlife.reading.notes import Caution
-from symlife.reading.options import Options, option
-from symlife.reading.table import Table, find_table, promise
+from symlife.reading.common import limits
+from symlife.reading.common.cells import quoted
+from symlife.reading.common.grid import Grid
+from symlife.reading.common.notes import Caution
+from symlife.reading.common.options import Options, option
+from symlife.reading.formats.decoding import decode
+from symlife.reading.formats.delimited import split_text
+from symlife.reading.formats.frames import frame_grid, is_frame
+from symlife.reading.tables.table import Table, find_table, promise
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -25,7 +25,7 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def load_table(source: Any, options: Options, notes: list[str]) -> Table:
     content = None if is_frame(source) else _content(source)
     if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
-        from symlife.reading.workbook import read_sheets
+        from symlife.reading.formats.workbook import read_sheets
 
         return find_table(_choose_sheet(read_sheets(content, options.get("sheet")), notes), notes)
     if options.get("sheet") is not None:

@@ -10,9 +10,9 @@ from itertools import repeat
 
 import numpy as np
 
-from symlife.reading.cells import MEASURE, MISSING, fold, text_of, without_brackets
-from symlife.reading.grid import Array, Column, Indices
-from symlife.reading.options import SECONDS, Options, option
+from symlife.reading.common.cells import MEASURE, MISSING, fold, text_of, without_brackets
+from symlife.reading.common.grid import Array, Column, Indices
+from symlife.reading.common.options import SECONDS, Options, option
 
 _OTHER_MARK = {".": ",", ",": "."}
 _AS_NAN = dict.fromkeys(MISSING, "nan")

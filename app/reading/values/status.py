@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import DataError
-from symlife.reading.cells import MISSING, as_cell, fold, looks_like_number, plain, quoted
-from symlife.reading.grid import Column
-from symlife.reading.options import Options, option, several
-from symlife.reading.vocabulary import (
+from symlife.reading.common.cells import MISSING, as_cell, fold, looks_like_number, plain, quoted
+from symlife.reading.common.grid import Column
+from symlife.reading.common.options import Options, option, several
+from symlife.reading.common.vocabulary import (
     CLEAR_SUSPENSION_WORDS,
     FLAGS,
     STATES,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import DataError
-from symlife.reading.cells import (
+from symlife.reading.common.cells import (
     MISSING,
     Cell,
     looks_like_date,

@@ -6,8 +6,8 @@ import codecs
 import re
 
 from symlife.errors import DataError
-from symlife.reading.notes import Caution
-from symlife.reading.options import option
+from symlife.reading.common.notes import Caution
+from symlife.reading.common.options import option
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.cells import MISSING, Cell, looks_like_value, plain, quoted, text_of
-from symlife.reading.grid import Cells, Column, Grid, Mask
-from symlife.reading.notes import Caution
-from symlife.reading.options import option
-from symlife.reading.vocabulary import STATES, Role, is_measure, role_of
+from symlife.reading.common.cells import MISSING, Cell, looks_like_value, plain, quoted, text_of
+from symlife.reading.common.grid import Cells, Column, Grid, Mask
+from symlife.reading.common.notes import Caution
+from symlife.reading.common.options import option
+from symlife.reading.common.vocabulary import STATES, Role, is_measure, role_of
 
 _HEAD_ROWS = 60
 _SUMMARY = re.compile(

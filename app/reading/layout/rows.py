@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.dates import read_as_of, read_dates
-from symlife.reading.grid import Array, Column, Indices, Mask
-from symlife.reading.notes import Caution
-from symlife.reading.numeric import Numbers
-from symlife.reading.options import SECONDS, Options, option
-from symlife.reading.plan import Plan
-from symlife.reading.status import States, read_states
-from symlife.reading.vocabulary import State, header_key
+from symlife.reading.common.grid import Array, Column, Indices, Mask
+from symlife.reading.common.notes import Caution
+from symlife.reading.common.options import SECONDS, Options, option
+from symlife.reading.common.vocabulary import State, header_key
+from symlife.reading.layout.plan import Plan
+from symlife.reading.values.dates import read_as_of, read_dates
+from symlife.reading.values.numeric import Numbers
+from symlife.reading.values.status import States, read_states
 
 _ROUNDED_TOTAL = 1e-4
 """By how much a total may be off, where a spreadsheet has saved its numbers as it shows them."""

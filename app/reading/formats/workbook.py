@@ -12,11 +12,11 @@ import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from symlife.errors import DataError
-from symlife.reading import limits
-from symlife.reading.cells import as_cell, plain, quoted
-from symlife.reading.grid import Grid
-from symlife.reading.options import option
-from symlife.reading.xls import Faults, error_cells
+from symlife.reading.common import limits
+from symlife.reading.common.cells import as_cell, plain, quoted
+from symlife.reading.common.grid import Grid
+from symlife.reading.common.options import option
+from symlife.reading.formats.xls import Faults, error_cells
 
 _SHEET_ROWS = 1_048_576
 _WIDE_COLUMN = re.compile(rb' r="([A-Z]{2,})\d')

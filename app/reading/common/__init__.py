@@ -1,0 +1,1 @@
+"""What every stage shares: cells, grids, words, options, notes and limits."""

@@ -1,0 +1,1 @@
+"""Text, workbooks and frames as grids of cells."""

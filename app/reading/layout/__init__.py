@@ -1,0 +1,1 @@
+"""What each column is, and the rows of life data that follow."""

@@ -1,0 +1,1 @@
+"""Columns as numbers, dates, states and covariates."""
