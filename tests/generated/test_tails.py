@@ -76,7 +76,7 @@ def test_likelihood_kernels_stay_finite_and_broadcast(name):
     for kernel, log in ((blueprint.failures, life.logpdf), (blueprint.suspensions, life.logsf)):
         with np.errstate(all="ignore"):
             alone = np.array(kernel.evaluate(kernel.prepare(t, None), *values), float)
-            twice = kernel.evaluate(kernel.prepare(t[:, None], None), *np.c_[values, values])
+            twice = kernel.evaluate(kernel.prepare(t, None), *np.c_[values, values][:, :, None])
         assert np.isfinite(alone).all()
         assert alone[0] == pytest.approx(log(t).sum(), rel=1e-10)
         assert twice[0] == pytest.approx(alone[0], rel=1e-12)
