@@ -56,7 +56,7 @@ def usual_bounds(estimate: Estimate) -> str:
 def close_rivals(life: Life, rivals: Iterable[Fit] | None = None) -> list[Fit]:
     """The other models that fit about as well, or better: by default, of the usual ones."""
     if isinstance(life, Comparison):
-        life, rivals = life.chosen, life if rivals is None else rivals
+        return close_rivals(life.chosen, life if rivals is None else rivals)
     if not isinstance(life, Fit):
         return []
     try:

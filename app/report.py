@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import matplotlib
+import matplotlib.style
 
 import symlife
 from symlife import pages, report_data, summary
@@ -163,11 +163,9 @@ def _drawn(section: Section) -> dict[str, object]:
 
 def _picture(panel: Panel) -> _Picture:
     """Each plot is an image of its own, so that they can stack on a narrow screen."""
-    # The page has its own look. Only the user's fonts stay, as their labels may need them.
-    fonts = {key: matplotlib.rcParams[key] for key in ("font.family", "font.sans-serif")}
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(fonts | {"svg.hashsalt": "symlife"})
+    # The page has its own look. Only the user's font stays, as their labels may need it.
+    look = {"font.family": matplotlib.rcParams["font.family"], "svg.hashsalt": "symlife"}
+    with matplotlib.style.context(["default", look]):
         canvas = new_figure()
         canvas.set_size_inches(5.2, 3.8)
         title = panel.draw(ax=canvas.axes[0]).get_title("left")

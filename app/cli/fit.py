@@ -99,7 +99,11 @@ def run(args: argparse.Namespace) -> int:
     tested = {}
     if args.test:
         # In JSON the leader of a ranking has its tests too.
-        fits = {answer.fit, result[0]} if args.json and model is None else {answer.fit}
+        fits = (
+            {answer.fit, result[0]}
+            if args.json and isinstance(result, Comparison)
+            else {answer.fit}
+        )
         tested = {x.model.name: {"tests": fit_output.tests(x, **_resampling(args))} for x in fits}
     own = tested.get(answer.fit.model.name, {})
     if isinstance(result, Comparison) and args.json:

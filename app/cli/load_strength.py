@@ -103,7 +103,8 @@ def _dissent(load: Source, strength: Source, stress: str | None, count: float) -
         given = {"load": load.distribution, "strength": strength.distribution} | changed
         return symlife.LoadStrength(**given, stress=stress).failure_probability(count)
 
-    own, warnings = chance(), []
+    own = chance()
+    warnings: list[str] = []
 
     def objection(side: str, rival: symlife.Distribution) -> str | None:
         other = chance(**{side: rival})

@@ -50,8 +50,8 @@ def without_tex(drawing: Artist) -> None:
 def rendered(figure: Figure, kind: str) -> bytes:
     """The content of a picture file of that kind."""
     content = io.BytesIO()
-    undated = {"metadata": {"Date": None}} if kind == "svg" else {}
-    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH, **undated)
+    undated = {"Date": None} if kind == "svg" else None
+    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH, metadata=undated)
     return content.getvalue()
 
 
