@@ -5,25 +5,31 @@ from __future__ import annotations
 import base64
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib.style
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 import symlife
 from symlife import pages, report_data, summary
 from symlife.answer import LIVES, METHODS, Answer, allowance
+from symlife.codegen.cache import cached
 from symlife.confidence import Confidence
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.files import write_atomically
 from symlife.fitter.comparison import Comparison, compare
+from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 from symlife.pages import figure
 from symlife.plot.panels import panels
-from symlife.plot.saving import new_figure, rendered
+from symlife.plot.saving import rendered
 from symlife.section import Panel, Section, Table
 from symlife.summary import Life
-from symlife.typesetting import Mathematics, typeset
 
+_INCHES = (5.2, 3.8)
 _BOUNDS = {"likelihood": "likelihood-ratio", "wald": "Wald", "bootstrap": "bootstrap"}
 
 
@@ -94,7 +100,7 @@ def page(
         notes=notes,
         rows=report_data.row_tables(fit.data),
         rows_note=report_data.rows_note(fit.data),
-        mathematics=_mathematics(fit),
+        mathematics=_mathematics(fit.model),
     )
 
 
@@ -166,15 +172,34 @@ def _picture(panel: Panel) -> _Picture:
     # The page has its own look. Only the user's font stays, as their labels may need it.
     look = {"font.family": matplotlib.rcParams["font.family"], "svg.hashsalt": "symlife"}
     with matplotlib.style.context(["default", look]):
-        canvas = new_figure()
-        canvas.set_size_inches(5.2, 3.8)
-        title = panel.draw(ax=canvas.axes[0]).get_title("left")
+        canvas = Figure(figsize=_INCHES)
+        ax = panel.draw(ax=canvas.add_subplot())
+        _fit_margins(canvas, ax)
         content = base64.b64encode(rendered(canvas, "svg")).decode()
-    return _Picture(f"data:image/svg+xml;base64,{content}", title, panel.caption)
+    return _Picture(f"data:image/svg+xml;base64,{content}", ax.get_title("left"), panel.caption)
 
 
-def _mathematics(fit: Fit) -> Mathematics | None:
+def _fit_margins(canvas: Figure, ax: Axes) -> None:
+    """Room for the labels, reckoned from their length: a layout engine would draw it all twice."""
+    low, high = sorted(ax.get_ylim())
+    ticks = [y for y in ax.get_yticks() if low <= y <= high]
+    longest = max(map(len, ax.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
+    width, height = _INCHES
+    left = 0.38 + 0.075 * longest
+    canvas.subplots_adjust(left / width, 0.5 / height, 1 - 0.3 / width, 1 - 0.28 / height)
+
+
+def _mathematics(model: Model) -> Markup | None:
+    """The derivation is kept on disk, since loading SymPy would take longer than all the rest."""
+
+    def typeset() -> str:
+        from symlife import typesetting
+
+        return pages.render("derivation", mathematics=typesetting.typeset(model))
+
+    here = Path(__file__).parent
+    makers = [here / "typesetting.py", here / "mathml.py", *sorted(here.glob("templates/*"))]
     try:
-        return typeset(fit.model)
+        return Markup(cached(repr((model.source, [x.read_bytes() for x in makers])), typeset))
     except ModelError:
         return None

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.typing import ColorType
-from scipy.interpolate import PchipInterpolator
 
 from symlife.confidence import Confidence
 from symlife.fitter.comparison import Comparison
@@ -15,7 +14,7 @@ from symlife.fitter.data.life_data import Array
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
 
-_NODES = 16
+_NODES = 50
 _POINTS = 300
 _LARGE_ROWS, _MANY_FAILURES = 20_000, 1_000
 _HIGHEST = 300.0
@@ -36,7 +35,7 @@ class Band(NamedTuple):
 def band(
     fit: Fit | Comparison | None, ages: Array, origin: float, asked: Confidence | None
 ) -> Band | None:
-    """Each bound is a search, so a few are found and their gap to the fit is interpolated."""
+    """Bounds at some of the ages. Between those, their gap to the fit is interpolated."""
     if fit is None or asked is None or (method := _method(fit, asked.method)) is None:
         return None
     asked = asked._replace(method=method)
@@ -59,8 +58,8 @@ def band(
     known = ~np.isnan(offsets).any(axis=0)
     if known.sum() < 2:
         return None
-    between = PchipInterpolator(along[nodes][known], offsets[:, known], axis=1, extrapolate=False)
-    low, high = np.exp(height + between(along))
+    gaps = [np.interp(along, along[nodes][known], x[known], np.nan, np.nan) for x in offsets]
+    low, high = np.exp(height + gaps)
     return Band(ages, low, high, _label(asked, isinstance(fit, Comparison) and len(fit) > 1))
 
 
