@@ -1,0 +1,1 @@
+"""Fleets of machines that are repaired and run on."""
