@@ -1,10 +1,17 @@
 # The public names. `__init__.py` reads this list, and loads each name on first use.
 
 from . import plot as plot
+from .analysis.forecast.returns import forecast as forecast
 from .analysis.load_strength import LoadStrength as LoadStrength
 from .analysis.mission import longest_mission as longest_mission
 from .analysis.mission import mission_reliability as mission_reliability
 from .analysis.mission import mission_verdict as mission_verdict
+from .analysis.modes import fit_modes as fit_modes
+from .analysis.renewals import expected_renewals as expected_renewals
+from .analysis.repairs.imperfect import fit_repairs as fit_repairs
+from .analysis.repairs.mean_cumulative import mean_cumulative as mean_cumulative
+from .analysis.repairs.trend import reliability_growth as reliability_growth
+from .analysis.repairs.trend import trend_test as trend_test
 from .analysis.replacement import optimal_replacement as optimal_replacement
 from .analysis.warranty import early_failures as early_failures
 from .analysis.warranty import expected_repairs as expected_repairs

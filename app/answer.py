@@ -9,6 +9,7 @@ from typing import NamedTuple
 from symlife.confidence import Confidence
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.result import Fit
+from symlife.section import Section
 
 LIVES = {"b10": "B10 life", "median": "Median life", "mttf": "MTTF"}
 METHODS = {
@@ -40,6 +41,15 @@ class Answer:
     def warnings(self) -> list[str]:
         ranked = self.result.warnings if isinstance(self.result, Comparison) else []
         return [*self.fit.warnings, *ranked]
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        """What the data call for unasked, such as their failure modes."""
+        if self.fit.data.mode is None and self.fit.data.unit is None:
+            return []
+        from symlife.sections import of_data
+
+        return of_data(self.result, self.confidence)
 
     @cached_property
     def parameters(self) -> dict[str, tuple[float, float]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,12 +51,14 @@ def write_report(
     seed: int = 0,
     resamples: int = 1000,
     ranking: Comparison | None = None,
+    also: Iterable[object] = (),
 ) -> None:
     """Write a page about a fit, or about a comparison's chosen fit.
 
     `source` names the data, and `notes` say how they were read. A lone fit is shown beside
     `ranking`, which by default holds it and the usual models. A fit by any method but maximum
-    likelihood gets bootstrap bounds, as it has no others.
+    likelihood gets bootstrap bounds, as it has no others. Each of `also`, a result of `forecast`,
+    `fit_modes` or `fit_repairs`, adds a section.
     """
     if not isinstance(result, Fit | Comparison):
         raise DataError(f"A report needs a fit or a comparison, not a {type(result).__name__}.")
@@ -64,7 +66,14 @@ def write_report(
         bounds = "bootstrap"
     answer = Answer(result, Confidence(level, bounds, side, seed, resamples))
     notes = [notes] if isinstance(notes, str) else notes
-    write_atomically(path, page(answer, source, notes, ranking))
+    sections = [_section_of(x, answer.confidence) for x in also]
+    write_atomically(path, page(answer, source, notes, ranking, sections))
+
+
+def _section_of(result: object, confidence: Confidence) -> Section:
+    from symlife.sections import of_result
+
+    return of_result(result, confidence)
 
 
 def page(
@@ -78,7 +87,7 @@ def page(
     lives = [Life(LIVES[key], *found, confidence.side) for key, found in answer.lives.items()]
     if ranking is None:
         ranking = result if isinstance(result, Comparison) else _ranking_around(fit)
-    sections = [Section("plots", "Plots", [panels(result, confidence)]), *also]
+    sections = [Section("plots", "Plots", [panels(result, confidence)]), *answer.sections, *also]
     return pages.render(
         "report",
         source=source,
@@ -92,7 +101,7 @@ def page(
         fitting=_fitting(answer),
         estimates=_estimates(pages.parameter_table(fit, answer.parameters), lives),
         scores=pages.scores(fit),
-        sections=[_drawn(section) for section in sections],
+        sections=[_drawn(section) for section in {x.key: x for x in sections}.values()],
         ranking=ranking and pages.ranking_table(ranking, fit),
         ranking_note=_ranking_note(fit, ranking),
         unfitted=ranking.failures if ranking else {},

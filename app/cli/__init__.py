@@ -20,6 +20,10 @@ COMMANDS = {
     "mission": "will a unit of this age finish its mission?",
     "warranty": "the warranty that serves maker and user alike",
     "replacement": "the age at which to replace a unit",
+    "forecast": "how many of the units in service will fail, period by period",
+    "modes": "a life for each failure mode, and the gain from designing one out",
+    "repairs": "a repair log's mean cumulative function, trend and imperfect repair",
+    "renewals": "the spares that a fleet will use",
     "load-strength": "the reliability of a part under repeated random loads",
 }
 DONE, NEGATIVE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130

@@ -106,15 +106,19 @@ def run(args: argparse.Namespace) -> int:
         )
         tested = {x.model.name: {"tests": fit_output.tests(x, **_resampling(args))} for x in fits}
     own = tested.get(answer.fit.model.name, {})
+    more = {section.key: section.record for section in answer.sections}
     if isinstance(result, Comparison) and args.json:
-        print_json(fit_output.ranking_record(answer, result, tested))
+        print_json(fit_output.ranking_record(answer, result, tested) | more)
     elif args.json:
-        print_json(fit_output.record(answer, lives=True) | own)
+        print_json(fit_output.record(answer, lives=True) | own | more)
     else:
         if isinstance(result, Comparison):
             fit_output.print_ranking(result)
         fit_output.print_fit(fit_output.record(answer, lives=True) | own, allowance(result))
-    print_warnings([*answer.warnings, *own.get("tests", {}).get("warnings", ())])
+        for section in answer.sections:
+            print(f"\n{section.title}\n\n{section.text()}")
+    doubts = [text for section in answer.sections for text in section.warnings]
+    print_warnings([*answer.warnings, *own.get("tests", {}).get("warnings", ()), *doubts])
     _write_files(args, answer, notes)
     return 0
 
