@@ -23,6 +23,7 @@ _MEANINGS = {
     "F(t)": "Share failed",
     "h(t)": "Hazard",
     "H(t)": "Cumulative hazard",
+    "Q(u)": "Age by which the share u has failed",
     "T(r)": "Age at which R is r",
     "MTTF": "Mean time to failure",
 }
@@ -63,12 +64,14 @@ def _markup(pieces: mathml.Pieces) -> Markup:
 
 
 def _equation(line: display.Line) -> Equation:
-    left = _left(line.label)
+    is_part = line.part == display.PARTS
+    left = mathml.name(line.label) if is_part else _left(line.label)
     if line.formula is None:
         cases = [[left]]
     else:
         cases = [[left + mathml.operator("="), *right] for right in _cases(line.formula)]
-    return Equation(_MEANINGS.get(line.label, ""), list(map(_markup, cases)), line.method)
+    meaning = "Named part" if is_part else _MEANINGS.get(line.label, "")
+    return Equation(meaning, list(map(_markup, cases)), line.method)
 
 
 def _left(label: str) -> str:

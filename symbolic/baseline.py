@@ -28,7 +28,6 @@ def _definition(model: object) -> Definition:
     if isinstance(model, str):
         return catalogue.find(model)
     # A Model belongs to a later layer, so it is known here only by what it carries.
-    recipe, name = getattr(model, "_recipe", False), getattr(model, "name", "")
-    if recipe is False:
+    if not (hasattr(model, "_recipe") and hasattr(model, "name")):
         raise ModelError(f"A baseline must be a model or its name, not {model!r}.")
-    return recipe.definition() if recipe else catalogue.find(name)
+    return model._recipe.definition() if model._recipe else catalogue.find(model.name)

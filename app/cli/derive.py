@@ -21,6 +21,7 @@ def run(args: argparse.Namespace) -> None:
     from symlife.symbolic.derive import display
     from symlife.symbolic.derive.derivation import derive
     from symlife.symbolic.derive.timelimit import in_time
+    from symlife.symbolic.text.printing import latex, plain
 
     arguments = formula_arguments(args)
     if (arguments is None) == (args.model is None):
@@ -33,17 +34,20 @@ def run(args: argparse.Namespace) -> None:
     if args.latex:
         print(r"\begin{align*}")
         for line in lines:
-            formula = "" if line.formula is None else f"= {display.latex(line.formula)}"
-            print(rf"  {line.latex_label} &{formula} && \text{{{line.method}}} \\")
+            formula = "" if line.formula is None else f"= {latex(line.formula)}"
+            method = line.method.replace("_", r"\_")
+            print(rf"  {line.latex_label} &{formula} && \text{{{method}}} \\")
         print(r"\end{align*}")
         return
     print(definition.hints.title or definition.name)
-    print(f"  {', '.join(display.domain(definition))}")
-    width = max(len(line.label) for line in lines if line.part == lines[0].part)
+    domain = [", ".join(display.domain(definition))]
+    for text in display.statement(definition) if arguments else domain:
+        print(f"  {text}")
+    width = max(len(line.label) for line in lines if "log-likelihood" not in line.part)
     for part in dict.fromkeys(line.part for line in lines):
         print(f"\n{part}")
         for line in (line for line in lines if line.part == part):
-            text = ":" if line.formula is None else f"= {display.plain(line.formula)} "
+            text = ":" if line.formula is None else f"= {plain(line.formula)} "
             method = f"[{line.method}]".replace(" ", "\0")
             wrapped = textwrap.fill(
                 f"{line.label:{width}} {text} {method}",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -15,6 +14,8 @@ if TYPE_CHECKING:
     from symlife.fitter.models.model import Model
 
 KINDS = {"pdf": "f(t)", "sf": "R(t)", "hazard": "h(t)", "cumulative_hazard": "H(t)"}
+KINDS |= {"cdf": "F(t)", "quantile": "Q(u)"}
+_DETAILS = ("variable", "where", "baseline", "normalize", "domain", "support", "constraint")
 
 
 def add_model_options(
@@ -28,12 +29,20 @@ def add_model_options(
         flag = "--" + kind.replace("_", "-")
         choice.add_argument(flag, metavar="FORMULA", help=f"your own model, by its {meaning}")
     group.add_argument("--name", default="custom", help="what to call your own model")
+    group.add_argument("--variable", metavar="NAME", help="the formula's variable, if not t or x")
+    group.add_argument(
+        "--where", action="append", default=[], metavar="NAME=FORMULA", help="a named part of it"
+    )
+    group.add_argument(
+        "--baseline", metavar="NAME", help="the built-in model whose cdf and pdf are G and g"
+    )
+    group.add_argument("--normalize", action="store_true", help="find the pdf's constant factor")
     group.add_argument(
         "--domain",
         action="append",
         default=[],
         metavar="NAME=DOMAIN",
-        help="real, unit or LOW:HIGH, for a parameter that is not just positive",
+        help="positive (the default), real, unit or LOW:HIGH; it also declares the name",
     )
     group.add_argument("--support", metavar="LOW:HIGH", help="the range of t (default 0:inf)")
     group.add_argument(
@@ -45,22 +54,18 @@ def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
     """The arguments of `define` that the options spell out, or None if there is no formula."""
     formula = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind) is not None}
     if not formula:
-        if args.domain or args.support or args.constraint:
-            raise ModelError(
-                "--domain, --support and --constraint go with a formula, such as --pdf."
-            )
+        if given := [name for name in _DETAILS if getattr(args, name)]:
+            raise ModelError(f"--{given[0]} goes with a formula, such as --pdf.")
         return None
     arguments: dict[str, Any] = {"name": args.name, **formula, "constraints": args.constraint}
+    arguments |= {name: getattr(args, name) for name in ("variable", "baseline", "normalize")}
+    if args.where:
+        arguments["where"] = named_parts(args.where)
     if args.support:
         arguments["support"] = ends(args.support, "--support")
     if args.domain:
-        from symlife.symbolic.definition.family import parameter_names
-
-        names = parameter_names(
-            next(iter(formula.values())), arguments.get("support", (0, math.inf))
-        )
         domains = {name: _domain(text) for name, text in settings(args.domain, "--domain").items()}
-        arguments["params"] = dict.fromkeys(names, "positive") | domains
+        arguments["params"] = domains | {"*": "positive"}
     return arguments
 
 
@@ -69,6 +74,17 @@ def chosen_model(args: argparse.Namespace) -> Model | None:
     if arguments := formula_arguments(args):
         return symlife.define(**arguments)
     return None if args.model is None else symlife.model(args.model)
+
+
+def named_parts(texts: Iterable[str]) -> dict[str, str]:
+    """Repeated --where options. The parser reads any further parts that one holds."""
+    found = {}
+    for text in texts:
+        name, equals, formula = (part.strip() for part in text.strip("$ ").partition("="))
+        if not (name and equals and formula) or name in found:
+            raise ModelError(f"--where takes NAME=FORMULA, once for each name, not {text!r}.")
+        found[name] = formula
+    return found
 
 
 def settings(texts: Iterable[str], flag: str) -> dict[str, str]:

@@ -47,11 +47,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     results = {}
-    for name, claims in _results(args):
+    for name, understood, claims in _results(args):
         results[name] = claims
         if not args.json:
             rows = [("  " + claim.text, claim.status, claim.detail) for claim in claims]
-            print(name, table((), rows, text_columns=3), "", sep="\n", flush=True)
+            print(
+                name,
+                *(f"  {line}" for line in understood),
+                table((), rows, text_columns=3),
+                "",
+                sep="\n",
+                flush=True,
+            )
     failed = [name for name, claims in results.items() if not all(x.holds for x in claims)]
     if args.json:
         print_json({name: [vars(claim) for claim in claims] for name, claims in results.items()})
@@ -62,21 +69,20 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failed else 0
 
 
-def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[Claim]]]:
+def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[str], list[Claim]]]:
+    """Each model's name, its formula as understood if it was typed, and its claims."""
     from symlife import verification
     from symlife.cli.user_files import definitions_in
-    from symlife.symbolic import Definition, catalogue
+    from symlife.symbolic import catalogue
+    from symlife.symbolic.derive.display import statement
 
-    given = {key: getattr(args, key) for key in (*KINDS, "mttf")}
-    stated = {key: text for key, text in given.items() if text is not None}
-    is_built_in = False
-    if args.model is None and stated.keys() & KINDS:
-        # The first formula defines the model, and the others are checked against it.
-        first = next(iter(stated))
-        defining = argparse.Namespace(
-            **vars(args) | dict.fromkeys(KINDS) | {first: stated.pop(first)}
+    stated = {key: getattr(args, key) for key in (*KINDS, "mttf") if getattr(args, key) is not None}
+    is_built_in, is_typed = False, args.model is None and bool(stated.keys() & KINDS)
+    if is_typed:
+        definition, stated = verification.first_as_definition(
+            stated | (formula_arguments(args) or {})
         )
-        definitions = [Definition(**(formula_arguments(defining) or {}))]
+        definitions = [definition]
     elif args.model is not None and args.model.endswith(".py"):
         definitions = definitions_in(Path(args.model))
     elif args.model == "warranty":
@@ -88,20 +94,30 @@ def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[Claim]]]:
         )
     if stated and len(definitions) != 1:
         raise ModelError("A stated formula is checked against one model. Name it.")
+    if not is_typed:
+        reading = formula_arguments(args) or {}
+        if args.domain or args.support or args.constraint:
+            raise ModelError("--domain, --support and --constraint cannot change a named model.")
+        stated |= {key: reading.get(key) for key in ("variable", "where", "baseline", "normalize")}
     params = values(args.param, "--param")
     for definition in definitions:
         load = partial(_module, definition, is_built_in, args.out)
-        yield definition.name, verification.claims_about(definition, load, stated, params)
+        understood = statement(definition) if is_typed else []
+        yield (
+            definition.name,
+            understood,
+            verification.claims_about(definition, load, stated, params),
+        )
     if args.model == "warranty" or (is_built_in and args.model is None):
-        yield "warranty", list(verification.warranty_claims())
+        yield "warranty", [], list(verification.warranty_claims())
 
 
 def _module(definition: Definition, is_built_in: bool, folder: Path | None) -> ModuleType:
-    from symlife.codegen.python.module import render_in_time
     from symlife.fitter.models.model import from_source
+    from symlife.verification import module_of
 
     if folder is not None:
         return from_source((folder / f"{definition.name}.py").read_text(encoding="utf-8")).module
     if is_built_in:
         return import_module(f"symlife.generated.{definition.name}")
-    return from_source(render_in_time(definition, "", "")).module
+    return module_of(definition)

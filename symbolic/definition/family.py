@@ -3,80 +3,29 @@
 from __future__ import annotations
 
 import keyword
-import math
 import random
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import ClassVar
 
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.text.functions import fold_tails
-from symlife.symbolic.text.parsing import plain_name, read_formula
+from symlife.symbolic.definition.domains import MAX_PARAMETERS as MAX_PARAMETERS
+from symlife.symbolic.definition.domains import OTHERS, Domain, domains_of, read_params
+from symlife.symbolic.definition.parts import G, g, with_baseline, written_out
+from symlife.symbolic.definition.records import Curves, Hints, Parameter, Point
+from symlife.symbolic.definition.support import limit_of_quantile, narrowest, read_support
+from symlife.symbolic.text.conditions import Ends
+from symlife.symbolic.text.parsing import Formula, only_model_errors, read_formula
+from symlife.symbolic.text.printing import plain
+from symlife.symbolic.text.statement import Statement, read_name, read_statement
 
-MAX_PARAMETERS = 12
+KINDS = ("pdf", "sf", "hazard", "cumulative_hazard", "cdf", "quantile")
 STATABLE = ("sf", "cdf", "hazard", "cumulative_hazard", "pdf", "mttf")
-_DOMAINS = {"positive": (0.0, math.inf), "real": (-math.inf, math.inf), "unit": (0.0, 1.0)}
-
-Point = dict[sp.Symbol, float]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A parameter and the interval that it lies in."""
-
-    name: str
-    low: float
-    high: float
-
-    @property
-    def symbol(self) -> sp.Symbol:
-        if self.low >= 0:
-            return sp.Symbol(self.name, positive=True)
-        if self.high <= 0:
-            return sp.Symbol(self.name, negative=True)
-        return sp.Symbol(self.name, real=True)
-
-    def describe(self) -> str:
-        if math.isfinite(self.high - self.low):
-            return f"{self.low:g} <= {self.name} <= {self.high:g}"
-        if math.isfinite(self.low):
-            return f"{self.name} > {self.low:g}"
-        return (
-            f"{self.name} < {self.high:g}" if math.isfinite(self.high) else f"{self.name} is real"
-        )
-
-    def draw(self, source: random.Random, decades: float) -> float:
-        """A value in the domain, within `decades` of 1 where the domain is unbounded."""
-        size = float(f"{10 ** source.uniform(-decades, decades):.3g}")
-        if math.isfinite(self.high - self.low):
-            margin = 0.15 if decades < 1 else 0.001
-            share = round(source.uniform(margin, 1 - margin), 3)
-            return float(f"{self.low + share * (self.high - self.low):.12g}")
-        if math.isfinite(self.low):
-            return self.low + size
-        return self.high - size if math.isfinite(self.high) else source.choice((-1, 1)) * size
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What a definition may say beyond its formula. See `Definition` for each field."""
-
-    title: str = ""
-    start: Mapping[str, float] = field(default_factory=dict)
-    reports: Mapping[str, sp.Expr] = field(default_factory=dict)
-    simpler: str | None = None
-
-
-class Curves(NamedTuple):
-    """A distribution's functions of t. Where no closed form is known they hold an `Integral`."""
-
-    pdf: sp.Expr
-    sf: sp.Expr
-    cdf: sp.Expr
-    hazard: sp.Expr
-    cumulative_hazard: sp.Expr
+_LIKELY_VARIABLES = ("y", "z", "w", "T", "X", "time", "age", "G", "g")
+"""In a formula with no t, one of these is more likely meant to vary than to be a parameter."""
 
 
 @dataclass(frozen=True)
@@ -107,131 +56,253 @@ class Composed:
 
 
 class Definition:
-    """A lifetime distribution, given by exactly one of its four usual formulas in `t`.
+    """A lifetime distribution, given by exactly one formula. `symlife.define` has the arguments.
 
-    `params` maps names, in order, to "positive", "real", "unit" or `(low, high)`. Without it,
-    every other symbol is a positive parameter. A bound of `support` may be a parameter's name.
-    `constraints` are inequalities among the parameters.
+    A definition for a catalogue may say more. `reports` names formulas of the parameters to show
+    beside a fit. `simpler` names the built-in model that this one extends by a search, which keeps
+    it out of the default ranking. `title` is its name for people.
 
-    The rest are optional. `stated` holds closed forms from elsewhere ("sf", "hazard", "mttf" and
-    so on), which are checked against the formula before use. `start` holds start values for a
-    fit. `reports` names formulas of the parameters to show beside a fit. `simpler` names the
-    built-in model that this one extends by a search, which keeps it out of the default ranking.
+    Whatever its author called the variable, `formula` is in `t`, or for a quantile in `u`.
+    `written` is the same formula with a symbol for each of the `parts`, G and g among them.
     """
 
     composed: Composed | None = None
     baseline: Component | None = None
     normalize = False
+    variable = "t"
     parts: Mapping[sp.Symbol, sp.Expr] = {}
     u = sp.Symbol("u", positive=True)
-    derive_baseline: ClassVar[Callable[[Any], Component]]
+    derive_baseline: ClassVar[Callable[[object], Component]]
 
     def __init__(
         self,
         name: str,
         *,
-        pdf: Any = None,
-        sf: Any = None,
-        hazard: Any = None,
-        cumulative_hazard: Any = None,
-        cdf: Any = None,
-        quantile: Any = None,
+        pdf: Formula | None = None,
+        sf: Formula | None = None,
+        hazard: Formula | None = None,
+        cumulative_hazard: Formula | None = None,
+        cdf: Formula | None = None,
+        quantile: Formula | None = None,
         variable: str | None = None,
-        where: Mapping[str, Any] | None = None,
-        baseline: Any = None,
+        where: Mapping[str, Formula] | None = None,
+        baseline: object = None,
         normalize: bool = False,
-        params: Mapping[str, Any] | None = None,
-        support: tuple[Any, Any] | None = None,
-        constraints: Iterable[Any] = (),
-        stated: Mapping[str, Any] | None = None,
+        params: Mapping[str, Domain] | None = None,
+        support: Sequence[Formula] | None = None,
+        constraints: Formula | Iterable[Formula] = (),
+        stated: Mapping[str, Formula] | None = None,
         start: Mapping[str, float] | None = None,
-        reports: Mapping[str, Any] | None = None,
+        reports: Mapping[str, Formula] | None = None,
         simpler: str | None = None,
         title: str = "",
     ) -> None:
         self.name = checked_name(name)
-        formulas = {"pdf": pdf, "sf": sf, "hazard": hazard, "cumulative_hazard": cumulative_hazard}
-        formulas |= {"cdf": cdf, "quantile": quantile}
-        given = [kind for kind, formula in formulas.items() if formula is not None]
+        formulas = dict(
+            zip(KINDS, (pdf, sf, hazard, cumulative_hazard, cdf, quantile), strict=True)
+        )
+        given = {kind: formula for kind, formula in formulas.items() if formula is not None}
         if len(given) != 1:
             raise ModelError(
-                f"Give exactly one of {', '.join(formulas)}. To have a second "
+                f"Give exactly one of {', '.join(KINDS)}. To have a second "
                 'formula checked against the first, pass it as stated={"sf": ...}.'
             )
-        self.kind, self.normalize = given[0], normalize
-        if params is not None and not isinstance(params, Mapping):
-            raise ModelError('params must map names to domains, as in {"rate": "positive"}.')
-        domains = {plain_name(str(key)): domain for key, domain in (params or {}).items()}
+        for label, value in {
+            "where": where,
+            "stated": stated,
+            "start": start,
+            "reports": reports,
+        }.items():
+            if not isinstance(value, Mapping | None):
+                raise ModelError(f"{label} must be a dict, by name.")
+        ((self.kind, formula),) = given.items()
+        declared = read_params(params)
         self.baseline = None if baseline is None else Definition.derive_baseline(baseline)
-        named = {*(where or {}), *(("G", "g") if self.baseline else ())}
-        self._declared = {variable or "t", *domains, *named}
-        written = read_formula(formulas[self.kind], self._declared)
-        parts = {sp.Symbol(k): read_formula(x, self._declared) for k, x in (where or {}).items()}
-        lower, upper = _read_support(support or (0, math.inf), self._declared)
-        pieces = (written, lower, upper, *parts.values())
-        used = {x.name for part in pieces for x in part.free_symbols} - named
-        if self.kind == "quantile":
-            variable = variable or "u"
-        variable = variable or ("x" if "x" in used - set(domains) and "t" not in used else "t")
-        # A constant is a fair hazard, and a fair density between two finite ends.
-        may_be_constant = self.kind == "hazard" or not (upper - lower).is_infinite
-        is_constant = variable not in used and not self.baseline
-        if is_constant and not (may_be_constant and self.kind in ("pdf", "hazard")):
-            raise ModelError(f"The {self.kind} has no t in it. Write the time as t.")
-        if params is None:
-            names = [
-                *parameter_names(formulas[self.kind], support or (0, 1), self._declared),
-                *sorted(used),
-            ]
-            domains = dict.fromkeys([x for x in names if x in used - {variable}], "positive")
-        self.parameters = _parameters(domains, used - {variable})
-        self._declared |= used
-        if self.baseline:
-            self.parameters += self.baseline.parameters
-            if support is None:
-                lower, upper = self.baseline.lower, self.baseline.upper
+        inherited = {
+            p.name: (p.low, p.high) for p in (self.baseline.parameters if self.baseline else ())
+        }
+        statement = read_statement(
+            formula,
+            self.kind,
+            variable=None if variable is None else read_name(variable),
+            declared={*declared, *inherited} - {OTHERS},
+            where=where,
+            inherited=("G", "g") if self.baseline else (),
+        )
+        self.variable, self.normalize = (
+            statement.variable,
+            bool(normalize) or statement.is_proportional,
+        )
+        if self.normalize and self.kind != "pdf":
+            raise ModelError(f"Only a pdf can be normalized, and this formula is a {self.kind}.")
+        chosen = read_support(support, {self.variable, *statement.names, *declared} - {OTHERS})
+        bounding = {
+            x.name
+            for end in (*chosen, *statement.conditions.support)
+            if end is not None
+            for x in end.free_symbols
+        }
+        used = list(dict.fromkeys([*statement.names, *sorted(bounding - set(inherited))]))
+        self._require_variable(statement, bounding, chosen, is_declared=OTHERS not in declared)
+        domains = domains_of(used, declared, statement.conditions, inherited)
+        self.parameters = tuple(Parameter(key, *ends) for key, ends in domains.items())
+        self.margins: tuple[sp.Expr, ...] = ()
+        with only_model_errors():
+            self._set_support(statement, chosen)
+            self._set_formula(statement)
+            self._set_margins(statement, constraints)
+        if unknown := [key for key in stated or {} if key not in STATABLE]:
+            raise ModelError(f"Cannot state {unknown[0]!r}. Choose from {', '.join(STATABLE)}.")
+        self.stated = {key: self.read(text, key) for key, text in (stated or {}).items()}
+        named = {str(key): self.read(text) for key, text in (reports or {}).items()}
+        self.hints = Hints(title, self._checked_start(start or {}), named, simpler)
 
-        self._symbols = {sp.Symbol(p.name): p.symbol for p in self.parameters}
-        self.lower, self.upper = lower.xreplace(self._symbols), upper.xreplace(self._symbols)
-        if variable in {x.name for x in self.lower.free_symbols | self.upper.free_symbols}:
-            raise ModelError("The support cannot depend on t.")
-        self.t = self._symbols[sp.Symbol("t")] = time_symbol(self.lower)
-        self._symbols[sp.Symbol(variable)] = self.u if self.kind == "quantile" else self.t
-        self.parts = {key: part.xreplace(self._symbols) for key, part in parts.items()}
-        self.formula = self.written = written.xreplace(self._symbols)
-        for _ in parts:
-            self.formula = self.formula.xreplace(self.parts)
+    def _require_variable(
+        self, statement: Statement, bounding: set[str], chosen: Ends, is_declared: bool
+    ) -> None:
+        """Refuse a formula in which the variable may have been taken for a parameter."""
+        variable, kind = self.variable, self.kind
+        held = {x.name for x in statement.formula.free_symbols}
+        if variable in bounding:
+            raise ModelError(f"The support cannot depend on {variable}.")
+        if self.baseline and (
+            kind == "quantile" or not held & {"G", "g"} or {G, g} & {*statement.parts}
+        ):
+            raise ModelError(
+                "A baseline goes with a formula in G and g, its cdf and pdf, which is no "
+                "quantile and does not define them itself."
+            )
+        if taken := sorted(
+            {"t", "u" if kind == "quantile" else "t"} & {*statement.names, *bounding}
+        ):
+            raise ModelError(
+                f"The {kind} is in {variable}, but it holds {taken[0]} too, which cannot "
+                "be a parameter."
+            )
+        if variable in held or self.baseline:
+            return
+        # A constant is a fair hazard, and a fair density between two finite ends.
+        is_bounded = any(x[1] not in (None, sp.oo) for x in (chosen, statement.conditions.support))
+        likely = [] if is_declared else [x for x in statement.names if x in _LIKELY_VARIABLES]
+        if not (kind == "hazard" or (kind == "pdf" and is_bounded)) or (likely and len(held) > 1):
+            advice = (
+                "Name the baseline that G and g belong to"
+                if held & {"G", "g"}
+                else "Write it in that, or name its variable"
+            )
+            raise ModelError(f"The {kind} has no {variable} in it. {advice}.")
+
+    def _set_support(self, statement: Statement, chosen: Ends) -> None:
+        implied = [(self.baseline.lower, self.baseline.upper)] if self.baseline else []
+        if self.kind != "quantile":
+            implied.append(statement.conditions.support)
+        elif any(end not in (None, side) for side, end in enumerate(statement.conditions.support)):
+            raise ModelError(f"A quantile's {self.variable} runs from 0 to 1.")
+        ends = list(narrowest(*((self._end(x[0]), self._end(x[1])) for x in (chosen, *implied))))
+        for side, usual in enumerate((sp.S.Zero, sp.oo)):
+            if ends[side] is None and self.kind == "quantile":
+                quantile = self._adopted(statement.formula, {self.variable: self.u})
+                usual = limit_of_quantile(quantile, self.u, side, self.samples(1)[0])
+            ends[side] = usual if ends[side] is None else ends[side]
+        self.lower: sp.Expr = ends[0]
+        self.upper: sp.Expr = ends[1]
+        self.t = time_symbol(self.lower)
+
+    def _end(self, end: sp.Expr | None) -> sp.Expr | None:
+        return None if end is None else self._adopted(end)
+
+    def _set_formula(self, statement: Statement) -> None:
+        parts: dict[sp.Symbol, sp.Expr] = {}
         if self.baseline:
-            G, g, curves = sp.Symbol("G"), sp.Symbol("g"), self.baseline.curves
-            self.parts |= {G: curves.cdf, g: curves.pdf}
-            self.formula = self.formula.xreplace({1 - G: curves.sf} | self.parts)
-        self.formula = fold_tails(self.formula) if self.parts else self.formula
-        if isinstance(constraints, str | sp.Basic):
-            constraints = [constraints]
-        self.margins = tuple(m for rule in constraints for m in self._margins_of(rule))
-        self.margins += self.baseline.margins if self.baseline else ()
+            self.baseline = self._own(self.baseline)
+            parts = {G: self.baseline.curves.cdf, g: self.baseline.curves.pdf}
+        names = {x.name: x for x in (*parts, *statement.parts)}
+        names[self.variable] = self.u if self.kind == "quantile" else self.t
+        self.parts = parts | {key: self._adopted(x, names) for key, x in statement.parts.items()}
+        self.written = self._adopted(statement.written, names)
+        self.formula = self._adopted(statement.formula, names)
+        if self.baseline:
+            self.formula = with_baseline(self.formula, self.baseline.curves)
+
+    def _own(self, base: Component) -> Component:
+        """A baseline in this definition's symbols."""
+        own = {x: self._adopted(x) for x in base.source.symbols} | {base.source.t: self.t}
+        curves = Curves(*(curve.xreplace(own) for curve in base.curves))
+        return replace(
+            base, curves=curves, mttf=None if base.mttf is None else base.mttf.xreplace(own)
+        )
+
+    def _set_margins(self, statement: Statement, constraints: Formula | Iterable[Formula]) -> None:
+        is_several = isinstance(constraints, Iterable) and not isinstance(constraints, str)
+        rules = [*statement.conditions.constraints, *(constraints if is_several else [constraints])]
+        self.margins = tuple(margin for rule in rules for margin in self._margins_of(rule))
+        self.margins += tuple(map(self._adopted, self.baseline.margins if self.baseline else ()))
         width = self.upper - self.lower
-        if width.is_nonpositive or width is sp.nan:
-            raise ModelError(f"The support ({self.lower}, {self.upper}) is empty.")
+        if width.is_extended_nonpositive or width is sp.nan:
+            raise ModelError(f"The support ({plain(self.lower)}, {plain(self.upper)}) is empty.")
         if not (width.is_extended_positive or width in self.margins):
             self.margins += (width,)
-        for key in stated or {}:
-            if key not in STATABLE:
-                raise ModelError(f"Cannot state {key!r}. Choose from {', '.join(STATABLE)}.")
-        self.stated = {key: self.read(text) for key, text in (stated or {}).items()}
-        shown = {str(key): self.read(text) for key, text in (reports or {}).items()}
-        self.hints = Hints(title, self._checked_start(start or {}), shown, simpler)
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
         return tuple(parameter.symbol for parameter in self.parameters)
 
-    def read(self, formula: Any) -> sp.Expr:
-        """A further formula, in this definition's own symbols."""
-        expression = self._adopt(formula)
-        if not isinstance(expression, sp.Expr):
-            raise ModelError(f"Expected a formula, but {expression} is a comparison.")
-        return expression
+    def read(
+        self,
+        formula: Formula,
+        kind: str = "mttf",
+        *,
+        variable: str | None = None,
+        where: Mapping[str, Formula] | None = None,
+        baseline: object = None,
+    ) -> sp.Expr:
+        """A further formula of that kind, in this definition's own symbols and with its parts."""
+        base = (
+            self.baseline if baseline is None else self._own(Definition.derive_baseline(baseline))
+        )
+        parts = {x: part for x, part in self.parts.items() if not (base and x in (G, g))}
+        is_quantile = kind == "quantile"
+        alike = is_quantile == (self.kind == "quantile")
+        names = {x.name: x for x in (*parts, *((G, g) if base else ()))}
+        statement = read_statement(
+            formula,
+            kind,
+            variable=None if variable is None else read_name(variable),
+            declared=[p.name for p in self.parameters],
+            where=where,
+            inherited=names if alike else (),
+            usual=self.variable if alike else "t",
+        )
+        names[statement.variable] = self.u if is_quantile else self.t
+        with only_model_errors():
+            expression = self._adopted(statement.formula, names)
+            self._require_implied(
+                statement, (sp.S.Zero, sp.S.One) if is_quantile else (self.lower, self.upper)
+            )
+            expression = written_out(expression, parts)
+            return with_baseline(expression, base.curves) if base else expression
+
+    def _require_implied(self, statement: Statement, support: Ends) -> None:
+        """A further formula cannot change the model, so its conditions must hold already."""
+        conditions = statement.conditions
+        narrowest(support, (self._end(conditions.support[0]), self._end(conditions.support[1])))
+        domains = {p.name: p for p in self.parameters}
+        unmet = [
+            name
+            for name, (low, high) in conditions.domains.items()
+            if name not in domains or domains[name].low < low or domains[name].high > high
+        ]
+        unmet += [
+            plain(x)
+            for rule in conditions.constraints
+            for x in self._margins_of(rule)
+            if x not in self.margins
+        ]
+        if unmet:
+            raise ModelError(
+                f"The condition on {unmet[0]} is no part of {self.name}. "
+                "Put it in the model's definition."
+            )
 
     def samples(self, count: int, decades: float = 0.45) -> list[Point]:
         """Parameter values that meet every constraint, the same ones on every run."""
@@ -256,21 +327,29 @@ class Definition:
     def __repr__(self) -> str:
         return f"<Definition {self.name}: {self.kind} = {self.formula}>"
 
-    def _adopt(self, formula: Any) -> sp.Basic:
-        expression = read_formula(formula, self._declared)
-        unknown = sorted(x.name for x in expression.free_symbols - set(self._symbols))
-        if unknown:
+    def _adopted(
+        self, expression: sp.Basic, others: Mapping[str, sp.Symbol] | None = None
+    ) -> sp.Basic:
+        """The expression in symbols that carry their domains."""
+        own = {x.name: x for x in self.symbols} | dict(others or {})
+        if unknown := sorted({x.name for x in expression.free_symbols} - set(own)):
             raise ModelError(f"{', '.join(unknown)} is not a parameter of {self.name}.")
-        return expression.xreplace(self._symbols)
+        return expression.xreplace({x: own[x.name] for x in expression.free_symbols})
 
-    def _margins_of(self, rule: Any) -> list[sp.Expr]:
+    def _margins_of(self, rule: Formula) -> list[sp.Expr]:
         """An inequality as smooth expressions that must each be positive."""
-        inequality = self._adopt(rule)
+        names = {x.name: x for x in self.parts} | dict.fromkeys(("t", self.variable), self.t)
+        inequality = self._adopted(
+            read_formula(rule, {*names, *(p.name for p in self.parameters)}), names
+        )
+        inequality = written_out(inequality, self.parts)
         if inequality == sp.true:
             return []
         margins = []
         for part in sp.And.make_args(inequality) if not isinstance(inequality, sp.Expr) else [None]:
-            if not isinstance(part, sp.Lt | sp.Le | sp.Gt | sp.Ge) or part.has(self.t):
+            if not isinstance(part, sp.Lt | sp.Le | sp.Gt | sp.Ge) or part.has(
+                self.t, self.u if self.kind == "quantile" else self.t
+            ):
                 raise ModelError(
                     f"The constraint {rule} must be an inequality among the parameters "
                     "that some of their values meet, such as a*b < 1."
@@ -280,9 +359,12 @@ class Definition:
 
     def _checked_start(self, start: Mapping[str, float]) -> dict[str, float]:
         domains = {p.name: p for p in self.parameters}
+        start = {read_name(key): value for key, value in start.items()}
         for key, value in start.items():
             if key not in domains:
                 raise ModelError(f"There is a start value for {key}, which is not a parameter.")
+            if not isinstance(value, Real):
+                raise ModelError(f"The start value of {key} must be a number, not {value!r}.")
             if not domains[key].low < value < domains[key].high:
                 raise ModelError(f"The start value {key} = {value:g} is outside its domain.")
         return {key: float(value) for key, value in start.items()}
@@ -304,7 +386,7 @@ def checked_name(name: str) -> str:
     return name
 
 
-def describe_point(point: Mapping[sp.Symbol, Any]) -> str:
+def describe_point(point: Mapping[sp.Symbol, float]) -> str:
     return ", ".join(f"{symbol} = {float(value):.6g}" for symbol, value in point.items())
 
 
@@ -315,45 +397,3 @@ def _without_abs(margin: sp.Expr) -> list[sp.Expr]:
             sides = (margin.xreplace({bars: sign * bars.args[0]}) for sign in (1, -1))
             return [smooth for side in sides for smooth in _without_abs(side)]
     return [margin]
-
-
-def _read_support(support: Any, declared: set[str]) -> list[sp.Expr]:
-    if not isinstance(support, tuple | list) or len(support) != 2:
-        raise ModelError("support must be a pair (lower, upper).")
-    infinite = {"inf": sp.oo, "+inf": sp.oo, "oo": sp.oo, "-inf": -sp.oo, "-oo": -sp.oo}
-    return [infinite.get(str(end).strip()) or read_formula(end, declared) for end in support]
-
-
-def parameter_names(formula: Any, support: Any, declared: Any = ("t",)) -> list[str]:
-    """Every symbol but t, in the order in which they are written."""
-    parts = [read_formula(formula, declared), *_read_support(support, {"t"})]
-    names = {x.name for part in parts for x in part.free_symbols} - {"t"}
-    if not isinstance(formula, str):
-        return sorted(names)
-    words = "".join(c if c.isalnum() or c == "_" else " " for c in plain_name(formula)).split()
-    words = [word.lstrip("0123456789") for word in words]
-    return sorted(names, key=lambda name: (words.index(name) if name in words else math.inf, name))
-
-
-def _parameters(domains: Mapping[str, Any], used: set[str]) -> tuple[Parameter, ...]:
-    if undeclared := sorted(used - set(domains)):
-        raise ModelError(f"The formula uses {', '.join(undeclared)}, undeclared in params.")
-    if unused := [name for name in domains if name not in used]:
-        raise ModelError(
-            f"{', '.join(unused)} is declared as a parameter, but unused in the formula."
-        )
-    if len(domains) > MAX_PARAMETERS:
-        raise ModelError(f"There are {len(domains)} parameters; the limit is {MAX_PARAMETERS}.")
-    parameters = []
-    for name, domain in domains.items():
-        try:
-            low, high = map(float, _DOMAINS[domain] if isinstance(domain, str) else domain)
-        except (KeyError, TypeError, ValueError):
-            low = high = math.nan
-        if not low < high:
-            raise ModelError(
-                f'The domain of {name} is {domain!r}. Give "positive", "real", "unit", '
-                "or (low, high) with low < high."
-            )
-        parameters.append(Parameter(name, low, high))
-    return tuple(parameters)

@@ -1,18 +1,21 @@
 """A derivation for people to read: as text or LaTeX."""
 
 from itertools import combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
-from sympy.printing.precedence import precedence
-from sympy.printing.str import StrPrinter
 
 from symlife.symbolic.definition.family import Definition
+from symlife.symbolic.definition.parts import G, written_out
 from symlife.symbolic.derive.algebra import tidy
-from symlife.symbolic.derive.derivation import DERIVED, NUMERICAL, Derivation
-from symlife.symbolic.text.functions import Decimal
+from symlife.symbolic.derive.derivation import DERIVED, GIVEN, NUMERICAL, Derivation
+from symlife.symbolic.text.printing import latex as latex
+from symlife.symbolic.text.printing import plain as plain
 
+PARTS = "Named parts"
 _LONGEST_DERIVATIVE = 400
+_LABELS = {"pdf": "f(t)", "sf": "R(t)", "cdf": "F(t)", "hazard": "h(t)"}
+_LABELS |= {"cumulative_hazard": "H(t)", "quantile": "Q(u)"}
 
 
 class Line(NamedTuple):
@@ -25,32 +28,6 @@ class Line(NamedTuple):
     part: str = "The distribution"
 
 
-class _Plain(StrPrinter):
-    def _print_Add(self, expression: sp.Add, order: Any = None) -> str:
-        # SymPy would write t - mu as -mu + t.
-        terms = sorted(expression.as_ordered_terms(), key=lambda x: x.could_extract_minus_sign())
-        texts = [self.parenthesize(x, precedence(expression), strict=True) for x in terms]
-        return texts[0] + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in texts[1:])
-
-    def _print_Infinity(self, expression: sp.Expr) -> str:
-        return "inf"
-
-    def _print_NegativeInfinity(self, expression: sp.Expr) -> str:
-        return "-inf"
-
-
-def with_decimals(expression: sp.Basic) -> sp.Basic:
-    """Decimals are held as exact fractions, but 0.05534 should not be shown as 2767/50000."""
-    expression = expression.replace(Decimal, sp.Float)
-    decimals = [x for x in expression.atoms(sp.Rational) if x.q > 20 and 10**400 % x.q == 0]
-    return expression.xreplace({x: sp.Float(x) for x in decimals})
-
-
-def plain(expression: sp.Basic) -> str:
-    """A formula as it could be typed."""
-    return str(_Plain({"full_prec": False}).doprint(with_decimals(expression)))
-
-
 def domain(definition: Definition) -> list[str]:
     """The support, each parameter's domain, and the constraints."""
     return [
@@ -58,6 +35,41 @@ def domain(definition: Definition) -> list[str]:
         *(parameter.describe() for parameter in definition.parameters),
         *(f"{plain(margin)} > 0" for margin in definition.margins),
     ]
+
+
+def statement(definition: Definition) -> list[str]:
+    """A definition as it was understood: its formula, its parts and its domain."""
+    sign = "is proportional to" if definition.normalize else "="
+    found = [f"{_LABELS[definition.kind]} {sign} {plain(definition.written)}"]
+    if definition.variable not in ("t", "u"):
+        found[0] += f", with {_LABELS[definition.kind][2]} for {definition.variable}"
+    found += [f"where {line.label} = {plain(line.formula)}" for line in parts(definition)]
+    return [*found, f"for {', '.join(domain(definition))}"]
+
+
+def parts(definition: Definition) -> list[Line]:
+    """The parts that the definition names."""
+    found = []
+    for symbol, part in definition.parts.items():
+        method = GIVEN
+        if definition.baseline and symbol.name in ("G", "g"):
+            method = f"the {'cdf' if symbol == G else 'pdf'} of {definition.baseline.source.name}"
+        found.append(Line(symbol.name, latex(symbol), part, method, PARTS))
+    return found
+
+
+def by_name(formula: sp.Expr, definition: Definition) -> sp.Expr:
+    """The formula with the definition's parts in it by name, wherever that makes it shorter."""
+    if formula == definition.formula:
+        return definition.written
+    if formula.has(sp.Derivative):  # a name would hide what depends on the parameter
+        return formula
+    names = [(written_out(symbol, definition.parts), symbol) for symbol in definition.parts]
+    names += [(definition.baseline.curves.sf, 1 - G)] if definition.baseline else []
+    for part, name in sorted(names, key=lambda pair: -sp.count_ops(pair[0])):
+        if part.free_symbols and not part.is_Symbol:
+            formula = min(formula, formula.subs(part, name), key=sp.count_ops)
+    return formula
 
 
 def derivative(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
@@ -70,26 +82,30 @@ def derivative(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
 
 def lines(derivation: Derivation, hessian: bool = True) -> list[Line]:
     """Everything that was derived, in the order of a textbook."""
-    curves, methods = derivation.curves, derivation.methods
-    found = [
-        Line("f(t)", "f(t)", curves.pdf, methods["pdf"]),
-        Line("R(t)", "R(t)", curves.sf, methods["sf"]),
-        Line("F(t)", "F(t)", curves.cdf, methods["cdf"]),
-        Line("h(t)", "h(t)", curves.hazard, methods["hazard"]),
-        Line("H(t)", "H(t)", curves.cumulative_hazard, methods["cumulative_hazard"]),
+    definition, methods = derivation.definition, derivation.methods
+    found = [Line("Q(u)", "Q(u)", definition.formula, GIVEN)] * (definition.kind == "quantile")
+    found += [
+        Line(_LABELS[kind], _LABELS[kind], curve, methods[kind])
+        for kind, curve in derivation.curves._asdict().items()
+    ]
+    life = methods["life"] if derivation.life is not None else f"the root of R(T) = r, {NUMERICAL}"
+    found += [
         Line("log f", r"\log f", derivation.logpdf, _method(derivation.logpdf)),
         Line("log R", r"\log R", derivation.logsf, _method(derivation.logsf)),
-        Line("T(r)", "T_r", derivation.life, methods["life"]),
+        Line("T(r)", "T_r", derivation.life, life),
         Line("MTTF", r"\mathrm{MTTF}", derivation.mttf_formula, methods["mttf"]),
     ]
-    if derivation.life is None:
-        found[7] = found[7]._replace(method=f"the root of R(T) = r, {NUMERICAL}")
-    symbols = derivation.definition.symbols
     for order in (1, 2) if hessian else (1,):
         for letter, term in (("f", derivation.logpdf), ("R", derivation.logsf)):
-            for by in combinations_with_replacement(symbols, order):
+            for by in combinations_with_replacement(definition.symbols, order):
                 found.append(_derivative_line(letter, term, by))
-    return found
+    if not definition.parts:
+        return found
+    named = (
+        x if x.formula is None else x._replace(formula=by_name(x.formula, definition))
+        for x in found
+    )
+    return [*parts(definition), *named]
 
 
 def _derivative_line(letter: str, term: sp.Expr, by: tuple[sp.Symbol, ...]) -> Line:
@@ -108,16 +124,3 @@ def _derivative_line(letter: str, term: sp.Expr, by: tuple[sp.Symbol, ...]) -> L
 
 def _method(formula: sp.Expr) -> str:
     return NUMERICAL if formula.has(sp.Integral, sp.Derivative) else DERIVED
-
-
-def latex(expression: sp.Basic) -> str:
-    names = {x: _latex_name(x) for x in expression.atoms(sp.Symbol)}
-    return str(sp.latex(with_decimals(expression), symbol_names=names))
-
-
-def _latex_name(symbol: sp.Symbol) -> str:
-    stem = symbol.name.rstrip("0123456789")
-    if len(stem) == 1 or sp.latex(sp.Symbol(stem)) == f"\\{stem}":
-        return str(sp.latex(symbol))
-    index = symbol.name[len(stem) :]
-    return r"\mathit{" + stem.replace("_", r"\_") + "}" + (f"_{{{index}}}" if index else "")

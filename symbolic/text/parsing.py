@@ -1,357 +1,330 @@
-"""Formulas from text. The text is read token by token against a whitelist, and never run."""
+"""Formulas from text. The text is read token by token against a list, and never run."""
 
-import keyword
 import math
-import re
-import unicodedata
-from collections.abc import Callable, Collection
-from fractions import Fraction
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any, NoReturn
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.text.functions import Decimal, Phi, arccot, as_exponent, fold_tails
-
-MAX_LENGTH = 2000
-MAX_NESTING = 30
-MAX_EXPONENT = 1000
-_MAX_NODES = 3000
-_MAX_BITS = 4096
-
-
-def _beta(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-    return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
-
-
-def _gamma(a: sp.Expr, x: sp.Expr | None = None) -> sp.Expr:
-    return sp.gamma(a) if x is None else sp.uppergamma(a, x)
-
-
-_FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], tuple[int, ...]]] = {
-    name: (build, arity)
-    for names, build, arity in [
-        ("exp", sp.exp, (1,)),
-        ("log ln", sp.log, (1,)),
-        ("log10", lambda x: sp.log(x) / sp.log(10), (1,)),
-        ("log2", lambda x: sp.log(x) / sp.log(2), (1,)),
-        ("log1p", lambda x: sp.log(1 + x), (1,)),
-        ("expm1", lambda x: sp.exp(x) - 1, (1,)),
-        ("sqrt", sp.sqrt, (1,)),
-        ("abs Abs", sp.Abs, (1,)),
-        ("sin", sp.sin, (1,)),
-        ("cos", sp.cos, (1,)),
-        ("tan", sp.tan, (1,)),
-        ("asin arcsin", sp.asin, (1,)),
-        ("acos arccos", sp.acos, (1,)),
-        ("atan arctan", sp.atan, (1,)),
-        ("sinh", sp.sinh, (1,)),
-        ("cosh", sp.cosh, (1,)),
-        ("tanh", sp.tanh, (1,)),
-        ("sech", sp.sech, (1,)),
-        ("asinh arcsinh", sp.asinh, (1,)),
-        ("erf", sp.erf, (1,)),
-        ("erfc", sp.erfc, (1,)),
-        ("Phi Φ", Phi, (1,)),
-        ("phi φ", lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi), (1,)),
-        ("Gamma Γ", _gamma, (1, 2)),
-        ("gamma", sp.gamma, (1,)),
-        ("factorial", lambda x: sp.gamma(x + 1), (1,)),
-        ("uppergamma", sp.uppergamma, (2,)),
-        ("lowergamma", sp.lowergamma, (2,)),
-        ("beta Beta B", _beta, (2,)),
-        ("min Min", sp.Min, (2,)),
-        ("max Max", sp.Max, (2,)),
-    ]
-    for name in names.split()
-}
-_GAMMAS = (sp.gamma, sp.uppergamma, sp.lowergamma, sp.factorial, sp.beta)
-_ALLOWED = (
-    *(sp.Symbol, sp.Number, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.Abs),
-    *(sp.sin, sp.cos, sp.tan, sp.cot, sp.asin, sp.acos, sp.atan, sp.erf, sp.erfc, *_GAMMAS),
-    *(sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.asinh, sp.Min, sp.Max, sp.Piecewise, sp.Tuple),
-    *(
-        sp.Lt,
-        sp.Le,
-        sp.Gt,
-        sp.Ge,
-        sp.And,
-        sp.Or,
-        sp.logic.boolalg.BooleanAtom,
-        Decimal,
-        Phi,
-        arccot,
-    ),
+from symlife.symbolic.text.clauses import rows_of
+from symlife.symbolic.text.grammar import Grammar
+from symlife.symbolic.text.tokens import CLOSERS, Token, closing, outermost, split, tokenize
+from symlife.symbolic.text.vetting import vetted
+from symlife.symbolic.text.vocabulary import (
+    ELEMENTARY,
+    FUNCTIONS,
+    GREEK,
+    INDEXED,
+    INVERSES,
+    SPELLED,
+    Builder,
 )
-_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*", "÷": "/", "π": " pi "}
-    | {"≤": "<=", "≥": ">=", "√": " sqrt"}
-)
-_SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴-⁹]+")
-_TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d_]\w*)|(?P<sign>\*\*|<=|>=|[-+*/^(),<>|\[\]{}])|(?P<other>\S))"
-)
+from symlife.symbolic.text.words import Words
+
+Formula: TypeAlias = str | float | sp.Basic
+
+_FUNCTION_LETTERS = {*"fFgGhHQRS", "Gbar", "Fbar", "Lambda", "Λ", "zeta", "ζ", "Psi", "Ψ"}
+"""Before a bracket, these are more often functions than factors."""
+_TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc"}
 
 
-def plain_name(name: str) -> str:
-    """`name` as Python reads identifiers, so that both of Unicode's mus are one parameter."""
-    return unicodedata.normalize("NFKC", name)
+class Part(NamedTuple):
+    """A name that the statement defines. `at` gives its value for a bracket's arguments."""
+
+    at: Callable[[Token, list[sp.Expr]], sp.Expr]
+    takes_arguments: bool
 
 
-def read_formula(formula: Any, declared: Collection[str] = ()) -> sp.Basic:
-    """Text, a number or a SymPy expression as a vetted expression in plain symbols.
+class Scope:
+    """What the names of one statement mean. It records them in the order of their first use."""
 
-    `declared` holds the names known to be variables. They win over `e`, `pi` and functions.
+    def __init__(
+        self,
+        runs: Sequence[Sequence[Token]],
+        words: Words,
+        parts: Mapping[str, Part] | None = None,
+    ) -> None:
+        self.words, self.parts = words, parts or {}
+        self.varying = words.varying | set(self.parts)
+        self.used: dict[str, None] = {}
+        self.values = words.declared - set(self.parts)
+        """The names that stand somewhere with no bracket after them, and so are no functions."""
+        self.e_is_euler = False
+        for run in map(words.separated, runs):
+            for token, after in pairwise([*run, None]):
+                following = after.text if after else ""
+                if token and token.kind == "name" and following not in (*CLOSERS, "_"):
+                    self.values.add(token.text)
+                if token and token.text == "e":
+                    self.e_is_euler |= following == "^" or token.source.is_latex
+
+    def parser(self, tokens: Sequence[Token]) -> "Parser":
+        return Parser(self.words.separated(tokens), self)
+
+    def expression(self, tokens: Sequence[Token]) -> sp.Expr:
+        parser = self.parser(tokens)
+        return parser.whole(parser.sum)
+
+
+def read_formula(formula: Formula, declared: Collection[str] = ()) -> sp.Basic:
+    """Text, LaTeX, a number or a SymPy expression as a vetted expression in plain symbols.
+
+    `declared` holds the variables, if they are not just t. They win over `e`, `pi` and functions.
     """
-    if isinstance(formula, str):
-        try:
-            formula = _Parser(formula, declared).parse()
-        except (TypeError, ZeroDivisionError, OverflowError) as error:
-            raise ModelError(f"The formula is not valid mathematics: {error}") from None
-    elif isinstance(formula, int | float) and math.isfinite(formula):
-        formula = sp.Rational(repr(float(formula)))
+    return _read(formula, declared)[0]
+
+
+def names_in_order(formula: Formula, declared: Collection[str] = ()) -> list[str]:
+    """The formula's other names, in the order in which they are written."""
+    expression, written = _read(formula, declared)
+    names = {x.name for x in expression.free_symbols} - set(declared)
+    return [name for name in dict.fromkeys([*written, *sorted(names)]) if name in names]
+
+
+def _read(formula: Formula, declared: Collection[str]) -> tuple[sp.Basic, list[str]]:
+    with only_model_errors():
+        if not isinstance(formula, str):
+            return vetted(as_expression(formula)), []
+        tokens = tokenize(formula)
+        scope = Scope([tokens], Words(tokens, declared, declared or {"t"}))
+        parser = scope.parser(tokens)
+        return vetted(parser.whole(parser.comparison)), list(scope.used)
+
+
+def as_expression(formula: object) -> sp.Basic:
+    if isinstance(formula, int | float) and math.isfinite(formula):
+        return sp.Rational(repr(float(formula)))
     if not isinstance(formula, sp.Basic):
         raise ModelError(f"A formula must be text or a SymPy expression, not {formula!r}.")
-    _vet(formula)
-    exact = {x: sp.Rational(repr(float(x))) for x in formula.atoms(sp.Float)}
-    formula = formula.replace(
-        lambda x: x.is_Pow and x.exp.is_Number,
-        lambda x: x.base ** as_exponent(x.exp.xreplace(exact)),
-    )
-    plain = {x: sp.Symbol(plain_name(x.name)) for x in formula.free_symbols}
-    return _in_basic_functions(formula.xreplace(exact | plain))
+    return formula
 
 
-def _vet(formula: sp.Basic) -> None:
-    pending, seen = [(formula, 0)], 0
-    while pending:
-        node, depth = pending.pop()
-        seen += 1
-        if seen > _MAX_NODES or depth > 3 * MAX_NESTING:
-            raise ModelError("The formula is too long or too deeply nested.")
-        if node in (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
-            raise ModelError("The formula holds a value that is not a finite real number.")
-        if not isinstance(node, _ALLOWED):
-            raise ModelError(f"The formula uses {type(node).__name__}, an unknown function.")
-        if node.is_Symbol and not node.name.isidentifier():
-            raise ModelError(f"{node.name!r} cannot be a parameter: it is not an identifier.")
-        if node.is_Pow and node.exp.is_Number and abs(node.exp) > MAX_EXPONENT:
-            raise ModelError(f"An exponent in the formula is beyond the limit of {MAX_EXPONENT}.")
-        pending += [(argument, depth + 1) for argument in node.args]
+@contextmanager
+def only_model_errors() -> Iterator[None]:
+    """SymPy refuses to build nonsense, such as a comparison of complex numbers, in many ways."""
+    try:
+        yield
+    except ModelError:
+        raise
+    except RecursionError:
+        raise ModelError("The formula is too long or too deeply nested.") from None
+    except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
+        reason = " ".join(str(error).split())[:200]
+        raise ModelError(f"The formula is not valid mathematics: {reason}") from None
 
 
-def _in_basic_functions(formula: sp.Basic) -> sp.Basic:
-    """Spell the rarer functions through the few that later stages know."""
-    spellings: dict[Any, Callable[..., sp.Expr]] = {
-        sp.sinh: lambda x: (sp.exp(x) - sp.exp(-x)) / 2,
-        sp.cosh: lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
-        sp.sech: lambda x: 2 / (sp.exp(x) + sp.exp(-x)),
-        sp.tanh: lambda x: (1 - sp.exp(-2 * x)) / (1 + sp.exp(-2 * x)),
-        sp.tan: lambda x: sp.sin(x) / sp.cos(x),
-        sp.cot: lambda x: sp.cos(x) / sp.sin(x),
-        # SymPy then sees the sine in cos(pi/2*(1 - x)), whose zero would otherwise round away.
-        sp.cos: lambda x: sp.cos(sp.expand_mul(x) if x.has(sp.pi) else x),
-        sp.sin: lambda x: sp.sin(sp.expand_mul(x) if x.has(sp.pi) else x),
-        sp.factorial: lambda x: sp.gamma(x + 1),
-        sp.beta: lambda a, b=None: _beta(a, a if b is None else b),
-        sp.Min: lambda *x: sp.Min(*x).rewrite(sp.Piecewise),
-        sp.Max: lambda *x: sp.Max(*x).rewrite(sp.Piecewise),
-    }
-    spelt = formula.replace(lambda x: x.func in spellings, lambda x: spellings[x.func](*x.args))
-    return fold_tails(spelt)
+class Parser(Grammar):
+    """The grammar, with each name read as a value, a factor before a bracket, or a function."""
 
+    def __init__(self, tokens: Sequence[Token], scope: Scope) -> None:
+        super().__init__(tokens, scope.varying)
+        self.scope = scope
 
-class _Parser:
-    """Recursive descent, with products also written side by side as papers print them."""
-
-    def __init__(self, text: str, declared: Collection[str]) -> None:
-        if len(text) > MAX_LENGTH:
-            raise ModelError(
-                f"The formula is too long: {len(text)} characters, past the limit of {MAX_LENGTH}."
-            )
-        text = _SUPERSCRIPT.sub(lambda raised: f"^({raised[0]})", text)
-        self.text = plain_name(text).translate(_TYPOGRAPHY).strip()
-        self.tokens = [
-            (m.lastgroup, m[m.lastgroup or 0], m.end()) for m in _TOKEN.finditer(self.text)
-        ]
-        self.tokens.append(("end", "", len(self.text)))
-        self.position = self.depth = 0
-        words = [(kind, word, after[1]) for (kind, word, _), after in pairwise(self.tokens)]
-        self.declared = set(declared)
-        self.variables = self.declared | {
-            word for kind, word, after in words if kind == "name" and after not in _CLOSERS
-        }
-        self.e_is_euler = "e" not in declared and any(
-            word == "e" and after in ("^", "**") for _, word, after in words
-        )
-
-    def parse(self) -> sp.Basic:
-        for index, (kind, word, _) in enumerate(self.tokens):
-            if kind == "other" or (keyword.iskeyword(word) and word not in ("lambda", "True")):
-                self.position = index
-                self.fail(f"{word!r} is not mathematics")
-        result = self.comparison()
-        if self.next:
-            self.fail(f"{self.next!r} is not expected")
-        return result
-
-    @property
-    def next(self) -> str:
-        return self.tokens[self.position][1]
-
-    def take(self, *choices: str) -> str:
-        word = self.next
-        if word not in choices:
-            return ""
+    def named(self, is_exponent: bool) -> sp.Expr:
+        token, name = self.token, self.scope.words.spelling(self.next)
+        if token.text == "Piecewise":
+            self.position += 1
+            return sp.Piecewise(*self.listed(self.piece))
+        if name in self.scope.parts:
+            return self.part(name, is_exponent)
+        if self.is_function() and not (is_exponent and self.is_letter(token)):
+            return self.call()
         self.position += 1
-        return word
-
-    def expect(self, word: str) -> None:
-        if not self.take(word):
-            self.fail(f"{word!r} is missing")
-
-    def fail(self, problem: str) -> NoReturn:
-        end = self.tokens[self.position][2]
-        place = f" at {self.text[max(0, end - 24) : end]!r}" if end else ""
-        raise ModelError(f"Cannot read the formula{place}: {problem}.")
-
-    def comparison(self) -> sp.Basic:
-        left, links = self.sum(), []
-        while sign := self.take(*_COMPARISONS):
-            right = self.sum()
-            links.append(_COMPARISONS[sign](left, right))
-            left = right
-        return sp.And(*links) if links else left
-
-    def sum(self) -> sp.Expr:
-        total = self.product()
-        while sign := self.take("+", "-"):
-            total = total + self.product() if sign == "+" else total - self.product()
-        return self.bounded(total)
-
-    def product(self) -> sp.Expr:
-        factors, divided = [self.signed()], False
-        while True:
-            kind = self.tokens[self.position][0]
-            if sign := self.take("*", "/"):
-                divided = sign == "/"
-                factors.append(1 / self.signed() if divided else self.signed())
-            elif kind == "name" or self.next in _CLOSERS:
-                if divided and self.tokens[self.position - 1][1] not in _CLOSERS.values():
-                    self.fail("it is unclear what is divided by; add brackets or a *")
-                factors.append(self.power())
-            else:
-                # One Mul of all the factors keeps SymPy from multiplying out 2*(a + b)*c.
-                return self.bounded(sp.Mul(*factors))
-
-    def signed(self) -> sp.Expr:
-        negative = False
-        while sign := self.take("+", "-"):
-            negative ^= sign == "-"
-        return sp.Mul(-1, self.power()) if negative else self.power()
-
-    def power(self) -> sp.Expr:
-        self.depth += 1
-        if self.depth > MAX_NESTING + 1:
-            self.fail(f"it is nested more than {MAX_NESTING} deep, which is the limit")
-        base = self.atom()
-        if self.take("^", "**"):
-            exponent = self.signed()
-            if exponent.is_number and abs(exponent) > MAX_EXPONENT:
-                self.fail(f"the exponent is too large; the limit is {MAX_EXPONENT}")
-            base = (
-                self.exp(exponent) if base == sp.E else self.bounded(base ** as_exponent(exponent))
+        if not is_exponent and self.bracket_is_argument(token):
+            token.fail(
+                f"{token.text} is an unknown function. For a product, write {token.text}*(...)"
             )
-        self.depth -= 1
-        return base
+        if name not in self.scope.words.declared:
+            if name == "pi" or (name == "e" and self.scope.e_is_euler):
+                return sp.pi if name == "pi" else sp.E
+            is_bare = name in ("Gamma", "Γ", "Phi", "Φ") and token.source.is_latex
+            if name in ELEMENTARY or is_bare:
+                token.fail(f"{name} needs brackets, as in {name}(t)")
+        if name == "True" or not name.isidentifier():
+            token.fail(f"{name!r} is not mathematics")
+        self.scope.used[name] = None
+        return sp.Symbol(name)
 
-    def bounded(self, value: sp.Expr) -> sp.Expr:
-        numbers = value.atoms(sp.Rational)
-        too_long = any(max(abs(x.p), x.q).bit_length() > _MAX_BITS for x in numbers)
-        if too_long or (value.is_number and not abs(complex(value)) < 1e308):
-            self.fail("a number in it is too large or not defined")
+    def bracket(self, place: int) -> list[Token] | None:
+        """What the bracket at that place holds, if there is one and it would show in print."""
+        token = self.tokens[place]
+        if token.text not in CLOSERS or (token.text == "{" and token.source.is_latex):
+            return None
+        return self.tokens[place + 1 : closing(self.tokens, place)]
+
+    def past_script(self, place: int, sign: str) -> int:
+        """The place after the subscript or the power that starts there, if one does."""
+        if self.tokens[place].text != sign:
+            return place
+        last = (
+            closing(self.tokens, place + 1) if self.tokens[place + 1].text in CLOSERS else place + 1
+        )
+        return min(last + 1, len(self.tokens) - 1)
+
+    def is_argument_list(self, inside: Sequence[Token]) -> bool:
+        """Whether a bracket holds what no factor would: a list, or the variable alone."""
+        is_variable = len(inside) == 1 and inside[0].text in self.scope.words.varying
+        return is_variable or bool({",", ";"} & set(outermost(inside)))
+
+    def bracket_is_argument(self, name: Token) -> bool:
+        """Whether `name(...)` is meant as a function that we do not know, and not as a product."""
+        inside, word = self.bracket(self.position), name.text
+        if word in _FUNCTION_LETTERS and word not in self.scope.words.declared:
+            after_power = self.bracket(self.past_script(self.position, "^"))
+            if after_power is not None and self.is_argument_list(after_power):
+                return True
+        if inside is None:
+            return False
+        if {",", ";"} & set(outermost(inside)) or (
+            self.is_argument_list(inside) and name.source.is_latex
+        ):
+            return True
+        if word in self.scope.values or word in ("pi", "e"):
+            return False
+        stem = word.partition("_")[0].rstrip("0123456789")
+        if (
+            (len(stem) > 1 and stem not in GREEK)
+            or word in _FUNCTION_LETTERS
+            or self.is_argument_list(inside)
+        ):
+            return True
+        # As a factor, a bracket is only needed around a sum or under a power.
+        is_raised = (
+            self.tokens[min(self.position + len(inside) + 2, len(self.tokens) - 1)].text == "^"
+        )
+        return not (is_raised or {"+", "-"} & set(outermost(inside)[1:]))
+
+    def is_letter(self, token: Token) -> bool:
+        if token.text == "gamma":
+            return token.is_command
+        return token.text not in FUNCTIONS or FUNCTIONS[token.text].is_letter
+
+    def meanings(self) -> tuple[dict[int, Builder], bool]:
+        """What the current name could mean as a function, and whether it has an index."""
+        token, after = self.token, self.tokens[self.position + 1]
+        stem, _, index = token.text.partition("_")
+        # E_a before a bracket is an activation energy far more often than an exponential integral.
+        if stem in INDEXED and (after.text == "_" or (index and (stem != "E" or index.isdigit()))):
+            return INDEXED[stem], True
+        function = FUNCTIONS.get("γ" if token.text == "gamma" and token.is_command else token.text)
+        return function.builders if function else {}, False
+
+    def is_function(self) -> bool:
+        token, (builders, is_indexed) = self.token, self.meanings()
+        if not builders:
+            return False
+        place = self.past_script(self.position + 1, "_")
+        is_value = token.text in self.scope.words.declared
+        if token.text in ELEMENTARY and not is_value:
+            return True
+        is_raised = self.tokens[place].text == "^"
+        place = self.past_script(place, "^")
+        if self.tokens[place].text not in CLOSERS:
+            return False
+        inside = self.tokens[place + 1 : closing(self.tokens, place)]
+        count = len(split(inside, ",", ";"))
+        if not self.is_letter(token):
+            return not is_raised or (not is_value and token.text not in ("gamma", "min", "max"))
+        if count + is_indexed not in builders:
+            return False
+        if is_raised:  # φ^2(x) is a function only if φ is not used as a value anywhere else
+            is_value |= sum(x.text == token.text for x in self.tokens) > 1 or len(inside) > 1
+        else:
+            is_value |= token.text in self.scope.values
+        return count > 1 or not is_value
+
+    def call(self) -> sp.Expr:
+        token, (builders, is_indexed) = self.token, self.meanings()
+        name = token.text
+        self.position += 1
+        arguments = [self.index(token)] if is_indexed else []
+        power = self.signed(is_exponent=True) if self.take("^") else sp.S.One
+        if power == -1 and name in INVERSES:
+            builders, power = FUNCTIONS[INVERSES[name]].builders, sp.S.One
+        elif power == -1 or (name == "exp" and power != 1):
+            token.fail(f"it is unclear what this power of {name} means; write {name}(...)^...")
+        is_listed = self.next in CLOSERS
+        arguments += self.listed(self.sum) if is_listed else [self.bare_argument(token)]
+        if len(arguments) not in builders:
+            count = min(builders) - is_indexed
+            hint = ". Incomplete ones are lowergamma and uppergamma" if name == "gamma" else ""
+            token.fail(f"{name} takes {count} argument{'s' * (count > 1)}{hint}")
+        is_factor_too = name in ("psi", "ψ") or (name == "gamma" and name in self.scope.values)
+        if is_factor_too and len(arguments) == 1 and self.varies(arguments[0]):
+            function = "Gamma" if name == "gamma" else "digamma"
+            token.fail(f"it is unclear whether this is {name}*(...) or {function}(...)")
+        value = self.built(name, builders[len(arguments)], arguments)
+        return value if power == 1 else self.raised(value, power)
+
+    def index(self, token: Token) -> sp.Expr:
+        if self.take("_"):
+            return self.atom(is_exponent=True)
+        text = token.text.partition("_")[2]
+        kind = "number" if text.isdigit() else "name"
+        index = token._replace(kind=kind, text=text, is_whole=text in GREEK or text in SPELLED)
+        return self.scope.expression([index])
+
+    def bare_argument(self, function: Token) -> sp.Expr:
+        """The x of ln x, or the ωt of sin ωt. That of ln λx could be λ or λx."""
+        name = function.text
+        if not (self.starts_factor() or self.token.kind == "number"):
+            function.fail(f"{name} needs brackets, as in {name}(t)")
+        value = self.power(is_exponent=True)
+        while name in _TRIGONOMETRIC and self.starts_letter() and not self.varies(value):
+            value *= self.power(is_exponent=True)
+        if self.starts_letter() or (self.next == "/" and self.varies(value)):
+            self.fail(f"it is unclear how much {name} applies to; put its argument in brackets")
         return value
 
-    def atom(self) -> sp.Expr:
-        kind, word, _ = self.tokens[self.position]
-        if kind == "number":
-            if not math.isfinite(float(word)) or len(word.lower().partition("e")[2]) > 4:
-                self.fail("the number is too large")
-            self.position += 1
-            return sp.Rational(Fraction(word))
-        if opener := self.take(*_CLOSERS):
-            inner = self.sum()
-            self.expect(_CLOSERS[opener])
-            return inner
-        if self.take("|"):
-            inner = self.sum()
-            self.expect("|")
-            return sp.Abs(inner)
-        if kind != "name" or word == "True":
-            self.fail("a number, a name or a bracket is expected")
+    def part(self, name: str, is_exponent: bool) -> sp.Expr:
+        token, part = self.token, self.scope.parts[name]
         self.position += 1
-        if self.next in _CLOSERS and self.is_call(word):
-            return self.call(word)
-        if word in self.declared:
-            return sp.Symbol(word)
-        if word == "pi":
-            return sp.pi
-        if word in ("exp", "log", "ln", "sqrt", "sin", "cos", "erf", "erfc"):
-            self.fail(f"{word} needs brackets, as in {word}(t)")
-        return sp.E if word == "e" and self.e_is_euler else sp.Symbol(word)
+        place = self.position if is_exponent else self.past_script(self.position, "^")
+        inside = self.bracket(place)
+        if inside is None:
+            return part.at(token, [])
+        is_sum = bool({"+", "-"} & set(outermost(inside)))
+        is_call = self.is_argument_list(inside)
+        if part.takes_arguments and place == self.position:
+            has_variable = any(x.text in self.scope.words.varying for x in inside)
+            is_call |= has_variable and not any(x.text in self.scope.parts for x in inside)
+            is_call |= not is_sum and token.text not in self.scope.values
+        if not is_call:
+            return part.at(token, [])
+        power = self.signed(is_exponent=True) if self.take("^") else sp.S.One
+        if power == -1:
+            token.fail(f"the inverse of {name} is not available; for a ratio, write 1/{name}")
+        return self.raised(part.at(token, self.arguments_of_part()), power)
 
-    def is_call(self, word: str) -> bool:
-        """Whether `word(...)` calls a function, as against multiplying by a variable."""
-        if word in ("beta", "Beta", "B", "phi", "φ") and word in self.variables:
-            return word not in ("phi", "φ") and self.has_two_arguments()
-        return word in _FUNCTIONS or not (word in self.variables or word == "pi")
-
-    def has_two_arguments(self) -> bool:
-        depth = 0
-        for _, word, _ in self.tokens[self.position :]:
-            depth += (word in _CLOSERS) - (word in _CLOSERS.values())
-            if depth == 0 or (depth == 1 and word == ","):
-                return depth == 1
-        return False
-
-    def call(self, name: str) -> sp.Expr:
-        if name not in _FUNCTIONS and name != "Piecewise":
-            self.fail(f"{name} is an unknown function. For a product, write {name}*(...)")
-        closer = _CLOSERS[self.take(*_CLOSERS)]
-        read: Callable[[], Any] = self.piece if name == "Piecewise" else self.sum
-        arguments = [read()]
-        while self.take(","):
-            arguments.append(read())
-        self.expect(closer)
-        if name == "Piecewise":
-            return sp.Piecewise(*arguments)
-        build, arity = _FUNCTIONS[name]
-        if len(arguments) not in arity:
-            self.fail(f"{name} takes {arity[0]} argument{'s' * (arity[0] > 1)}")
-        is_factorial = build in (_beta, _gamma, *_GAMMAS) or name == "factorial"
-        if is_factorial and any(x.is_number and abs(x) > 170 for x in arguments):
-            self.fail(f"{name} of that number is too large")
-        if name in ("exp", "expm1"):
-            return self.exp(arguments[0]) - int(name == "expm1")
-        return self.bounded(build(*arguments))
-
-    def exp(self, exponent: sp.Expr) -> sp.Expr:
-        # SymPy turns exp(n*log(x)) into x**n, and works that out.
-        terms = []
-        for number, rest in (term.as_coeff_Mul() for term in sp.Add.make_args(exponent)):
-            if abs(number) > MAX_EXPONENT and isinstance(rest, sp.log):
-                self.fail(f"the exponent is too large; the limit is {MAX_EXPONENT}")
-            terms.append(rest * (as_exponent(number) if isinstance(rest, sp.log) else number))
-        return self.bounded(sp.exp(sp.Add(*terms)))
+    def arguments_of_part(self) -> list[sp.Expr]:
+        """The names after the semicolon of G(x; ξ) are labels, and not yet parameters."""
+        used = dict(self.scope.used)
+        arguments = self.listed(self.sum)
+        if all(x.is_Symbol for x in arguments):
+            self.scope.used = used
+        return arguments
 
     def piece(self) -> tuple[sp.Expr, sp.Basic]:
         self.expect("(")
         value = self.sum()
         self.expect(",")
         condition = sp.true if self.take("True") else self.comparison()
+        if isinstance(condition, sp.Expr):
+            self.fail("a condition such as t < c is expected")
         self.expect(")")
         return value, condition
+
+    def cases(self, rows: Sequence[Token]) -> sp.Expr:
+        def holds(condition: Sequence[Token]) -> sp.Basic:
+            parser = self.scope.parser(condition)
+            return parser.whole(parser.comparison)
+
+        return sp.Piecewise(
+            *(
+                (self.scope.expression(x.value), sp.And(*map(holds, x.conditions)))
+                for x in rows_of(rows)
+            )
+        )

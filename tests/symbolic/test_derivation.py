@@ -47,7 +47,7 @@ def test_each_quantity_records_how_it_was_obtained():
         ({"pdf": "a*exp(-b*t)", "params": {"a": "positive"}}, "uses b, undeclared"),
         ({"pdf": "exp(-t)", "params": {"a": "positive"}}, "a is declared .* but unused"),
         ({"pdf": "a*exp(-a*t)", "params": {"a": "big"}}, "The domain of a"),
-        ({"pdf": "a*exp(-a*x)"}, "has no t"),
+        ({"pdf": "a*exp(-a*y)"}, "has no t"),
         ({"pdf": "exp(-t)", "sf": "exp(-t)"}, "exactly one"),
         ({}, "exactly one"),
         ({"pdf": "exp(-t)", "support": (3, 1)}, "empty"),

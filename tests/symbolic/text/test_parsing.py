@@ -36,7 +36,7 @@ def test_ordinary_ways_to_type_a_formula(text, expected):
         ('__import__("os")', "not mathematics"),
         ("t.real", "not mathematics"),
         ("t if a else b", "not mathematics"),
-        ("a; t", "not mathematics"),
+        ("a; t", "not expected"),
         ("besselj(t)", "besselj is an unknown function"),
         ("exp(-t", r"'\)' is missing"),
         ("", "expected"),
