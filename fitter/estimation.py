@@ -2,25 +2,26 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from symlife.errors import DataError, ModelError, SymlifeError
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.mle import maximum
+from symlife.fitter.mle.estimate import METHODS as METHODS
+from symlife.fitter.mle.estimate import Estimate, Settings, likelihood_of, maximum_likelihood
+from symlife.fitter.mle.estimate import settings_for as settings_for
 from symlife.fitter.mle.irregular import Range
-from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.models.model import Model
+from symlife.fitter.mle.refit import or_reason
 from symlife.fitter.models.model import model as find_model
-from symlife.fitter.result import Fit, Settings
-
-METHODS = ("mle", "rrx", "rry", "lsq")
+from symlife.fitter.models.parametric import Parametric
+from symlife.fitter.result import Fit, as_fit
 
 
 def fit(
-    model: str | Model,
-    data: Any,
+    model: str | Parametric,
+    data: LifeData | ArrayLike,
     *,
     fixed: Mapping[str, float] | None = None,
     method: str = "mle",
@@ -37,75 +38,36 @@ def fit(
     parameters at given values. `start` suggests values to try first. `search` sets the range
     `(low, high)` to search for a frequency or a change point.
     """
-    model = find_model(model)
-    settings = settings_for(model, fixed, method, start, search, bins, bin_width)
-    return estimate(model, as_life_data(data), settings)
+    found = find_model(model)
+    rows = as_life_data(data)
+    found = found._for_data(rows)
+    return estimate(found, rows, settings_for(found, fixed, method, start, search, bins, bin_width))
 
 
-def settings_for(
-    model: Model,
-    fixed: Mapping[str, float] | None = None,
-    method: str = "mle",
-    start: Mapping[str, float] | None = None,
-    search: Mapping[str, Range] | None = None,
-    bins: int | None = None,
-    bin_width: float | None = None,
-) -> Settings:
-    if method not in METHODS:
-        raise DataError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    if method != "lsq" and (bins is not None or bin_width is not None):
-        raise DataError('bins and bin_width apply only to method="lsq".')
-    return Settings(
-        method,
-        model._by_place(fixed) if fixed else {},
-        model._by_place(start) if start else {},
-        _ranges(model, search) if search else {},
-        bins,
-        bin_width,
-    )
+def estimate(model: Parametric, data: LifeData, settings: Settings) -> Fit:
+    if settings.method == "mle":
+        return finished(maximum_likelihood(model, data, settings))
+    from symlife.fitter.least_squares import estimators
 
-
-def estimate(model: Model, data: LifeData, settings: Settings) -> Fit:
     with np.errstate(all="ignore"):
-        likelihood = Likelihood(model, data.groups)
-        problem, starts = maximum.pose(likelihood, settings.fixed, settings.start)
-        if settings.method != "mle":
-            from symlife.fitter.least_squares import estimators
-
-            values, warnings = estimators.estimate(problem, starts, data, settings)
-            unknown = np.full((len(values), len(values)), math.nan)
-            return Fit(model, data, settings, values, unknown, problem.loglik(values), warnings)
-        peak = maximum.maximise(problem, starts, settings.ranges)
-        covariance, flat = maximum.covariance(peak, problem, data)
-    held = () if peak.problem is problem else tuple(set(problem.free) - set(peak.problem.free))
-    return Fit(
-        model, data, settings, peak.values, covariance, peak.loglik, peak.warnings + flat, held
-    )
+        problem, starts = maximum.pose(likelihood_of(model, data), settings.fixed, settings.start)
+        values, warnings = estimators.estimate(problem, starts, data, settings)
+        unknown, loglik = np.full((len(values), len(values)), math.nan), problem.loglik(values)
+    return finished(Estimate(model, data, settings, values, unknown, loglik, warnings))
 
 
-def fit_or_reason(model: Model, data: Any, settings: Settings) -> Fit | str:
+def fit_or_reason(model: Parametric, data: LifeData, settings: Settings) -> Fit | str:
     """For one fit of many, whose failure must not stop the others."""
-    try:
-        return estimate(model, as_life_data(data), settings)
-    except SymlifeError as error:
-        return str(error)
-    except (ArithmeticError, ValueError) as error:
-        return f"The computation broke down: {error}."
+    return or_reason(lambda: estimate(model._for_data(data), data, settings))
 
 
-def _ranges(model: Model, search: Mapping[str, Range]) -> dict[int, Range]:
-    blueprint = model._blueprint
-    searched = [*blueprint.change_points, *(blueprint.wave or ())[:1]]
-    ranges = {}
-    for name, limits in search.items():
-        if np.shape(limits) != (2,):
-            raise ModelError(f"The range to search for {name} must be a pair (low, high).")
-        ((place, low),), ((_, high),) = (model._by_place({name: x}).items() for x in limits)
-        if place not in searched:
-            raise ModelError(
-                f"{name} is neither a frequency nor a change point, so it has no range."
-            )
-        if not low < high:
-            raise ModelError(f"The range to search for {name} must have low < high.")
-        ranges[place] = (low, high)
-    return ranges
+def finished(found: Estimate) -> Fit:
+    """The Fit for an estimate, with a warning if its model left a column of the data unread."""
+    if unread := [name for name in found.data.covariates if name not in found.model.covariates]:
+        warning = (
+            f"{found.model.name} ignores the covariate{'s' * (len(unread) > 1)} "
+            f"{', '.join(unread)} and pools the rows. To let the life depend on a stress, use "
+            "symlife.accelerated or --stress."
+        )
+        found = replace(found, warnings=(*found.warnings, warning))
+    return as_fit(found)

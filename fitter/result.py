@@ -3,36 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.mle.estimate import Estimate
+from symlife.fitter.mle.estimate import Settings as Settings
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
-from symlife.showing import Showable
+from symlife.showing import Savable, Showable
 
 if TYPE_CHECKING:
     from symlife.fitter.bounds.request import Request
 
 
-class Settings(NamedTuple):
-    """How a fit was asked for, with parameters given by their positions."""
-
-    method: str
-    fixed: Mapping[int, float]
-    start: Mapping[int, float]
-    ranges: dict[int, tuple[float, float]]
-    bins: int | None
-    bin_width: float | None
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Showable):
+class Fit(Showable, Savable):
     """The result of `symlife.fit`.
 
     Each method for bounds takes the confidence `level`; a `method` of "likelihood", "wald" or
@@ -41,20 +31,38 @@ class Fit(Showable):
     end of the quantity's range, such as 0 or inf.
     """
 
-    model: Model
-    data: LifeData
-    _settings: Settings
-    _values: Sequence[float]
-    covariance: Array
-    loglik: float
-    _warnings: Sequence[str] = ()
-    _held: tuple[int, ...] = ()
-    """Estimated parameters in which the likelihood is not smooth at its maximum."""
+    _estimate: Estimate
     _memory: dict[Any, Any] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[type, tuple[Estimate]]:
+        return type(self), (self._estimate,)
+
+    _settings = property(lambda self: self._estimate.settings)
+    _values = property(lambda self: self._estimate.values)
+    _held = property(lambda self: self._estimate.held)
+
+    @property
+    def model(self) -> Model:
+        return cast(Model, self._estimate.model)
+
+    @property
+    def data(self) -> LifeData:
+        return self._estimate.data
 
     @property
     def params(self) -> dict[str, float]:
-        return dict(zip(self.model.parameters, map(float, self._values), strict=True))
+        """The estimate of each parameter, or the value at which it was fixed."""
+        return self._estimate.params
+
+    @property
+    def loglik(self) -> float:
+        """The full log-likelihood, on the data's own time scale."""
+        return self._estimate.loglik
+
+    @property
+    def covariance(self) -> Array:
+        """The inverse of the observed information, in the order of `params`."""
+        return self._estimate.covariance
 
     @property
     def se(self) -> dict[str, float]:
@@ -65,23 +73,25 @@ class Fit(Showable):
 
     @property
     def fixed(self) -> dict[str, float]:
-        return {self.model.parameters[k]: value for k, value in self._settings.fixed.items()}
+        return {
+            self.model.parameters[k]: value for k, value in self._estimate.settings.fixed.items()
+        }
 
     @property
     def method(self) -> str:
-        return self._settings.method
+        return self._estimate.settings.method
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._warnings)
+        return list(self._estimate.warnings)
 
     @property
     def distribution(self) -> ModelDistribution:
-        return ModelDistribution(self.model, self.params)
+        return self.model._life(self._estimate.values)
 
     @property
     def _estimated(self) -> int:
-        return len(self._values) - len(self._settings.fixed)
+        return len(self._estimate.free)
 
     @property
     def aic(self) -> float:
@@ -158,4 +168,12 @@ class Fit(Showable):
         return Request(self, *options)
 
     def __repr__(self) -> str:
-        return f"<Fit {self.distribution}: loglik {self.loglik:.6g} on {self.data.describe()}>"
+        values = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        life = f"{self.model.name}({values})"
+        return f"<Fit {life}: loglik {self.loglik:.6g} on {self.data.describe()}>"
+
+
+def as_fit(estimate: Estimate) -> Fit:
+    """The estimate in the kind of Fit that answers for its model."""
+    kind: type[Fit] = getattr(estimate.model, "_fit_class", None) or Fit
+    return kind(estimate)

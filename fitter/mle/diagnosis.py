@@ -5,13 +5,18 @@ import math
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
+from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.mle.problem import Peak
+from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.optimize.coordinates import Exponent, Linear
-from symlife.fitter.optimize.newton import End, Matrix
+from symlife.fitter.optimize.newton import End, Matrix, Number
 
-_FLAT = 2.0
+FLAT = 2.0
 """A standard error this large on the log scale means bounds a factor of 2,500 apart."""
+_NARROW = 1e-4
+"""Tied failures give so narrow a life only if it is collapsing, or if its width was fixed."""
+_ROUNDING = 1e-13
+"""Times that differ by this share, a few hundred roundings, are the same time."""
 
 
 def require_failures(likelihood: Likelihood) -> None:
@@ -23,17 +28,40 @@ def require_failures(likelihood: Likelihood) -> None:
         )
 
 
+def is_narrow(likelihood: Likelihood, loglik: Number, width: float = _NARROW) -> Number:
+    """Whether the fitted density is as high as if all lives agreed to this relative width."""
+    return loglik / likelihood.failures + np.log(abs(likelihood.first)) > -math.log(width)
+
+
+def require_scatter(peak: Peak, problem: Problem) -> None:
+    """A life that closes in on tied failures has no limit, but rounding can fake a peak for it."""
+    likelihood = problem.likelihood
+    if not (problem.free and is_narrow(likelihood, peak.loglik)):
+        return
+    exact = likelihood.groups.failures.time
+    is_tied = exact.size and np.ptp(exact) <= _ROUNDING * abs(exact[0])
+    if is_tied and (len(problem.free) > 1 or is_narrow(likelihood, peak.loglik, _ROUNDING)):
+        raise NoEstimate(
+            f"All failures are at one time, {exact[0]:g}, and no unit outlived it, so the data "
+            f"show no scatter. The likelihood of {likelihood.model.name} keeps rising as it closes "
+            "in on that time, and has no finite maximum. Enter rounded times as intervals, or fix "
+            "a parameter at a value from experience."
+        )
+
+
 def impossible_data(likelihood: Likelihood, values: list[float]) -> DataError | NoEstimate:
     """The error for data that no parameter values tried could have produced."""
     name = likelihood.model.name
-    lower, upper = likelihood.blueprint.family.support(*np.array(values))
+    lower, upper = -math.inf, math.inf
+    if isinstance(likelihood, FamilyLikelihood):
+        lower, upper = likelihood.blueprint.family.support(*np.array(values))
     if likelihood.first < lower or likelihood.last > upper:
         time = likelihood.first if likelihood.first < lower else likelihood.last
         return DataError(
             f"The data hold the time {time:g}, but a life under {name} lies between {lower:g} "
             f"and {upper:g}. Check the data and any fixed values, or choose another model."
         )
-    if likelihood.first == lower or likelihood.last == upper:
+    if likelihood.first == lower or likelihood.last == upper < math.inf:
         end = lower if likelihood.first == lower else upper
         return DataError(
             f"There is a failure at exactly {end:g}, where the density of {name} is 0 or infinite. "
@@ -48,7 +76,9 @@ def impossible_data(likelihood: Likelihood, values: list[float]) -> DataError | 
 
 def no_estimate(peak: Peak) -> NoEstimate:
     problem, likelihood = peak.problem, peak.problem.likelihood
-    groups, blueprint, name = likelihood.groups, problem.blueprint, likelihood.model.name
+    groups, traits, name = likelihood.groups, problem.traits, likelihood.model.name
+    if reason := likelihood.explain(peak):
+        return NoEstimate(reason)
     free = len(problem.free)
     advice = "Fix a parameter at a value from experience, or try a model with fewer parameters."
     ages = np.unique(np.concatenate([times.time for times in groups[:4]]))
@@ -59,14 +89,14 @@ def no_estimate(peak: Peak) -> NoEstimate:
             f"cannot determine {free} parameters: many curves fit equally well, so the maximum is "
             f"not unique. {advice}"
         )
-    if blueprint.components:
+    if traits.components:
         return NoEstimate(
             f"The data do not support all the components of {name}: one of them vanishes, copies "
             f"another or collapses onto a few failures, so there is no unique interior maximum. "
-            f"Try {blueprint.simpler}, or fix a parameter."
+            f"Try {traits.simpler}, or fix a parameter."
         )
     moves = peak.moves()
-    place = blueprint.ends[0]
+    place = traits.ends[0]
     if place in moves and abs(moves[place]) > 2:
         where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
         if moves[place] < 0 and math.isfinite(problem.coordinates[place].low):
@@ -104,13 +134,13 @@ def flatness(peak: Peak, covariance: Matrix) -> tuple[str, ...]:
     """A warning if the likelihood hardly changes along some parameter."""
     problem, loose = peak.problem, []
     for k, place in enumerate(problem.free):
-        if covariance[k][k] <= _FLAT**2:
+        if covariance[k][k] <= FLAT**2:
             continue
         axis = problem.coordinates[place]
-        error, limit = math.sqrt(abs(covariance[k][k])), _FLAT
+        error, limit = math.sqrt(abs(covariance[k][k])), FLAT
         if isinstance(axis, Linear) and axis.unit != 1:
             limit *= max(1.0, abs(axis.of(peak.values[place])))
-        elif problem.blueprint.exponents and not isinstance(axis, Exponent):
+        elif problem.traits.exponents and not isinstance(axis, Exponent):
             # The log of a in a*t**b is as uncertain as b*log(t), which only reflects the unit.
             limit *= 1 + abs(math.log(abs(problem.likelihood.last) or 1)) / 2
         if not error <= limit:

@@ -24,8 +24,8 @@ _POINTS_A_PERIOD = 4
 
 def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Peak | None:
     """Scan the frequency finely enough to see every peak, and climb the most promising."""
-    assert problem.blueprint.wave is not None
-    place, factor, power = problem.blueprint.wave
+    assert problem.traits.wave is not None
+    place, factor, power = problem.traits.wave
     likelihood = problem.likelihood
     times = likelihood.failure_times
     reach = float(np.quantile(np.abs(times), 0.99)) or starts.spread
@@ -87,7 +87,7 @@ def over_change_points(
 ) -> Peak | None:
     """Profile over each change point in turn, keeping enough failures in every section."""
     times = problem.likelihood.failure_times
-    if times.size < LEAST_FAILURES * (len(places) + 1) and not problem.blueprint.kinks:
+    if times.size < LEAST_FAILURES * (len(places) + 1) and not problem.traits.kinks:
         raise NoEstimate(
             f"Each section needs at least {LEAST_FAILURES} distinct failure times, and there are "
             f"{times.size} in all. Fit a model with no change point, or fix it."
@@ -105,7 +105,7 @@ def over_change_points(
             before = best.values[places[order - 1]] if order else -np.inf
             after = best.values[places[order + 1]] if order + 1 < len(places) else np.inf
             knots = section_knots(times[(times > before) & (times <= after)])
-            if problem.blueprint.kinks:
+            if problem.traits.kinks:
                 knots = kink_knots(problem, starts, place)
             if place in ranges:
                 low, high = ranges[place]
@@ -138,11 +138,11 @@ def kink_knots(problem: Problem, starts: Starts, place: int) -> Array:
 def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) -> Peak | None:
     """The interior maximum in a location, or its boundary estimate if the density is abrupt."""
     place, *other_end = places
-    axis, is_lower = problem.coordinates[place], place == problem.blueprint.ends[0]
+    axis, is_lower = problem.coordinates[place], place == problem.traits.ends[0]
     edge, far, outward = (axis.high, axis.low, -1) if is_lower else (axis.low, axis.high, 1)
     gaps = starts.spread * np.logspace(-6, 3, 37)
     grid = edge + outward * gaps[gaps < abs(far - edge)]
-    if not problem.blueprint.abrupt:
+    if not problem.traits.abrupt:
         direct = search(problem, starts)
         if direct is None or direct.is_maximum:
             return direct

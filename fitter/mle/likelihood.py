@@ -1,152 +1,129 @@
-"""The log-likelihood of one data set under one model, with its gradient and Hessian."""
+"""What the search asks of a log-likelihood, whatever kind of model it belongs to."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement
-from operator import add, sub
-from typing import Any
+from typing import ClassVar, Protocol
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array, Groups, Times
-from symlife.fitter.models.model import Model
-from symlife.generated import _lifetime_numerics as nx
+from symlife.fitter.data.life_data import Array, Groups, LifeData
+from symlife.fitter.mle.starts import Starts
+from symlife.fitter.models.parametric import Parametric
+from symlife.fitter.optimize.batch import Indices, Locals
+from symlife.fitter.optimize.newton import End, Local, Vector
+from symlife.fitter.optimize.space import Derivatives, Space
+
+_ONLY = np.zeros(1, dtype=np.intp)
 
 
-class Likelihood:
-    """Call it with a NumPy float for each parameter, while NumPy's warnings are off.
+class Ending(Protocol):
+    """Where a climb ended."""
 
-    The result is flat: the value, the gradient, and the Hessian's upper triangle row by row. It is
-    None where the parameters are not allowed or make the data impossible.
-    """
+    @property
+    def end(self) -> End: ...
+    @property
+    def values(self) -> Vector: ...
+    @property
+    def loglik(self) -> float: ...
+    def moves(self) -> dict[int, float]: ...
 
-    def __init__(self, model: Model, groups: Groups) -> None:
-        self.model, self.groups = model, groups
-        self.blueprint = blueprint = model._blueprint
+
+class Likelihood(ABC):
+    """The log-likelihood of one data set, or of a stack of them. NumPy's warnings must be off."""
+
+    alone: Callable[[int], Likelihood] | None = None
+    """For a stack, the likelihood of one of its data sets."""
+
+    def __new__(cls, *arguments, **named):  # type: ignore[no-untyped-def]
+        """For callers that have yet to switch to `likelihood_of`."""
+        if cls is Likelihood:
+            (cls,) = (x for x in cls.__subclasses__() if x.__name__ == "FamilyLikelihood")
+        return super().__new__(cls)
+
+    def __init__(self, model: Parametric, groups: Groups) -> None:
+        self.model, self.groups, self.traits = model, groups, model._traits
         self.size = len(model.parameters)
-        self._zeros = [0.0] * ((self.size + 1) * (self.size + 2) // 2)
-        self.first = min(_least(groups.failures.time), _least(groups.closed.time))
-        """The support cannot start later than this."""
-        self._earliest = min(_least(groups.suspensions.time), _least(groups.entries.time))
-        self._support: tuple[float, float] | None = None
-        self._terms: list[tuple[Any, nx.Kernel, nx.Rows]] = []
-        self._margins = blueprint.family.margins
 
-    @cached_property
-    def last(self) -> float:
-        """The support cannot end earlier than this."""
-        groups = self.groups
-        return max(float(x.time.max(initial=-math.inf)) for x in (*groups[:3], groups.entries))
+    @abstractmethod
+    def many(self, values: Array, which: Indices) -> Derivatives:
+        """At each row of `values`, NaN where it is not allowed. `which` picks from a stack."""
 
-    def __call__(self, values: Sequence[Any] | Array) -> Sequence[float] | None:
-        if self._margins and not all(margin > 0 for margin in self._margins(*values)):
-            return None
-        support = self.blueprint.family.support(*values)
-        if support != self._support and not self._prepare(*support):
-            return None
-        total: Any = self._zeros
-        for combine, kernel, rows in self._terms:
-            total = map(combine, total, map(float, kernel.evaluate(rows, *values)))
-        if self.groups.closed.time.size:
-            total = map(add, total, self._intervals(values, *support).tolist())
-        return list(total)
+    @abstractmethod
+    def starts(self, given: Mapping[int, float]) -> Starts: ...
 
-    def _prepare(self, lower: float, upper: float) -> bool:
-        """Hoist the data's terms. A row before the support starts adds nothing, so it goes."""
-        if not (lower <= self.first and (upper == math.inf or upper >= self.last)):
-            return False
-        unaffected = self._support is not None and max(lower, self._support[0]) < self._earliest
-        self._support = (lower, upper)
-        if unaffected:
-            return True
-        groups, blueprint = self.groups, self.blueprint
-        survivors = [groups.suspensions, groups.entries]
-        if lower >= self._earliest:
-            survivors = [_later_than(lower, times) for times in survivors]
-        terms = [
-            (add, blueprint.failures, groups.failures),
-            (add, blueprint.suspensions, survivors[0]),
-            (sub, blueprint.suspensions, survivors[1]),
-        ]
-        self._terms = [(sign, k, k.prepare(*times)) for sign, k, times in terms if times.time.size]
-        return True
+    @abstractmethod
+    def reweighted(self, weights: Array) -> Likelihood:
+        """A stack with a data set for each row of `weights`, which replace the counts."""
 
-    def _intervals(self, values: Sequence[Any] | Array, lower: float, upper: float) -> Array:
-        opened, (closed, count) = self.groups.opened.time, self.groups.closed
-        total = np.array(self._zeros)
-        for start in range(0, closed.size, nx.BLOCK):
-            block = slice(start, start + nx.BLOCK)
-            rows = self.interval_rows(opened[block], closed[block], values, lower, upper)
-            total += rows.sum(axis=1) if count is None else rows @ count[block]
-        return total
+    def __call__(self, values: Sequence[float] | Array) -> Sequence[float] | None:
+        """The value, gradient and upper triangle at one point; None where it is not allowed."""
+        value, gradient, hessian = self.many(np.array([values], dtype=float), _ONLY)
+        upper = hessian[0][np.triu_indices(self.size)]
+        return None if math.isnan(value[0]) else [*value.tolist(), *gradient[0], *upper]
 
-    def interval_rows(
-        self,
-        opened: Array,
-        closed: Array,
-        values: Sequence[Any] | Array,
-        lower: float,
-        upper: float,
-    ) -> Array:
-        """log(R(opened) - R(closed)) and its derivatives, a column for each row."""
-        ends = np.concatenate((opened, closed))
-        inside = (ends > lower) & (ends < upper)
-        found = np.zeros((len(self._zeros), ends.size))
-        for row, value in zip(
-            found, self.blueprint.logsf_by_row(ends[inside], *values), strict=True
-        ):
-            row[inside] = value
-        found[0, ends >= upper] = -np.inf
-        result, late = found[:, : opened.size], found[:, opened.size :]
-        drop = result - late
-        odds = 1 / np.expm1(drop[0])
-        drop[1:, odds == 0] = 0.0
-        slopes = drop[1 : 1 + self.size]
-        result[0] += nx.log1mexp(-drop[0])
-        result[1:] += odds * drop[1:]
-        pairs = combinations_with_replacement(range(self.size), 2)
-        for row, (i, j) in zip(result[1 + self.size :], pairs, strict=True):
-            row -= (odds * slopes[i]) * ((1 + odds) * slopes[j])
-        return result
+    def frame(self, free: tuple[int, ...]) -> Array | None:
+        """A basis in which these parameters are centred and scaled, if they need one."""
+        return None
+
+    def local(self, space: Space, u: Vector) -> Local | None:
+        values, slopes, bends = space.point(u)
+        flat = self(list(map(np.float64, values)))
+        return None if flat is None else space.local(flat, slopes, bends)
+
+    def local_all(self, space: Space, u: Array, which: Indices) -> Locals:
+        values, slopes, bends = space.mapped(u)
+        return space.locals(self.many(values, which), slopes, bends)
+
+    def thinned(self, rows: int) -> Likelihood:
+        """Nearly the same likelihood from about `rows` rows of each kind, or else itself."""
+        return self
+
+    def require_estimable(self, free: tuple[int, ...]) -> None:
+        """Raise, before any search, if the data cannot determine these parameters."""
+        return
+
+    def explain(self, peak: Ending) -> str | None:
+        """Why a climb that ended so leaves no estimate, if the model knows a better reason."""
+        return None
+
+    def cautions(self, peak: Ending) -> tuple[str, ...]:
+        return ()
 
     @cached_property
     def failures(self) -> float:
         return self.groups.failures.total + self.groups.closed.total
 
     @cached_property
+    def first(self) -> float:
+        """The support cannot start later than this."""
+        return min(least(self.groups.failures.time), least(self.groups.closed.time))
+
+    @cached_property
+    def last(self) -> float:
+        """The support cannot end earlier than this."""
+        groups = self.groups
+        reached = (groups.failures, groups.suspensions, groups.opened, groups.entries)
+        return max(float(x.time.max(initial=-math.inf)) for x in reached)
+
+    @cached_property
     def failure_times(self) -> Array:
         """The distinct times of failure in order, with an interval's end standing for its own."""
         return np.union1d(self.groups.failures.time, self.groups.closed.time)
 
-    def thinned(self, rows: int) -> Likelihood:
-        """Nearly the same likelihood from about `rows` rows of each kind, or else itself."""
-        if all(times.time.size <= 2 * rows for times in self.groups):
-            return self
-        thinner = Likelihood(self.model, Groups(*(_thinned(times, rows) for times in self.groups)))
-        thinner.first = self.first
-        if self.blueprint.ends[1] is not None:
-            thinner.last = self.last
-        return thinner
+
+class CompoundModel(Parametric):
+    """A model built on a family, such as an accelerated one, that brings its own likelihood."""
+
+    _fit_class: ClassVar[type | None] = None
+    """The subclass of Fit that answers for it."""
+
+    @abstractmethod
+    def _likelihood(self, data: LifeData) -> Likelihood: ...
 
 
-def _least(times: Array) -> float:
-    return float(np.minimum.reduce(times)) if times.size else math.inf
-
-
-def _later_than(age: float, times: Times) -> Times:
-    kept = times.time > age
-    return Times(times.time[kept], None if times.weight is None else times.weight[kept])
-
-
-def _thinned(times: Times, rows: int) -> Times:
-    """Every so many units, each standing for those that were skipped."""
-    if times.time.size <= 2 * rows:
-        return times
-    marks = (np.arange(rows) + 0.5) * (times.total / rows)
-    places = (
-        marks.astype(int) if times.weight is None else np.cumsum(times.weight).searchsorted(marks)
-    )
-    return Times(times.time[places], np.full(rows, times.total / rows))
+def least(times: Array) -> float:
+    return float(np.minimum.reduce(times, axis=None)) if times.size else math.inf

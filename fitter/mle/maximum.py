@@ -6,56 +6,66 @@ from collections.abc import Mapping
 import numpy as np
 
 from symlife.fitter.data.life_data import Array, LifeData
-from symlife.fitter.mle import diagnosis, irregular
+from symlife.fitter.mle import diagnosis, irregular, terms
+from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.irregular import Range
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.multistart import search
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize import newton
+from symlife.generated import _lifetime_numerics as nx
 
 
 def pose(
     likelihood: Likelihood, fixed: Mapping[int, float], start: Mapping[int, float]
 ) -> tuple[Problem, Starts]:
-    starts = Starts(likelihood.thinned(1000), {**likelihood.blueprint.start, **start})
-    return Problem(likelihood, starts.coordinates(), fixed), starts
+    """The problem and its starts, or NoEstimate if it is plain beforehand that there is none."""
+    free = tuple([place for place in range(likelihood.size) if place not in fixed])
+    if free and likelihood.alone is None:
+        diagnosis.require_failures(likelihood)
+        likelihood.require_estimable(free)
+    starts = likelihood.starts({**start, **fixed})
+    return Problem(likelihood, starts.axes, fixed), starts
 
 
 def maximise(problem: Problem, starts: Starts, ranges: dict[int, Range]) -> Peak:
     """The maximum-likelihood estimate, or else NoEstimate with the reason."""
-    blueprint, free = problem.blueprint, problem.free
-    if free:
-        diagnosis.require_failures(problem.likelihood)
-    change_points = [place for place in blueprint.change_points if place in free]
-    ends = [place for place in blueprint.ends if place in free]
+    traits, free = problem.traits, problem.free
     if not free:
         peak = problem.climb([])
-    elif blueprint.wave and blueprint.wave[0] in free:
-        peak = irregular.over_frequency(problem, starts, ranges.get(blueprint.wave[0]))
-    elif change_points:
+    elif traits.wave and traits.wave[0] in free:
+        peak = irregular.over_frequency(problem, starts, ranges.get(traits.wave[0]))
+    elif change_points := [place for place in traits.change_points if place in free]:
         peak = irregular.over_change_points(problem, starts, change_points, ranges)
-    elif ends:
+    elif ends := [place for place in traits.ends if place in free]:
         peak = irregular.over_support_end(problem, starts, ends)
     else:
         peak = search(problem, starts)
+    peak = vetted(peak, problem, starts)
+    return _in_order(peak) if traits.swapped and not problem.fixed else peak
+
+
+def vetted(peak: Peak | None, problem: Problem, starts: Starts) -> Peak:
+    """What a search found if that is an estimate, and else the error that says why not."""
     if peak is None:
-        values = problem.values(problem.position(starts.natural() if free else []))
+        values = problem.values(problem.position(starts.natural()))
         raise diagnosis.impossible_data(problem.likelihood, values)
+    diagnosis.require_scatter(peak, problem)
     if not peak.is_maximum:
         raise diagnosis.no_estimate(peak)
-    return _in_order(peak) if blueprint.swapped and not problem.fixed else peak
+    return peak
 
 
 def _in_order(peak: Peak) -> Peak:
     """Of two like components, the one behind the earlier failures comes first."""
-    blueprint, times = peak.problem.blueprint, peak.problem.likelihood.failure_times
-    assert blueprint.log_shares is not None and blueprint.swapped is not None
-    first, second = blueprint.log_shares(times, *np.array(peak.values))
+    traits, times = peak.problem.traits, peak.problem.likelihood.failure_times
+    assert traits.log_shares is not None and traits.swapped is not None
+    first, second = traits.log_shares(times, *np.array(peak.values))
     share = np.nan_to_num(1 / (1 + np.exp(second - first)) + 0 * times, nan=0.5)
     if share @ (np.arange(times.size) - (times.size - 1) / 2) <= 0 or peak.problem.fixed:
         return peak
-    swapped = peak.problem.climb(list(map(float, blueprint.swapped(*np.array(peak.values)))))
+    swapped = peak.problem.climb(list(map(float, traits.swapped(*np.array(peak.values)))))
     return swapped._replace(warnings=peak.warnings) if swapped and swapped.is_maximum else peak
 
 
@@ -64,34 +74,32 @@ def covariance(peak: Peak, problem: Problem, data: LifeData) -> tuple[Array, tup
 
     A fixed parameter has variance 0, and one that was held at a boundary has NaN.
     """
-    size, held = problem.likelihood.size, peak.problem
-    inverse = newton.inverse(peak.curvature)
-    matrix = [[0.0] * size for _ in range(size)]
-    slopes = [
-        held.coordinates[k].value(held.coordinates[k].of(peak.values[k]))[1] for k in held.free
-    ]
-    for i, row, slope in zip(held.free, inverse, slopes, strict=True):
-        for j, entry, other in zip(held.free, row, slopes, strict=True):
-            matrix[i][j] = entry * slope * other
-    result = np.array(matrix).reshape(size, size)
+    held, likelihood = peak.problem, problem.likelihood
+    inverse, jacobian = newton.inverse(peak.curvature), held.space.jacobian(peak.values)
+    result = jacobian.dot(np.array(inverse).reshape(2 * [len(inverse)])).dot(jacobian.T)
     unsettled = [place for place in problem.free if place not in held.free]
-    if unsettled and set(unsettled) <= set(problem.blueprint.change_points):
-        free = list(problem.free)
-        information = _score_products(problem.likelihood, data, peak.values)[np.ix_(free, free)]
-        result[np.ix_(free, free)] = newton.inverse(information.tolist())
+    are_kinks = unsettled and set(unsettled) <= set(problem.traits.change_points)
+    if are_kinks and isinstance(likelihood, FamilyLikelihood):
+        free = np.ix_(problem.free, problem.free)
+        information = _score_products(likelihood.blueprint, data, np.array(peak.values))[free]
+        result[free] = newton.inverse(information.tolist())
     elif unsettled:
         result[unsettled, :] = result[:, unsettled] = math.nan
     return result, diagnosis.flatness(peak, inverse)
 
 
-def _score_products(likelihood: Likelihood, data: LifeData, values: list[float]) -> Array:
+def _score_products(blueprint: nx.Blueprint, data: LifeData, values: Array) -> Array:
     """The information from each row's gradient, which a kink in the likelihood does not spoil."""
-    module, parameters = likelihood.model.module, np.array(values)
-    lower, upper = np.maximum(data.lower, data.entry), data.upper
-    exact, spanned = lower == upper, (lower < upper) & (upper < np.inf)
-    scores = np.where(exact, module.grad_logpdf(lower, *values), module.grad_logsf(lower, *values))
-    support = likelihood.blueprint.family.support(*parameters)
-    rows = likelihood.interval_rows(lower[spanned], upper[spanned], parameters, *support)
-    scores[:, spanned] = rows[1 : 1 + likelihood.size]
-    scores -= np.where(data.entry > 0, module.grad_logsf(data.entry, *values), 0.0)
+    groups, members, slopes = data.groups, data.rows_by_group(), slice(1, 1 + values.size)
+    scores = np.zeros((values.size, len(data)))
+    for name, sign, term, ages in (
+        ("failures", 1, terms.failures, [groups.failures]),
+        ("suspensions", 1, terms.survivals, [groups.suspensions]),
+        ("entries", -1, terms.survivals, [groups.entries]),
+        ("closed", 1, terms.intervals, [groups.opened, groups.closed]),
+        ("cutoffs", -1, terms.intervals, [groups.watched, groups.cutoffs]),
+    ):
+        if members[name].size:
+            found = term(blueprint, *(x.time for x in ages), values)  # type: ignore[operator]
+            scores[:, members[name]] += sign * found[slopes]
     return (scores * data.count) @ scores.T

@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import cache
-from itertools import combinations_with_replacement
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.mle import terms
 from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.optimize import newton
+from symlife.fitter.optimize import batch, newton
+from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.coordinates import Coordinate
 from symlife.fitter.optimize.newton import End, Local, Matrix, Vector
+from symlife.fitter.optimize.space import Space
+
+_STRAGGLERS = 3
+"""So few climbs are quicker one by one than as a batch."""
+_SHARP_RIDGE = 1e-4
+"""The pivot below which a peak could be a level ridge, seen through rounding."""
+_ASIDE, _LEVEL = 0.2, 1e-9
+"""A ridge is level if a step this long along it costs less than this."""
+_NUDGE, _NOISE = 1e-12, 1e-3
+"""A height is only rounding error if so small a relative step changes it by so much."""
 
 
 class Peak(NamedTuple):
@@ -33,10 +46,11 @@ class Peak(NamedTuple):
         return self.end is End.PEAK
 
     def moves(self) -> dict[int, float]:
-        """How far each free parameter went from its start, in coordinates."""
-        problem = self.problem
-        pairs = zip(problem.position(self.values), problem.position(self.start), strict=True)
-        return {place: u - start for place, (u, start) in zip(problem.free, pairs, strict=True)}
+        """How far each free parameter went from its start, in its own coordinate."""
+        axes = self.problem.coordinates
+        return {
+            k: axes[k].of(self.values[k]) - axes[k].of(self.start[k]) for k in self.problem.free
+        }
 
     def onward(self, problem: Problem) -> Vector:
         """A start for a nearby climb. None returns from a boundary, so those go back inland."""
@@ -47,111 +61,196 @@ class Peak(NamedTuple):
         return self._replace(warnings=(*self.warnings, warning))
 
 
+@dataclass
+class Peaks:
+    """Where many climbs ended, as arrays. Indexing gives a Peak, or None if none could start."""
+
+    end: Indices
+    values: Array
+    loglik: Array
+    problem: Problem
+    curvature: Array
+    start: Array
+    apart: dict[int, Peak] = field(default_factory=dict)
+    """Those that were finished on their own, perhaps with more parameters held."""
+
+    @property
+    def is_maximum(self) -> NDArray[np.bool_]:
+        return np.equal(self.end, End.PEAK)
+
+    def __len__(self) -> int:
+        return self.end.size
+
+    def __iter__(self) -> Iterator[Peak | None]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, index: int) -> Peak | None:
+        end = End(self.end[index])
+        if index in self.apart:
+            return self.apart[index]._replace(end=end)
+        if end is End.NOWHERE:
+            return None
+        values, curvature, start = (
+            x[index].tolist() for x in (self.values, self.curvature, self.start)
+        )
+        alone = self.problem.take(int(index))
+        return Peak(end, values, float(self.loglik[index]), alone, curvature, start)
+
+    def __setitem__(self, index: int, peak: Peak) -> None:
+        self.apart[index] = peak
+        self.end[index], self.values[index], self.loglik[index] = peak.end, peak.values, peak.loglik
+        is_alike = peak.problem.free == self.problem.free
+        self.curvature[index] = peak.curvature if is_alike else math.nan
+
+
 class Problem:
-    """`fixed` gives values by the parameter's position; the rest are free."""
+    """A likelihood on a space. `fixed` gives values by the parameter's place; the rest are free.
+
+    It stands for many problems if the likelihood is a stack, or a fixed value is an array.
+    `members` then says which of the stack's data sets each one has.
+    """
 
     def __init__(
-        self, likelihood: Likelihood, coordinates: Sequence[Coordinate], fixed: Mapping[int, float]
+        self,
+        likelihood: Likelihood,
+        coordinates: Sequence[Coordinate],
+        fixed: Mapping[int, float],
+        members: Indices | None = None,
     ) -> None:
         self.likelihood, self.coordinates, self.fixed = likelihood, coordinates, fixed
-        self.blueprint = likelihood.blueprint
-        self.free = tuple(place for place in range(likelihood.size) if place not in fixed)
-        self._maps = [coordinates[place].value for place in self.free]
-        self._template = [np.float64(fixed.get(place, 0.0)) for place in range(likelihood.size)]
-        self._layout = _layout(likelihood.size, self.free)
+        self.traits, self._members = likelihood.traits, members
+        self.free = tuple([place for place in range(likelihood.size) if place not in fixed])
+        self.space = Space(coordinates, fixed, likelihood.frame(self.free))
+        self.position, self.values = self.space.position, self.space.values
+
+    @property
+    def blueprint(self):  # type: ignore[no-untyped-def]
+        return self.likelihood.model._blueprint  # type: ignore[attr-defined]
 
     def fixing(self, more: Mapping[int, float]) -> Problem:
-        return Problem(self.likelihood, self.coordinates, {**self.fixed, **more})
+        return Problem(self.likelihood, self.coordinates, {**self.fixed, **more}, self._members)
 
     def on(self, likelihood: Likelihood) -> Problem:
         """The same problem on other data."""
         is_same = likelihood is self.likelihood
         return self if is_same else Problem(likelihood, self.coordinates, self.fixed)
 
+    def take(self, which: Indices | int) -> Problem:
+        """Some of many problems, or one of them on its own."""
+        space, likelihood = self.space.take(which), self.likelihood
+        if likelihood.alone is None:
+            return (
+                self if space is self.space else Problem(likelihood, space.coordinates, space.fixed)
+            )
+        members = which if self._members is None else self._members[which]
+        if isinstance(members, np.ndarray):
+            return Problem(likelihood, space.coordinates, space.fixed, members)
+        return Problem(likelihood.alone(int(members)), space.coordinates, space.fixed)
+
     def name(self, place: int) -> str:
         return self.likelihood.model.parameters[place]
 
-    def position(self, values: Sequence[float]) -> Vector:
-        return [self.coordinates[place].of(values[place]) for place in self.free]
+    def local(self, u: Vector) -> Local | None:
+        """The log-likelihood at u, with its gradient and negative Hessian."""
+        return self.likelihood.local(self.space, u)
 
-    def values(self, u: Vector) -> Vector:
-        values = list(map(float, self._template))
-        for place, to_value, x in zip(self.free, self._maps, u, strict=True):
-            values[place] = to_value(x)[0]
-        return values
+    def local_all(self, u: Array, which: Indices | None = None, barrier: float = 0.0) -> Locals:
+        """`local` for each row of u, plus `barrier` times the constraints' log-barrier."""
+        which = np.arange(len(u)) if which is None else which
+        space = self.space.take(which)
+        members = which if self._members is None else self._members[which]
+        found = self.likelihood.local_all(space, u, members)
+        if not (barrier and self.traits.barrier):
+            return found
+        values, slopes, bends = space.mapped(u)
+        walls = np.array(np.broadcast_arrays(values[:, 0], *self.traits.barrier(*values.T))[1:])
+        value, gradient, curvature = space.locals(terms.unpacked(barrier * walls), slopes, bends)
+        return found[0] + value, found[1] + gradient, found[2] + curvature
 
-    def local(self, u: Vector, barrier: float = 0.0) -> Local | None:
-        """The log-likelihood in coordinates, plus `barrier` times the constraints' log-barrier."""
-        values, slopes, bends = self._template.copy(), [], []
-        for place, to_value, x in zip(self.free, self._maps, u, strict=True):
-            value, slope, bend = to_value(x)
-            values[place] = np.float64(value)
-            slopes.append(slope)
-            bends.append(bend)
-        flat = self.likelihood(values)
-        if flat is None:
+    def _barred(self, u: Vector, barrier: float) -> Local | None:
+        values, slopes, bends = self.space.point(u)
+        flat = self.likelihood(np.array(values))
+        if flat is None or self.traits.barrier is None:
             return None
-        if barrier and self.blueprint.barrier:
-            walls = self.blueprint.barrier(*values)
-            flat = [x + barrier * float(wall) for x, wall in zip(flat, walls, strict=True)]
-        gradient, curvature, check = [], [], flat[0]
-        for k, (place, row) in enumerate(self._layout):
-            slope = slopes[k]
-            line = [-flat[index] * slope * other for index, other in zip(row, slopes, strict=True)]
-            line[k] -= flat[place] * bends[k]
-            gradient.append(flat[place] * slope)
-            curvature.append(line)
-            check += sum(line)
-        return (flat[0], gradient, curvature) if math.isfinite(check) else None
+        walls = self.traits.barrier(*np.array(values))
+        flat = [x + barrier * float(wall) for x, wall in zip(flat, walls, strict=True)]
+        return self.space.local(flat, slopes, bends)
 
     def loglik(self, values: Sequence[float]) -> float:
         """The log-likelihood with the free parameters at `values`; -inf where it has none."""
         local = self.local(self.position(values))
         return -math.inf if local is None else local[0]
 
+    def logliks(self, values: Array) -> Array:
+        return batch.checked(self.local_all(self.space.positions(values)))[0]
+
     def climb(self, start: Sequence[float], steps: int = 250, barrier: float = 0.0) -> Peak | None:
         """Climb from the parameter values `start`, if the likelihood is finite there."""
-        objective = (lambda u: self.local(u, barrier)) if barrier else self.local
+        objective = (lambda u: self._barred(u, barrier)) if barrier else self.local
         found = newton.climb(objective, self.position(start), self.likelihood.failures, steps)
         if found is None:
             return None
         values = self.values(found.u)
         loglik = self.loglik(values) if barrier else found.value
         peak = Peak(found.end, values, loglik, self, found.curvature, list(start))
-        if peak.is_maximum and found.pivot < 1e-4 and not barrier and self._is_level(peak):
-            return peak._replace(end=End.RIDGE)
-        if peak.end is End.PLATEAU and self._is_rounding(found, objective):
-            return peak._replace(end=End.SLOPE)
-        return peak
+        if barrier or (found.end is End.PEAK and found.pivot >= _SHARP_RIDGE):
+            return peak
+        end, u, height, curvature, pivot = (np.array([x]) for x in found)
+        self._reconsider(batch.Climbs(end, u, height, curvature, pivot, 0 * end))
+        return peak._replace(end=End(end[0]))
 
-    @staticmethod
-    def _is_rounding(found: newton.Climb, objective: newton.Objective) -> bool:
-        """Whether parameters so extreme were reached that the height is only rounding error."""
-        beside = objective([x + 1e-12 * (1 + abs(x)) for x in found.u])
-        return beside is not None and abs(beside[0] - found.value) > 1e-3
+    def climb_all(self, starts: Array, hold: Sequence[int] = (), steps: int = 60) -> Peaks:
+        """Climb from each row of `starts`, in which the parameters to `hold` stay as they are."""
+        problem = self.fixing({place: starts[:, place] for place in hold}) if hold else self  # type: ignore[misc]
+        found = problem._climbs(starts, steps)
+        problem._reconsider(found)
+        values = problem.space.mapped(found.u)[0]
+        return Peaks(found.end, values, found.value, problem, found.curvature, starts)
 
-    def _is_level(self, peak: Peak) -> bool:
+    def _climbs(self, starts: Array, steps: int) -> batch.Climbs:
+        size, alone = self.likelihood.failures, self.likelihood.alone
+        if isinstance(size, np.ndarray) and self._members is not None:
+            size = size[self._members]
+        # A data set on its own could have another basis than its stack.
+        stragglers = 0 if alone and self.space.basis is not None else _STRAGGLERS
+        found = batch.climb_all(
+            self.local_all, self.space.positions(starts), size, steps, stragglers
+        )
+        for index in np.flatnonzero(found.steps_left).tolist():
+            one, u, left = self.take(index), found.u[index].tolist(), found.steps_left[index]
+            if rest := newton.climb(one.local, u, one.likelihood.failures, left):
+                for column, x in zip(found, rest, strict=False):
+                    column[index] = x
+        return found
+
+    def _reconsider(self, found: batch.Climbs) -> None:
+        """Correct the ends that rounding has disguised."""
+        if (which := np.flatnonzero(found.end == End.PLATEAU)).size:
+            u = found.u[which]
+            beside = batch.checked(self.local_all(u + _NUDGE * (1 + np.abs(u)), which))[0]
+            is_noise = (np.abs(beside - found.value[which]) > _NOISE) & (beside > -np.inf)
+            found.end[which[is_noise]] = End.SLOPE
+        if (which := np.flatnonzero(found.is_peak & (found.pivot < _SHARP_RIDGE))).size:
+            is_level = self.take(which)._is_level(*(x[which] for x in found[1:4]))
+            found.end[which[is_level]] = End.RIDGE
+
+    def _is_level(self, u: Array, height: Array, curvature: Array) -> NDArray[np.bool_]:
         """Whether a step along the loosest parameter costs nothing once the others adjust.
 
         On a curved ridge, rounding can make the Hessian alone look like that of a peak.
         """
-        variances = np.diag(newton.inverse(peak.curvature))
-        place = self.free[int(variances.argmax())]
-        axis = self.coordinates[place]
-        for step in (-0.2, 0.2):
-            aside = self.fixing({place: axis.value(axis.of(peak.values[place]) + step)[0]})
-            found = newton.climb(aside.local, aside.position(peak.values), steps=40)
-            if found is not None and found.value > peak.loglik - 1e-9:
-                return True
-        return False
+        loosest = np.einsum("ijj->ij", batch.inverse(curvature)).argmax(axis=1)
+        values, found = self.space.mapped(u)[0], np.zeros(len(u), dtype=bool)
+        for column in np.unique(loosest):
+            which, place = np.tile(np.flatnonzero(loosest == column), 2), self.free[column]
+            some = self.take(which)
+            axis, steps = some.coordinates[place], np.repeat([-_ASIDE, _ASIDE], which.size // 2)
+            aside = some.fixing(
+                {place: axis.values(axis.positions(values[which, place]) + steps)[0]}
+            )  # type: ignore[dict-item]
+            found[which[aside._climbs(values[which], 40).value > height[which] - _LEVEL]] = True
+        return found
 
 
-@cache
-def _layout(size: int, free: tuple[int, ...]) -> list[tuple[int, list[int]]]:
-    """For each free parameter, where its slope and its row of the Hessian are in a flat result."""
-    pairs = list(combinations_with_replacement(range(size), 2))
-    return [(1 + i, [1 + size + pairs.index((min(i, j), max(i, j))) for j in free]) for i in free]
-
-
-def highest(peaks: Sequence[Peak | None]) -> Peak | None:
+def highest(peaks: Iterable[Peak | None]) -> Peak | None:
     return max(filter(None, peaks), key=lambda peak: peak.loglik, default=None)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import importlib
 import os
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
@@ -17,11 +16,13 @@ from symlife import generated
 from symlife.errors import ModelError
 from symlife.files import write_atomically
 from symlife.fitter.models.distribution import ModelDistribution
+from symlife.fitter.models.parametric import Parametric, Traits
 from symlife.generated import _lifetime_numerics as nx
-from symlife.showing import Showable
+
+AnyModel = TypeVar("AnyModel", bound=Parametric)
 
 
-class Model(Showable):
+class Model(Parametric):
     """A family. Call it with parameter values to get a Distribution."""
 
     def __init__(self, module: ModuleType, source: str | None = None, recipe: Any = None) -> None:
@@ -31,6 +32,8 @@ class Model(Showable):
         self._recipe = recipe
         self.name = self._blueprint.name
         self.parameters = tuple(self._blueprint.parameters)
+        read = self._blueprint._asdict() | {"margins": self._blueprint.family.margins}
+        self._traits = Traits(**{name: read[name] for name in Traits._fields if name in read})
 
     @property
     def title(self) -> str:
@@ -59,33 +62,20 @@ class Model(Showable):
         if missing := [x for place, x in enumerate(self.parameters) if place not in given]:
             raise ModelError(f"{self.name} takes {wanted}, but {', '.join(missing)} is missing.")
         ordered = [given[place] for place in range(len(given))]
-        life = ModelDistribution(self, dict(zip(self.parameters, ordered, strict=True)))
+        life = self._life(ordered)
         with np.errstate(all="ignore"):
             if not self._blueprint.family.allows(*np.array(ordered)):
                 rules = ", ".join(self._blueprint.constraints)
                 raise ModelError(f"{life} breaks the model's constraints: {rules}.")
         return life
 
-    def _by_place(self, named: Mapping[str, Any]) -> dict[int, float]:
-        """Parameter values by position, each checked against its domain."""
-        places = {name: place for place, name in enumerate(self.module.PARAMETERS)}
-        places |= {name: place for place, name in enumerate(self.parameters)}
-        found = {}
-        for name, value in named.items():
-            place = places.get(unicodedata.normalize("NFKC", str(name)))
-            if place is None:
-                raise ModelError(
-                    f"{self.name} has no parameter {name}. It has {', '.join(self.parameters)}."
-                )
-            try:
-                number = float(value)
-            except (TypeError, ValueError):
-                raise ModelError(f"{name} must be one number, not {value!r}.") from None
-            low, high = self._blueprint.family.domains[place]
-            if not nx.is_within(number, low, high):
-                raise ModelError(f"{name} = {number:g} is outside its domain ({low:g}, {high:g}).")
-            found[place] = number
-        return found
+    def _life(self, values: Sequence[float]) -> ModelDistribution:
+        return ModelDistribution(self, dict(zip(self.parameters, map(float, values), strict=True)))
+
+    def _places(self) -> dict[str, int]:
+        # A parameter also goes by its spelling in source, as lambda_ does.
+        spelt = {name: place for place, name in enumerate(self.module.PARAMETERS)}
+        return spelt | super()._places()
 
     def export(self, folder: str | os.PathLike[str]) -> Path:
         """Write the module, and the helper file that it imports. They need only NumPy and SciPy."""
@@ -119,9 +109,13 @@ def _built_in(name: str) -> Model:
     return Model(importlib.import_module(f"{generated.__name__}.{name}"))
 
 
-def model(name: str | Model) -> Model:
-    """The built-in model of that name."""
-    if isinstance(name, Model):
+@overload
+def model(name: str) -> Model: ...
+@overload
+def model(name: AnyModel) -> AnyModel: ...
+def model(name: str | Parametric) -> Parametric:
+    """The built-in model of that name. A model is returned as it is."""
+    if isinstance(name, Parametric):
         return name
     if not isinstance(name, str):
         raise ModelError(f"Expected a model or its name, not {name!r}.")

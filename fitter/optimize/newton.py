@@ -1,32 +1,53 @@
 """Newton's method in a trust region, which tells a true peak from a slope that never ends.
 
 The few parameters of a life model are handled as Python floats: NumPy's overhead on arrays of
-two or three numbers would cost more than the likelihood of a hundred rows.
+two or three numbers would cost more than the likelihood of a hundred rows. SciPy's trust-exact
+has that overhead many times over, and stops on a plateau as if it were a peak.
 """
 
 import math
 from collections.abc import Callable
-from enum import Enum
+from enum import IntEnum
 from operator import add, mul
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 Vector = list[float]
 Matrix = list[list[float]]
 Local = tuple[float, Vector, Matrix]
 """A function's value, its gradient, and the negative of its Hessian."""
 Objective = Callable[[Vector], Local | None]
+Number = TypeVar("Number", float, NDArray[np.float64])
 
-_SPENT = 1e-7
-"""Long steps that gain less than this, and ever less, are closing in on a limit."""
+# The trust region, in coordinates whose unit is about a factor of e.
+FIRST_RADIUS = 2.0
+LARGEST_RADIUS = 64.0
+SMALLEST_RADIUS = 1e-13
+"""A step this short no longer changes the parameters."""
+POOR, GOOD = 0.25, 0.75
+"""The shares of the predicted gain below which the region shrinks, and above which it grows."""
+SLACK, MOST_DAMPINGS = 1.05, 20
+"""A step need only be about as long as the radius, which a few rounds of damping achieve."""
+NEAR = 1e-3
+"""Within a Newton step this short, the quadratic model is better than the function's rounding."""
+LONG = 0.1
+SPENT = 1e-7
+"""Steps over LONG that gain less than this, and ever less, are closing in on a limit."""
+MEMORY = 12
+STALLED = 1e-3
+"""A climb that gains less than this in MEMORY steps is on a plateau."""
 
 
-class End(Enum):
-    PEAK = "a strict maximum"
-    RIDGE = "level in some direction"
-    PLATEAU = "still rising, towards a limit"
-    SLOPE = "still rising"
+class End(IntEnum):
+    """How a climb ended."""
+
+    NOWHERE = 0  # nothing was finite at the start
+    PEAK = 1  # a strict maximum
+    RIDGE = 2  # level in some direction
+    PLATEAU = 3  # still rising, towards a limit
+    SLOPE = 4  # still rising
 
 
 class Climb(NamedTuple):
@@ -38,50 +59,61 @@ class Climb(NamedTuple):
     """At a peak, 1 if the coordinates are uncorrelated and near 0 if they form a sharp ridge."""
 
 
+def negligible_gain(size: float) -> float:
+    """The gain at which a sum over `size` terms has converged.
+
+    The last step is still taken, so its length shows only in the curvature: by 1e-7, or by 2e-6
+    where a further pass over the rows would be dear.
+    """
+    return 5e-15 * size if size < 1e4 else min(2e-12 * size, 1e-5)
+
+
+def rounding(value: Number) -> Number:
+    """A change in the function that rounding could account for, with a margin of 100."""
+    return 1e-9 + 2e-13 * abs(value)
+
+
 def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 250) -> Climb | None:
     """Go uphill from `start`; None if nothing is finite there. `size` is the sample's."""
     here = objective(start)
     if here is None:
         return None
-    u, radius, last_gain, history = start, 2.0, math.inf, []
-    end, strides = End.SLOPE, []
-    # The last step is still taken, so its length shows only in the curvature: by 1e-7, or by 2e-6
-    # where a further pass over the rows would be dear.
-    negligible = 5e-15 * size if size < 1e4 else min(2e-12 * size, 1e-5)
+    u, radius, last_gain, negligible = start, FIRST_RADIUS, math.inf, negligible_gain(size)
+    history: Vector = []
+    strides: Vector = []
     for _ in range(steps):
         value, gradient, curvature = here
         step, pivot = _solve(curvature, gradient)
         length = math.hypot(*step) if pivot > 0 else math.inf
-        noise = 1e-11 + 2e-15 * abs(value)
-        if length < 1e-3:
-            gain = sum(map(mul, gradient, step)) / 2
-            is_exact = gain <= negligible * min(1.0, 1e3 * pivot)
-            if is_exact or (gain < 100 * noise and gain > last_gain / 4):
-                return Climb(End.PEAK, list(map(add, u, step)), value + gain, curvature, pivot)
-            last_gain = gain
+        noise, promised = rounding(value), sum(map(mul, gradient, step)) / 2
+        if length < NEAR:
+            is_exact = promised <= negligible * min(1.0, pivot / NEAR)
+            if is_exact or last_gain / 4 < promised < noise:
+                return Climb(End.PEAK, list(map(add, u, step)), value + promised, curvature, pivot)
+            last_gain = promised
         if length > radius:
-            step, length = _bounded_step(curvature, gradient, radius), radius
-        bend = sum(s * sum(map(mul, row, step)) for s, row in zip(step, curvature, strict=True))
-        promised = sum(map(mul, gradient, step)) - bend / 2
+            (step, promised), length = _bounded_step(curvature, gradient, radius), radius
         ahead = list(map(add, u, step))
         there = objective(ahead)
         gained = -math.inf if there is None else there[0] - value
-        is_level = promised < 100 * noise and gained > -100 * noise
-        if there is not None and (gained > 0 or (is_level and length < 1e-3)):
+        is_level = length < NEAR and promised < noise and gained > -noise
+        if there is not None and (gained > 0 or is_level):
             u, here = ahead, there
-            strides.append(gained if length > 0.1 else math.inf)
-            if len(strides) > 2 and _SPENT > strides[-3] > strides[-2] > strides[-1]:
+            strides.append(gained if length > LONG else math.inf)
+            if len(strides) > 2 and SPENT > strides[-3] > strides[-2] > strides[-1]:
                 return Climb(End.PLATEAU, u, here[0], here[2])
-        if gained < promised / 4 and not (is_level and length < 1e-3):
+        if gained < POOR * promised and not is_level:
             radius = length / 4
-        elif gained > 0.75 * promised and length == radius:
-            radius = min(2 * radius, 64.0)
+        elif gained > GOOD * promised and length == radius:
+            radius = min(2 * radius, LARGEST_RADIUS)
         history.append(here[0])
-        if radius < 1e-13 or (len(history) > 12 and history[-1] - history[-13] < 10 * noise):
+        if radius < SMALLEST_RADIUS or _progress(history) < noise / 10:
             break
-    if len(history) > 12 and history[-1] - history[-13] < 1e-3:
-        end = End.PLATEAU
-    return Climb(end, u, here[0], here[2])
+    return Climb(End.PLATEAU if _progress(history) < STALLED else End.SLOPE, u, here[0], here[2])
+
+
+def _progress(history: Vector) -> float:
+    return history[-1] - history[-1 - MEMORY] if len(history) > MEMORY else math.inf
 
 
 def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, float]:
@@ -112,21 +144,22 @@ def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, float]:
     return solution, least
 
 
-def _bounded_step(curvature: Matrix, gradient: Vector, radius: float) -> Vector:
-    """The step of about this length that the quadratic model likes best."""
+def _bounded_step(curvature: Matrix, gradient: Vector, radius: float) -> tuple[Vector, float]:
+    """The best step of about this length, by Moré and Sorensen's damping, and its promised gain."""
     bends, axes = np.linalg.eigh(curvature)
     slopes, lifted = (gradient @ axes).tolist(), (bends - min(bends[0], 0.0)).tolist()
     damping = max(max(abs(g) / radius - b for g, b in zip(slopes, lifted, strict=True)), 1e-300)
-    for _ in range(20):
+    for _ in range(MOST_DAMPINGS):
         parts = [g / (b + damping) for g, b in zip(slopes, lifted, strict=True)]
         length = math.hypot(*parts)
-        if length < 1.05 * radius:
+        if length < SLACK * radius:
             break
         stiffness = sum(x * x / (b + damping) for x, b in zip(parts, lifted, strict=True))
         damping += (length / radius - 1) * length * length / stiffness
     if length < radius / 2 and bends[0] < 0:
         parts[0] += radius / 2  # a saddle, where the gradient shows no way out
-    return list((axes @ parts).tolist())
+    gains = (x * (g - b * x / 2) for x, g, b in zip(parts, slopes, bends.tolist(), strict=True))
+    return (axes @ parts).tolist(), sum(gains)
 
 
 def inverse(matrix: Matrix) -> Matrix:

@@ -73,6 +73,6 @@ def test_a_numerical_breakdown_is_a_row_too(monkeypatch):
         return maximise(problem, *rest)
 
     monkeypatch.setattr(maximum, "maximise", overflowing)
-    broken, sound = sl.fit_groups("exponential", {"a": [1.0, 2], "b": [1.0, 2, 3]})
+    broken, sound = sl.fit_groups("exponential2", {"a": [1.0, 2], "b": [1.0, 2, 3]})
     assert (broken.fit, broken.error) == (None, "The computation broke down: math range error.")
-    assert sound.fit.params["rate"] == pytest.approx(0.5)
+    assert sound.fit.params["rate"] == pytest.approx(1.0)

@@ -1,0 +1,108 @@
+"""Many data sets as one Groups, in which each group has a row of weights for each data set.
+
+The ages have such rows too, unless all the sets share them. A weight of 0 is padding.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symlife.fitter.data.life_data import Array, Groups, LifeData, Times
+from symlife.fitter.optimize.batch import Indices
+
+
+def side_by_side(each: Sequence[Groups]) -> Groups:
+    found = []
+    for kind in zip(*(groups[:] for groups in each), strict=True):
+        sizes = np.array([times.time.size for times in kind])
+        time = np.concatenate([times.time for times in kind])
+        weight = None
+        if any(times.weight is not None for times in kind):
+            weight = np.concatenate([np.ones(t.size) if w is None else w for t, w in kind])
+        found.append(padded(Times(time, weight), sizes))
+    return Groups(*found)
+
+
+def padded(times: Times, sizes: Indices) -> Times:
+    """Rows of equal length from runs of these `sizes`. Each is padded with its own last age."""
+    columns, ends = np.arange(sizes.max()), np.cumsum(sizes)[:, None]
+    places = np.minimum(ends - sizes[:, None] + columns, ends - 1)
+    counted = columns < sizes[:, None]
+    return Times(
+        times.time[places], counted * (1.0 if times.weight is None else times.weight[places])
+    )
+
+
+def of_samples(
+    data: LifeData, lower: Array, upper: Array, count: Array, row: Indices, sample: Indices
+) -> Groups:
+    """Samples whose rows stand in order of their `sample`, and are otherwise rows of `data`."""
+    entry = data.entry[row] if data.entry.any() else None
+    cutoff = data.cutoff[row] if data.groups.cutoffs.time.size else None
+    members = (
+        data._rows()
+        ._replace(lower=lower, upper=upper, count=count, entry=entry, cutoff=cutoff)
+        .members()
+    )
+    found = []
+    for name in Groups._fields:
+        rows, ages = members.get(name, (np.zeros(row.size, dtype=bool), lower))
+        sizes = np.bincount(sample[rows], minlength=sample[-1] + 1)
+        found.append(padded(Times(ages[rows], count[rows]), sizes))
+    return Groups(*found)
+
+
+def under_weights(data: LifeData, weights: Array) -> Groups:
+    members = data.rows_by_group()
+    return Groups(
+        *(
+            Times(times.time, weights.take(members[name], axis=1))
+            for name, times in zip(Groups._fields, data.groups[:], strict=True)
+        )
+    )
+
+
+def some(groups: Groups, which: Indices) -> Groups:
+    return Groups(*(some_times(times, which) for times in groups[:]))
+
+
+def some_times(times: Times, which: Indices | int) -> Times:
+    return Times(*(x[which] if np.ndim(x) == 2 else x for x in times))  # type: ignore[arg-type,index]
+
+
+def one(groups: Groups, index: int) -> Groups:
+    """One of the data sets, without its padding."""
+    each = [some_times(times, index) for times in groups[:]]
+    return Groups(*(Times(time[weight > 0], weight[weight > 0]) for time, weight in each))  # type: ignore[index,operator]
+
+
+def totals(groups: Sequence[Times]) -> Array:
+    return sum(times.weight.sum(axis=1) for times in groups)  # type: ignore[return-value,union-attr]
+
+
+def extreme(choose: np.ufunc, groups: Sequence[Times], initial: float) -> Array:
+    """Each data set's least or greatest age in these groups."""
+    ages = [np.where(weight > 0, time, initial) for time, weight in groups]  # type: ignore[operator]
+    return choose.reduce(np.concatenate(ages, axis=1), axis=1, initial=initial)
+
+
+def later_than(age: float | Array, times: Times) -> Times:
+    kept = times.time > age
+    if kept.ndim == 2 or np.ndim(times.weight) == 2:
+        return Times(times.time, kept * (1.0 if times.weight is None else times.weight))
+    return Times(times.time[kept], None if times.weight is None else times.weight[kept])
+
+
+def thinned(groups: Groups, rows: int) -> Groups:
+    """Every so many units of one data set, each standing for those that were skipped."""
+    return Groups(*(_thinned(times, rows) for times in groups[:]))
+
+
+def _thinned(times: Times, rows: int) -> Times:
+    if times.time.size <= 2 * rows:
+        return times
+    marks = (np.arange(rows) + 0.5) * (times.total / rows)
+    places = (
+        marks.astype(int) if times.weight is None else np.cumsum(times.weight).searchsorted(marks)
+    )
+    return Times(times.time[places], np.full(rows, times.total / rows))
