@@ -12,13 +12,13 @@ from symlife.generated import _lifetime_numerics as nx
 
 
 def source_for(formula: Any, kind: str) -> str:
-    """What `symlife.codegen.python.loading` emits for a "stress", a "rate" or its "arrivals"."""
+    """What `symlife.codegen.loads` emits for a "stress", a "rate" or its "arrivals"."""
     from symlife.codegen.cache import cached
 
     def make() -> str:
-        from symlife.codegen.python import loading
+        from symlife.codegen import loads
 
-        return str(getattr(loading, f"{kind}_source")(formula))
+        return str(getattr(loads, f"{kind}_source")(formula))
 
     return cached(repr((kind, formula)), make) if isinstance(formula, str) else make()
 

@@ -5,8 +5,8 @@ import pkgutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from symlife.codegen.compiler import python_module
 from symlife.codegen.python import numerics
-from symlife.codegen.python.module import render_in_time
 from symlife.codegen.python.printing import listing
 from symlife.errors import ModelError
 from symlife.files import write_atomically
@@ -30,7 +30,7 @@ def built_in_files(as_package: bool = True) -> dict[str, str]:
         files["__init__.py"] = _PACKAGE.format("\n".join(listing("_ON_REQUEST = ", searched, 0)))
     for name, definition in catalogue.built_in().items():
         source = f"{CATALOGUE}{_home(definition)}.py"
-        files[f"{name}.py"] = render_in_time(definition, source, "symlife generate")
+        files[f"{name}.py"] = python_module(definition, source, "symlife generate")
     return files
 
 
@@ -39,7 +39,7 @@ def exported_files(definitions: Iterable[Definition], file_name: str) -> dict[st
     files = {f"{numerics.NAME}.py": numerics.source()}
     for definition in definitions:
         command = f"symlife generate {file_name} --out DIR"
-        files[f"{definition.name}.py"] = render_in_time(definition, file_name, command)
+        files[f"{definition.name}.py"] = python_module(definition, file_name, command)
     return files
 
 

@@ -116,42 +116,29 @@ def _logpdf(t: Values, scale: Values, shape: Values) -> Values:
     x1 = np.sqrt(scale)
     x2 = 1 / np.sqrt(t)
     return (
-        np.log(x0 + x1 * x2) - (x0 - x1 * x2)**2 / (2 * shape**2) - 3 * np.log(2) / 2
-        - np.log(np.pi) / 2 - np.log(shape) - np.log(t)
+        np.log(x1 * x2 + x0) - np.log(shape) - 3 * np.log(2) / 2 - np.log(np.pi) / 2 - np.log(t)
+        - (x0 - x1 * x2)**2 / (2 * shape**2)
     )
 
 
 def _cdf(t: Values, scale: Values, shape: Values) -> Values:
-    x0 = (np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return special.ndtr(x0)
+    x0 = np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)
+    return special.ndtr(x0 / shape)
 
 
 def _logcdf(t: Values, scale: Values, shape: Values) -> Values:
-    x0 = (np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return nx.log_ndtr(x0)
+    x0 = np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)
+    return nx.log_ndtr(x0 / shape)
 
 
 def _sf(t: Values, scale: Values, shape: Values) -> Values:
-    x0 = -(np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return special.ndtr(x0)
+    x0 = np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)
+    return special.ndtr(-x0 / shape)
 
 
 def _logsf(t: Values, scale: Values, shape: Values) -> Values:
-    x0 = -(np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)) / shape
-    return nx.log_ndtr(x0)
-
-
-def _logpdf_slope(t: Values, scale: Values, shape: Values) -> Values:
-    """The far tail's hazard follows from this alone."""
-    x0 = np.sqrt(scale)
-    x1 = 1 / np.sqrt(t)
-    x2 = 1 / np.sqrt(scale)
-    x3 = x2 * np.sqrt(t)
-    x4 = x1 * x2 / 2
-    x5 = 1 / t**1.5
-    return (
-        (x4 - x0 * x5 / 2) / (x0 * x1 + x3) - 1 / t - (x0 * x5 / 2 + x4) * (x3 - x0 * x1) / shape**2
-    )
+    x0 = np.sqrt(t) / np.sqrt(scale) - np.sqrt(scale) / np.sqrt(t)
+    return nx.log_ndtr(-x0 / shape)
 
 
 def _hazard(t: Values, scale: Values, shape: Values) -> Values:
@@ -159,12 +146,8 @@ def _hazard(t: Values, scale: Values, shape: Values) -> Values:
     x1 = np.sqrt(scale)
     x2 = 1 / np.sqrt(t)
     x3 = x0 - x1 * x2
-    x4 = np.log(x0 + x1 * x2) - np.log(t) - nx.log_ndtr(-x3 / shape) - x3**2 / (2 * shape**2)
-    return np.exp(x4) * np.sqrt(2) / (4 * shape * np.sqrt(np.pi))
-
-
-def _mttf(scale: Values, shape: Values) -> Values:
-    return scale * (1 + shape**2 / 2)
+    x4 = np.log(x1 * x2 + x0) - np.log(t) - nx.log_ndtr(-x3 / shape) - x3**2 / (2 * shape**2)
+    return np.sqrt(2) * np.exp(x4) / (4 * np.sqrt(np.pi) * shape)
 
 
 def _grad_logpdf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -176,7 +159,7 @@ def _grad_logpdf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x5 = -x3 / (2 * scale**1.5)
     x6 = x4 - x0 * x1
     return (
-        (x1 * x2 / 2 + x5) / (x0 * x1 + x4) - x6 * (x5 - x1 * x2 / 2) / shape**2,
+        (x2 * x1 / 2 + x5) / (x0 * x1 + x4) - x6 * (x5 - x2 * x1 / 2) / shape**2,
         x6**2 / shape**3 - 1 / shape,
     )
 
@@ -185,15 +168,26 @@ def _grad_logsf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.sqrt(t)
     x1 = 1 / np.sqrt(scale)
     x2 = 1 / np.sqrt(t)
-    x3 = x0 * x1 - x2 * np.sqrt(scale)
+    x3 = x1 * x0 - np.sqrt(scale) * x2
     x4 = -x3 / shape
     x5 = nx.mills(x4, nx.log_ndtr(x4))
-    return (-x5 * (-x1 * x2 / 2 - x0 / (2 * scale**1.5)) / shape, x3 * x5 / shape**2)
+    return (-(-x0 / (2 * scale**1.5) - x1 * x2 / 2) * x5 / shape, x3 * x5 / shape**2)
 
 
-def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape))
+def _logpdf_slope(t: Values, scale: Values, shape: Values) -> Values:
+    """The far tail's hazard follows from this alone."""
+    x0 = np.sqrt(scale)
+    x1 = 1 / np.sqrt(t)
+    x2 = 1 / np.sqrt(scale)
+    x3 = x2 * np.sqrt(t)
+    x4 = x2 * x1 / 2
+    x5 = 1 / t**1.5
+    x6 = -(x3 - x0 * x1) * (x0 * x5 / 2 + x4) / shape**2
+    return (x4 - x0 * x5 / 2) / (x0 * x1 + x3) + x6 - 1 / t
+
+
+def _mttf(scale: Values, shape: Values) -> Values:
+    return scale * (1 + shape**2 / 2)
 
 
 def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -209,7 +203,7 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x5 = 1 / np.sqrt(t)
     x6 = x3 - x4 * x5
     x7 = x6**2
-    x8 = x3 + x4 * x5
+    x8 = x4 * x5 + x3
     x9 = 1 / x8
     x10 = 1 / scale**1.5
     x11 = -x10 * x2 / 2
@@ -219,13 +213,13 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x15 = 3 * x2 / (4 * scale**2.5)
     return (
         (
-            np.log(x8) - x0 * x7 / 2 - 3 * np.log(2) / 2 - np.log(np.pi) / 2 - np.log(shape)
-            - np.log(t)
+            np.log(x8) - np.log(shape) - 3 * np.log(2) / 2 - np.log(np.pi) / 2 - np.log(t) - x0
+            * x7 / 2
         ),
-        x12 * x9 - x0 * x13 * x6,
+        x9 * x12 - x0 * x6 * x13,
         x14 * x7 - 1 / shape,
         x9 * (x15 - x10 * x5 / 4) - x0 * x13**2 - x12**2 / x8**2 - x0 * x6 * (x10 * x5 / 4 + x15),
-        2 * x13 * x14 * x6,
+        2 * x14 * x6 * x13,
         x0 - 3 * x7 / shape**4,
     )
 
@@ -234,22 +228,23 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
     x0 = 1 / np.sqrt(scale)
     x1 = np.sqrt(t)
     x2 = 1 / np.sqrt(t)
-    x3 = x0 * x1 - x2 * np.sqrt(scale)
+    x3 = x0 * x1 - np.sqrt(scale) * x2
     x4 = -x3 / shape
     x5 = nx.log_ndtr(x4)
     x6 = 1 / scale**1.5
-    x7 = -x0 * x2 / 2 - x1 * x6 / 2
+    x7 = -x6 * x1 / 2 - x0 * x2 / 2
     x8 = nx.mills(x4, x5)
     x9 = 1 / shape**2
-    x10 = x4 + x8
-    x11 = 1 / shape**3
+    x10 = -(x6 * x2 / 4 + 3 * x1 / (4 * scale**2.5)) * x8 / shape
+    x11 = x4 + x8
+    x12 = 1 / shape**3
     return (
         x5,
         -x7 * x8 / shape,
-        x3 * x8 * x9,
-        -x10 * x7**2 * x8 * x9 - x8 * (x2 * x6 / 4 + 3 * x1 / (4 * scale**2.5)) / shape,
-        x10 * x11 * x3 * x7 * x8 + x7 * x8 * x9,
-        -2 * x11 * x3 * x8 - x10 * x3**2 * x8 / shape**4,
+        x9 * x3 * x8,
+        x10 - x9 * x7**2 * x11 * x8,
+        x9 * x7 * x8 + x12 * x3 * x11 * x7 * x8,
+        -2 * x12 * x3 * x8 - x3**2 * x11 * x8 / shape**4,
     )
 
 
@@ -257,23 +252,29 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x0 = 1 / np.sqrt(scale)
     x1 = np.sqrt(t)
     x2 = 1 / np.sqrt(t)
-    x3 = x0 * x1 - x2 * np.sqrt(scale)
+    x3 = x0 * x1 - np.sqrt(scale) * x2
     x4 = x3 / shape
     x5 = nx.log_ndtr(x4)
     x6 = 1 / scale**1.5
-    x7 = -x0 * x2 / 2 - x1 * x6 / 2
+    x7 = -x6 * x1 / 2 - x0 * x2 / 2
     x8 = nx.mills(x4, x5)
     x9 = 1 / shape**2
-    x10 = x4 + x8
-    x11 = 1 / shape**3
+    x10 = (x6 * x2 / 4 + 3 * x1 / (4 * scale**2.5)) * x8 / shape
+    x11 = x4 + x8
+    x12 = 1 / shape**3
     return (
         x5,
         x7 * x8 / shape,
-        -x3 * x8 * x9,
-        x8 * (x2 * x6 / 4 + 3 * x1 / (4 * scale**2.5)) / shape - x10 * x7**2 * x8 * x9,
-        x10 * x11 * x3 * x7 * x8 - x7 * x8 * x9,
-        2 * x11 * x3 * x8 - x10 * x3**2 * x8 / shape**4,
+        -x9 * x3 * x8,
+        x10 - x9 * x7**2 * x11 * x8,
+        x12 * x3 * x11 * x7 * x8 - x9 * x7 * x8,
+        2 * x12 * x3 * x8 - x3**2 * x11 * x8 / shape**4,
     )
+
+
+def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -311,24 +312,22 @@ def _failures(rows: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
         sum2 += nx.dot(count, x3, d1)
         sum3 += nx.dot(count, x3, d0)
         x4 = c3 * d0
-        x5 = c4 * d1 + x4
+        x5 = x4 + c4 * d1
         sum4 += nx.dot(count, x1, x5)
         sum5 += nx.dot(count, x5, x5)
         x6 = c5 * d1 + x4
-        sum6 += nx.dot(count, 1 / x2**2 * x6, x6)
+        sum6 += nx.dot(count, x6 / x2**2, x6)
         sum7 += nx.dot(count, x1, c6 * d1 + c8 * d0)
-    c9 = 1 / shape**2
-    c10 = 1 / shape**3
+    c9 = n * (-np.log(shape) - 3 * np.log(2) / 2 - np.log(np.pi) / 2)
+    c10 = 1 / shape**2
+    c11 = 1 / shape**3
     return (
-        (
-            sum1 + n * (-3 * np.log(2) / 2 - np.log(np.pi) / 2 - np.log(shape)) - c9 * sum0 / 2
-            - total0
-        ),
-        c0 * sum2 / 2 - c2 * sum3 / 2 - c9 * sum4,
-        c10 * sum0 - n / shape,
-        3 * c7 * sum3 / 4 - c2 * sum2 / 4 - c9 * sum5 - c9 * sum7 - sum6,
-        2 * c10 * sum4,
-        c9 * n - 3 * sum0 / shape**4,
+        sum1 + c9 - total0 - sum0 * c10 / 2,
+        sum2 * c0 / 2 - sum4 * c10 - sum3 * c2 / 2,
+        sum0 * c11 - n / shape,
+        3 * sum3 * c7 / 4 - sum6 - sum5 * c10 - sum7 * c10 - sum2 * c2 / 4,
+        2 * sum4 * c11,
+        n * c10 - 3 * sum0 / shape**4,
     )
 
 
@@ -371,14 +370,14 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     c8 = 1 / shape**5
     return (
         sum0,
-        c1 * sum2 / (2 * shape) + c3 * sum1 / (2 * shape),
-        c1 * c6 * sum1 - c2 * c6 * sum2,
+        sum1 * c3 / (2 * shape) + sum2 * c1 / (2 * shape),
+        sum1 * c1 * c6 - sum2 * c2 * c6,
         (
-            c1 * c7 * sum3 - c2 * c7 * sum4 - c6 * sum5 - 3 * sum1 / (4 * scale**2.5 * shape) - c3
-            * sum2 / (4 * shape)
+            sum3 * c1 * c7 - sum5 * c6 - sum4 * c2 * c7 - 3 * sum1 / (4 * scale**2.5 * shape)
+            - sum2 * c3 / (4 * shape)
         ),
-        c7 * sum6 - c1 * c6 * sum2 / 2 - c3 * c6 * sum1 / 2,
-        2 * c2 * c7 * sum2 + c1 * c8 * sum7 - 2 * c1 * c7 * sum1 - c2 * c8 * sum8 - sum9 / shape**4,
+        sum6 * c7 - sum1 * c3 * c6 / 2 - sum2 * c1 * c6 / 2,
+        sum7 * c1 * c8 + 2 * sum2 * c2 * c7 - sum9 / shape**4 - sum8 * c2 * c8 - 2 * sum1 * c1 * c7,
     )
 
 

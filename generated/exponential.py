@@ -113,10 +113,6 @@ def _hazard(t: Values, rate: Values) -> Values:
     return rate
 
 
-def _mttf(rate: Values) -> Values:
-    return 1 / rate
-
-
 def _grad_logpdf(t: Values, rate: Values) -> tuple[Values, ...]:
     return (1 / rate - t,)
 
@@ -125,13 +121,12 @@ def _grad_logsf(t: Values, rate: Values) -> tuple[Values, ...]:
     return (-t,)
 
 
+def _mttf(rate: Values) -> Values:
+    return 1 / rate
+
+
 def _life(level: Values, rate: Values) -> Values:
     return -level / rate
-
-
-def _life_at_level(level: Values, rate: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (rate,))
 
 
 def _support(rate: Values) -> tuple[Values, ...]:
@@ -149,7 +144,12 @@ def _logsf_by_row(t: Values, rate: Values) -> tuple[Values, ...]:
 def _logcdf_by_row(t: Values, rate: Values) -> tuple[Values, ...]:
     x0 = -rate * t
     x1 = nx.odds(x0)
-    return (nx.log1mexp(x0), t * x1, -t**2 * x1 * (1 + x1))
+    return (nx.log1mexp(x0), t * x1, -t**2 * (1 + x1) * x1)
+
+
+def _life_at_level(level: Values, rate: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (rate,))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -166,7 +166,7 @@ def _prepare_failures(t: Values, count: Values) -> nx.Rows:
 
 def _failures(rows: Values, rate: Values) -> tuple[Values, ...]:
     mean0, total0, n = rows.totals
-    return (n * np.log(rate) - rate * total0, -n * (mean0 - 1 / rate), -n / rate**2)
+    return (n * np.log(rate) - total0 * rate, -n * (mean0 - 1 / rate), -n / rate**2)
 
 
 def _prepare_suspensions(t: Values, count: Values) -> nx.Rows:
@@ -177,7 +177,7 @@ def _prepare_suspensions(t: Values, count: Values) -> nx.Rows:
 
 def _suspensions(rows: Values, rate: Values) -> tuple[Values, ...]:
     (total0,) = rows.totals
-    return (-rate * total0, -total0, 0)
+    return (-total0 * rate, -total0, 0)
 
 
 def _rescale(unit: Values, rate: Values) -> tuple[Values, ...]:

@@ -119,25 +119,20 @@ def _hazard(t: Values, rate: Values, location: Values) -> Values:
     return rate
 
 
-def _mttf(rate: Values, location: Values) -> Values:
-    return 1 / rate + location
-
-
 def _grad_logpdf(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
-    return (1 / rate + location - t, rate)
+    return (location + 1 / rate - t, rate)
 
 
 def _grad_logsf(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
     return (location - t, rate)
 
 
+def _mttf(rate: Values, location: Values) -> Values:
+    return location + 1 / rate
+
+
 def _life(level: Values, rate: Values, location: Values) -> Values:
     return location - level / rate
-
-
-def _life_at_level(level: Values, rate: Values, location: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (rate, location))
 
 
 def _support(rate: Values, location: Values) -> tuple[Values, ...]:
@@ -145,7 +140,7 @@ def _support(rate: Values, location: Values) -> tuple[Values, ...]:
 
 
 def _logpdf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
-    return (np.log(rate) - rate * (t - location), 1 / rate + location - t, rate, -1 / rate**2, 1, 0)
+    return (np.log(rate) - rate * (t - location), location + 1 / rate - t, rate, -1 / rate**2, 1, 0)
 
 
 def _logsf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, ...]:
@@ -161,10 +156,15 @@ def _logcdf_by_row(t: Values, rate: Values, location: Values) -> tuple[Values, .
         nx.log1mexp(x0),
         -x1 * x2,
         -rate * x2,
-        -x1**2 * x2 * x3,
-        -rate * x1 * x2 * x3 - x2,
-        -rate**2 * x2 * x3,
+        -x1**2 * x3 * x2,
+        -x2 - rate * x3 * x1 * x2,
+        -rate**2 * x3 * x2,
     )
+
+
+def _life_at_level(level: Values, rate: Values, location: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (rate, location))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -182,7 +182,7 @@ def _failures(rows: Values, rate: Values, location: Values) -> tuple[Values, ...
     mean0, n = rows.totals
     return (
         n * np.log(rate) - n * rate * (mean0 - location),
-        -n * (mean0 + (-1 / rate - location)),
+        -n * (mean0 + (-location - 1 / rate)),
         n * rate,
         -n / rate**2,
         n,
@@ -200,7 +200,7 @@ def _prepare_suspensions(t: Values, count: Values) -> nx.Rows:
 def _suspensions(rows: Values, rate: Values, location: Values) -> tuple[Values, ...]:
     mean0, n = rows.totals
     c0 = mean0 - location
-    return (-c0 * n * rate, -c0 * n, n * rate, 0, n, 0)
+    return (-n * rate * c0, -n * c0, n * rate, 0, n, 0)
 
 
 def _rescale(unit: Values, rate: Values, location: Values) -> tuple[Values, ...]:

@@ -117,8 +117,8 @@ def _logpdf(t: Values, scale: Values, shape: Values, power: Values) -> Values:
     x0 = np.log(t / scale)
     x1 = shape * x0
     return (
-        (power - 1) * nx.log1mexpexp(x1) + np.log(power) + np.log(shape) + x0 * (shape - 1)
-        - np.exp(x1) - np.log(scale)
+        np.log(power) + np.log(shape) + (power - 1) * nx.log1mexpexp(x1) + (shape - 1) * x0
+        - np.log(scale) - np.exp(x1)
     )
 
 
@@ -137,17 +137,7 @@ def _sf(t: Values, scale: Values, shape: Values, power: Values) -> Values:
 def _logsf(t: Values, scale: Values, shape: Values, power: Values) -> Values:
     x0 = shape * np.log(t / scale)
     x1 = -np.exp(x0)
-    x2 = np.log(power) + np.where(x1 < -40, x1, np.log(-nx.log1mexpexp(x0)))
-    return nx.log1mexpexp(x2)
-
-
-def _logpdf_slope(t: Values, scale: Values, shape: Values, power: Values) -> Values:
-    """The far tail's hazard follows from this alone."""
-    x0 = 1 / t
-    x1 = shape * np.log(t / scale)
-    x2 = np.exp(x1)
-    x3 = nx.weighted(np.exp(x1 - x2 - nx.log1mexpexp(x1)), shape * x0)
-    return x0 * (shape - 1) + x3 * (power - 1) - shape * x0 * x2
+    return nx.log1mexpexp(np.log(power) + np.where(x1 < -40, x1, np.log(-nx.log1mexpexp(x0))))
 
 
 def _hazard(t: Values, scale: Values, shape: Values, power: Values) -> Values:
@@ -155,8 +145,8 @@ def _hazard(t: Values, scale: Values, shape: Values, power: Values) -> Values:
     x1 = shape * x0
     x2 = -np.exp(x1)
     x3 = nx.log1mexpexp(x1)
-    x4 = nx.log1mexpexp(np.log(power) + np.where(x2 < -40, x2, np.log(-x3)))
-    return power * shape * np.exp(x2 + x0 * (shape - 1) + x3 * (power - 1) - x4) / scale
+    x4 = -nx.log1mexpexp(np.log(power) + np.where(x2 < -40, x2, np.log(-x3)))
+    return power * shape * np.exp(x2 + x4 + (power - 1) * x3 + (shape - 1) * x0) / scale
 
 
 def _grad_logpdf(t: Values, scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
@@ -167,8 +157,8 @@ def _grad_logpdf(t: Values, scale: Values, shape: Values, power: Values) -> tupl
     x4 = nx.log1mexpexp(x2)
     x5 = np.exp(x2 - x3 - x4)
     return (
-        shape * x3 / scale + x0 * nx.weighted(x5, -shape / scale) - 1 / scale - (shape - 1) / scale,
-        1 / shape + x1 + x0 * nx.weighted(x5, x1) - x1 * x3,
+        x0 * nx.weighted(x5, -shape / scale) + shape * x3 / scale - 1 / scale - (shape - 1) / scale,
+        1 / shape + x0 * nx.weighted(x5, x1) + x1 - x3 * x1,
         1 / power + x4,
     )
 
@@ -186,13 +176,22 @@ def _grad_logsf(t: Values, scale: Values, shape: Values, power: Values) -> tuple
     x8 = log_power + x7
     x9 = np.exp(log_power + x7 - np.exp(x8) - nx.log1mexpexp(x8))
     x10 = 1 / x5
-    x11 = np.exp(x1 + x3 + x6)
+    x11 = np.exp(x3 + x6 + x1)
     x12 = np.where(x4, shape * x2 / scale, x10 * nx.weighted(x11, -shape / scale))
     return (
         nx.weighted(x9, x12),
-        nx.weighted(x9, np.where(x4, -x0 * x2, x10 * nx.weighted(x11, x0))),
+        nx.weighted(x9, np.where(x4, -x2 * x0, x10 * nx.weighted(x11, x0))),
         nx.weighted(x9, 1 / power),
     )
+
+
+def _logpdf_slope(t: Values, scale: Values, shape: Values, power: Values) -> Values:
+    """The far tail's hazard follows from this alone."""
+    x0 = 1 / t
+    x1 = shape * np.log(t / scale)
+    x2 = np.exp(x1)
+    x3 = (power - 1) * nx.weighted(np.exp(x1 - x2 - nx.log1mexpexp(x1)), shape * x0)
+    return (shape - 1) * x0 + x3 - shape * x0 * x2
 
 
 def _life(level: Values, scale: Values, shape: Values, power: Values) -> Values:
@@ -200,11 +199,6 @@ def _life(level: Values, scale: Values, shape: Values, power: Values) -> Values:
     x1 = -np.exp(x0)
     x2 = np.exp(np.where(x1 < -40, x1, np.log(-nx.log1mexpexp(x0))) / shape)
     return scale * x2
-
-
-def _life_at_level(level: Values, scale: Values, shape: Values, power: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (scale, shape, power))
 
 
 def _support(scale: Values, shape: Values, power: Values) -> tuple[Values, ...]:
@@ -221,21 +215,21 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tu
     x6 = shape - 1
     x7 = -1 / scale
     x8 = shape * x2 / scale
-    x9 = np.exp(x1 + x3 - x5)
-    x10 = -x0 * x2
+    x9 = np.exp(x3 + x1 - x5)
+    x10 = -x2 * x0
     x11 = 1 / scale**2
-    x12 = -shape * x4 * x9 * (shape * x9 / scale + x8 - shape / scale) / scale
-    x13 = x0 + x10 - x0 * x9
+    x12 = -shape * x4 * (x8 + shape * x9 / scale - shape / scale) * x9 / scale
+    x13 = x10 + x0 - x9 * x0
     return (
-        x0 * x6 + x3 + x4 * x5 + np.log(power) + np.log(shape) - np.log(scale),
-        x7 + x8 - shape * x4 * x9 / scale - x6 / scale,
-        1 / shape + x0 + x0 * x4 * x9 + x10,
+        np.log(power) + np.log(shape) + x3 + x4 * x5 + x6 * x0 - np.log(scale),
+        x7 + x8 - x6 / scale - shape * x4 * x9 / scale,
+        1 / shape + x10 + x4 * x9 * x0 + x0,
         1 / power + x5,
-        shape * x11 * x4 * x9 + x11 + x11 * x6 + x12 - shape * x11 * x2 - shape**2 * x11 * x2,
-        shape * x0 * x2 / scale + x2 / scale + x7 - shape * x13 * x4 * x9 / scale - x4 * x9 / scale,
+        x11 + x11 * x6 + shape * x11 * x4 * x9 + x12 - shape * x11 * x2 - x11 * shape**2 * x2,
+        x7 + x2 / scale + shape * x2 * x0 / scale - x4 * x9 / scale - shape * x4 * x13 * x9 / scale,
         -shape * x9 / scale,
-        x0 * x13 * x4 * x9 - 1 / shape**2 - x0**2 * x2,
-        x0 * x9,
+        x4 * x13 * x9 * x0 - 1 / shape**2 - x0**2 * x2,
+        x9 * x0,
         -1 / power**2,
     )
 
@@ -256,36 +250,36 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tup
     x11 = np.exp(log_power + x7 - x10 - x9)
     x12 = shape * x2 / scale
     x13 = 1 / x5
-    x14 = np.exp(x1 + x3 + x6)
+    x14 = np.exp(x3 + x6 + x1)
     x15 = np.where(x4, x12, -shape * x13 * x14 / scale)
-    x16 = -x0 * x2
-    x17 = np.where(x4, x16, x0 * x13 * x14)
+    x16 = -x2 * x0
+    x17 = np.where(x4, x16, x13 * x14 * x0)
     x18 = 1 / scale**2
     x19 = shape**2
     x20 = x14**2
     x21 = 1 / x5**2
-    x22 = -shape * x13 * x14 * (shape * x14 / scale + x12 - shape / scale) / scale
+    x22 = -shape * x13 * (x12 + shape * x14 / scale - shape / scale) * x14 / scale
     x23 = (
-        np.where(x4, -shape * x18 * x2 - x18 * x19 * x2, shape * x13 * x14 * x18 + x22 - x18 * x19
+        np.where(x4, -shape * x18 * x2 - x18 * x19 * x2, shape * x18 * x13 * x14 + x22 - x18 * x19
         * x20 * x21)
     )
-    x24 = x0 + x16 - x0 * x14
-    x25 = shape * x0 * x20 * x21 / scale - shape * x13 * x14 * x24 / scale - x13 * x14 / scale
-    x26 = x11 * np.where(x4, shape * x0 * x2 / scale + x2 / scale, x25)
+    x24 = x16 + x0 - x14 * x0
+    x25 = shape * x20 * x21 * x0 / scale - x13 * x14 / scale - shape * x13 * x24 * x14 / scale
+    x26 = np.where(x4, x2 / scale + shape * x2 * x0 / scale, x25)
     x27 = x17 - x10 * x17 - x11 * x17
     x28 = 1 / power - x10 / power - x11 / power
     x29 = x0**2
-    x30 = np.where(x4, -x2 * x29, x0 * x13 * x14 * x24 - x20 * x21 * x29)
+    x30 = np.where(x4, -x29 * x2, x13 * x24 * x14 * x0 - x20 * x29 * x21)
     return (
         x9,
         x11 * x15,
         x11 * x17,
         x11 / power,
-        x11 * x23 + x11 * x15 * (x15 - x10 * x15 - x11 * x15),
-        x11 * x15 * x27 + x26,
-        x11 * x15 * x28,
-        x11 * x17 * x27 + x11 * x30,
-        x11 * x17 * x28,
+        x11 * x23 + x11 * (x15 - x10 * x15 - x11 * x15) * x15,
+        x11 * x26 + x11 * x27 * x15,
+        x11 * x28 * x15,
+        x11 * x30 + x11 * x27 * x17,
+        x11 * x28 * x17,
         x11 * x28 / power - x11 / power**2,
     )
 
@@ -295,21 +289,26 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values, power: Values) -> tu
     x1 = shape * x0
     x2 = nx.log1mexpexp(x1)
     x3 = np.exp(x1)
-    x4 = np.exp(x1 - x2 - x3)
-    x5 = -power * shape * x4 * (shape * x3 / scale + shape * x4 / scale - shape / scale) / scale
-    x6 = x0 - x0 * x3 - x0 * x4
+    x4 = np.exp(x1 - x3 - x2)
+    x5 = shape * x3 / scale + shape * x4 / scale - shape / scale
+    x6 = x0 - x3 * x0 - x4 * x0
     return (
         power * x2,
         -power * shape * x4 / scale,
-        power * x0 * x4,
+        power * x4 * x0,
         x2,
-        power * shape * x4 / scale**2 + x5,
-        -power * shape * x4 * x6 / scale - power * x4 / scale,
+        power * shape * x4 / scale**2 - power * shape * x5 * x4 / scale,
+        -power * x4 / scale - power * shape * x6 * x4 / scale,
         -shape * x4 / scale,
-        power * x0 * x4 * x6,
-        x0 * x4,
+        power * x6 * x4 * x0,
+        x4 * x0,
         0,
     )
+
+
+def _life_at_level(level: Values, scale: Values, shape: Values, power: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (scale, shape, power))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -330,7 +329,7 @@ def _failures(rows: Values, scale: Values, shape: Values, power: Values) -> tupl
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = shape * x0
         x2 = np.exp(x1)
         sum0 += nx.total(count, x2)
@@ -352,25 +351,25 @@ def _failures(rows: Values, scale: Values, shape: Values, power: Values) -> tupl
         sum12 += nx.dot(count, x4 * x0, x0)
     c1 = power - 1
     c2 = shape - 1
-    c3 = c0 + mean0
+    c3 = mean0 + c0
     c4 = 1 / scale**2
     c5 = shape**2
     c6 = 1 - power
     return (
-        c1 * sum1 + c2 * c3 * n + n * (c0 + np.log(power) + np.log(shape)) - sum0,
-        shape * sum0 / scale + n * (-1 / scale - c2 / scale) - c1 * shape * sum2 / scale,
-        c1 * sum4 + c3 * n + n / shape - sum3,
-        n / power + sum1,
+        sum1 * c1 + n * (c0 + np.log(power) + np.log(shape)) + n * c2 * c3 - sum0,
+        n * (-1 / scale - c2 / scale) + sum0 * shape / scale - sum2 * shape * c1 / scale,
+        sum4 * c1 + n / shape + n * c3 - sum3,
+        sum1 + n / power,
         (
-            n * (c2 * c4 + c4) + sum0 * (-c4 * c5 - c4 * shape) + sum2 * (c1 * c4 * c5 + c1 * c4
-            * shape) - c1 * c4 * c5 * sum5 - c1 * c4 * c5 * sum6
+            sum0 * (-shape * c4 - c4 * c5) + sum2 * (shape * c4 * c1 + c4 * c5 * c1) + n * (c4 + c4
+            * c2) - sum5 * c4 * c5 * c1 - sum6 * c4 * c5 * c1
         ),
         (
-            c1 * shape * sum7 / scale + c1 * shape * sum8 / scale + shape * sum3 / scale + sum0
-            / scale - c1 * shape * sum4 / scale - c1 * sum2 / scale - n / scale
+            sum0 / scale + sum3 * shape / scale + sum7 * shape * c1 / scale + sum8 * shape * c1
+            / scale - n / scale - sum2 * c1 / scale - sum4 * shape * c1 / scale
         ),
-        -shape * sum2 / scale,
-        c1 * sum12 + c6 * sum10 + c6 * sum11 - n / shape**2 - sum9,
+        -sum2 * shape / scale,
+        sum10 * c6 + sum11 * c6 + sum12 * c1 - sum9 - n / shape**2,
         sum4,
         -n / power**2,
     )
@@ -388,15 +387,15 @@ def _suspensions(rows: Values, scale: Values, shape: Values, power: Values) -> t
     c1 = shape / scale
     c2 = -shape / scale
     c3 = 1 / scale**2
-    c4 = -c3 * shape
+    c4 = -shape * c3
     c5 = -c3 * shape**2
-    c6 = c3 * shape
+    c6 = shape * c3
     c7 = -1 / scale
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = shape * x0
         x2 = np.exp(x1)
         x3 = -x2
@@ -411,16 +410,16 @@ def _suspensions(rows: Values, scale: Values, shape: Values, power: Values) -> t
         x11 = np.exp(log_power + x7 - x10 - x9)
         x12 = c1 * x2
         x13 = 1 / x5
-        x14 = np.exp(x1 + x3 + x6)
+        x14 = np.exp(x3 + x6 + x1)
         x15 = np.where(x4, x12, c2 * x13 * x14)
         sum1 += nx.dot(count, x11, x15)
-        x16 = -x0 * x2
-        x17 = np.where(x4, x16, x0 * x13 * x14)
+        x16 = -x2 * x0
+        x17 = np.where(x4, x16, x13 * x14 * x0)
         sum2 += nx.dot(count, x11, x17)
         sum3 += nx.total(count, x11)
         x18 = x14**2
         x19 = 1 / x5**2
-        x20 = c5 * x18 * x19 + c6 * x13 * x14 + c2 * x13 * x14 * (c1 * x14 + c2 + x12)
+        x20 = c6 * x13 * x14 + c5 * x18 * x19 + c2 * x13 * (c2 + x12 + c1 * x14) * x14
         sum4 += nx.dot(count, x11, np.where(x4, c4 * x2 + c5 * x2, x20))
         x21 = x11 * x15
         x22 = x21 * x10
@@ -428,24 +427,22 @@ def _suspensions(rows: Values, scale: Values, shape: Values, power: Values) -> t
         x23 = x21 * x11
         sum6 += nx.dot(count, x23, x15)
         sum7 += nx.dot(count, x21, x15)
-        x24 = x0 + x16 - x0 * x14
-        sum8 += (
-            nx.dot(count, x11, np.where(x4, c1 * x0 * x2 + x2 / scale, c1 * x0 * x18 * x19 + c2
-            * x13 * x14 * x24 + c7 * x13 * x14))
-        )
+        x24 = x16 + x0 - x14 * x0
+        x25 = c7 * x13 * x14 + c1 * x18 * x19 * x0 + c2 * x13 * x24 * x14
+        sum8 += nx.dot(count, x11, np.where(x4, x2 / scale + c1 * x2 * x0, x25))
         sum9 += nx.dot(count, x22, x17)
         sum10 += nx.dot(count, x23, x17)
         sum11 += nx.dot(count, x21, x17)
         sum12 += nx.dot(count, x21, x10)
         sum13 += nx.dot(count, x21, x11)
-        x25 = x0**2
-        sum14 += nx.dot(count, x11, np.where(x4, -x2 * x25, x0 * x13 * x14 * x24 - x18 * x19 * x25))
-        x26 = x11 * x17
-        sum15 += nx.dot(count, x26 * x10, x17)
-        sum16 += nx.dot(count, x26 * x11, x17)
-        sum17 += nx.dot(count, x26, x17)
-        sum18 += nx.dot(count, x26, x10)
-        sum19 += nx.dot(count, x26, x11)
+        x26 = x0**2
+        sum14 += nx.dot(count, x11, np.where(x4, -x26 * x2, x13 * x24 * x14 * x0 - x18 * x19 * x26))
+        x27 = x11 * x17
+        sum15 += nx.dot(count, x27 * x10, x17)
+        sum16 += nx.dot(count, x27 * x11, x17)
+        sum17 += nx.dot(count, x27, x17)
+        sum18 += nx.dot(count, x27, x10)
+        sum19 += nx.dot(count, x27, x11)
         sum20 += nx.dot(count, x11, x10)
         sum21 += nx.dot(count, x11, x11)
     c8 = 1 / power**2
@@ -459,7 +456,7 @@ def _suspensions(rows: Values, scale: Values, shape: Values, power: Values) -> t
         sum1 / power - sum12 / power - sum13 / power,
         sum14 + sum17 - sum15 - sum16,
         sum2 / power - sum18 / power - sum19 / power,
-        -c8 * sum20 - c8 * sum21,
+        -sum20 * c8 - sum21 * c8,
     )
 
 

@@ -101,7 +101,7 @@ def grad_logsf(t: ArrayLike, shape: ArrayLike, scale: ArrayLike) -> Values:
 
 
 def _logpdf(t: Values, shape: Values, scale: Values) -> Values:
-    return (shape - 1) * np.log(t / scale) - t / scale - np.log(scale) - special.gammaln(shape)
+    return (shape - 1) * np.log(t / scale) - np.log(scale) - special.gammaln(shape) - t / scale
 
 
 def _cdf(t: Values, shape: Values, scale: Values) -> Values:
@@ -120,19 +120,10 @@ def _logsf(t: Values, shape: Values, scale: Values) -> Values:
     return nx.log_gamma_q(shape, t / scale)
 
 
-def _logpdf_slope(t: Values, shape: Values, scale: Values) -> Values:
-    """The far tail's hazard follows from this alone."""
-    return (shape - 1) / t - 1 / scale
-
-
 def _hazard(t: Values, shape: Values, scale: Values) -> Values:
     x0 = t / scale
-    x1 = (shape - 1) * np.log(x0) - t / scale - nx.log_gamma_q(shape, x0) - special.gammaln(shape)
+    x1 = (shape - 1) * np.log(x0) - special.gammaln(shape) - nx.log_gamma_q(shape, x0) - t / scale
     return np.exp(x1) / scale
-
-
-def _mttf(shape: Values, scale: Values) -> Values:
-    return scale * shape
 
 
 def _grad_logpdf(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
@@ -143,13 +134,17 @@ def _grad_logpdf(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
 
 def _grad_logsf(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
     x0 = t / scale
-    x1 = shape * np.log(x0) - t / scale - nx.log_gamma_q(shape, x0) - special.gammaln(shape)
+    x1 = shape * np.log(x0) - special.gammaln(shape) - nx.log_gamma_q(shape, x0) - t / scale
     return (nx.log_gamma_by_shape(shape, x0, -1)[0], np.exp(x1) / scale)
 
 
-def _life_at_level(level: Values, shape: Values, scale: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (shape, scale))
+def _logpdf_slope(t: Values, shape: Values, scale: Values) -> Values:
+    """The far tail's hazard follows from this alone."""
+    return (shape - 1) / t - 1 / scale
+
+
+def _mttf(shape: Values, scale: Values) -> Values:
+    return scale * shape
 
 
 def _support(shape: Values, scale: Values) -> tuple[Values, ...]:
@@ -162,12 +157,12 @@ def _logpdf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...
     x2 = -1 / scale
     x3 = 1 / scale**2
     return (
-        x0 * x1 - t / scale - np.log(scale) - special.gammaln(shape),
+        x0 * x1 - np.log(scale) - special.gammaln(shape) - t / scale,
         x1 - special.digamma(shape),
-        t * x3 + x2 - x0 / scale,
+        x2 + x3 * t - x0 / scale,
         -nx.trigamma(shape),
         x2,
-        x0 * x3 + x3 - 2 * t / scale**3,
+        x3 + x3 * x0 - 2 * t / scale**3,
     )
 
 
@@ -177,15 +172,17 @@ def _logsf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...]
     x2 = nx.log_gamma_by_shape(shape, x0, -1)
     x3 = x2[0]
     x4 = np.log(x0)
-    x5 = np.exp(shape * x4 - t / scale - x1 - special.gammaln(shape))
-    x6 = 1 / scale**2
+    x5 = shape * x4 - special.gammaln(shape) - x1 - t / scale
+    x6 = np.exp(x5)
+    x7 = 1 / scale**2
+    x8 = x7 * t - shape / scale - x6 / scale
     return (
         x1,
         x3,
-        x5 / scale,
+        x6 / scale,
         x2[1],
-        x5 * (x4 - x3 - special.digamma(shape)) / scale,
-        x5 * (t * x6 - shape / scale - x5 / scale) / scale - x5 * x6,
+        (x4 - special.digamma(shape) - x3) * x6 / scale,
+        x8 * x6 / scale - x7 * x6,
     )
 
 
@@ -195,16 +192,23 @@ def _logcdf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...
     x2 = nx.log_gamma_by_shape(shape, x0, 1)
     x3 = x2[0]
     x4 = np.log(x0)
-    x5 = np.exp(shape * x4 - t / scale - x1 - special.gammaln(shape))
-    x6 = 1 / scale**2
+    x5 = shape * x4 - special.gammaln(shape) - x1 - t / scale
+    x6 = np.exp(x5)
+    x7 = 1 / scale**2
+    x8 = x7 * t + x6 / scale - shape / scale
     return (
         x1,
         x3,
-        -x5 / scale,
+        -x6 / scale,
         x2[1],
-        -x5 * (x4 - x3 - special.digamma(shape)) / scale,
-        x5 * x6 - x5 * (t * x6 + x5 / scale - shape / scale) / scale,
+        -(x4 - special.digamma(shape) - x3) * x6 / scale,
+        x7 * x6 - x8 * x6 / scale,
     )
+
+
+def _life_at_level(level: Values, shape: Values, scale: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (shape, scale))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -223,15 +227,15 @@ def _failures(rows: Values, shape: Values, scale: Values) -> tuple[Values, ...]:
     mean0, n, total0 = rows.totals
     c0 = -np.log(scale)
     c1 = shape - 1
-    c2 = c0 + mean0
+    c2 = mean0 + c0
     c3 = 1 / scale**2
     return (
-        c1 * c2 * n + n * (c0 - special.gammaln(shape)) - total0 / scale,
-        c2 * n - n * special.digamma(shape),
-        c3 * total0 + n * (-1 / scale - c1 / scale),
+        n * (c0 - special.gammaln(shape)) + n * c1 * c2 - total0 / scale,
+        n * c2 - n * special.digamma(shape),
+        n * (-1 / scale - c1 / scale) + total0 * c3,
         -n * nx.trigamma(shape),
         -n / scale,
-        n * (c1 * c3 + c3) - 2 * total0 / scale**3,
+        n * (c3 + c3 * c1) - 2 * total0 / scale**3,
     )
 
 
@@ -253,8 +257,8 @@ def _suspensions(rows: Values, shape: Values, scale: Values) -> tuple[Values, ..
         x2 = nx.log_gamma_by_shape(shape, x0, -1)
         x3 = x2[0]
         sum1 += nx.total(count, x3)
-        x4 = c1 + log_t
-        x5 = np.exp(c0 + c2 * t + shape * x4 - x1)
+        x4 = log_t + c1
+        x5 = np.exp(c0 + shape * x4 + c2 * t - x1)
         sum2 += nx.total(count, x5)
         sum3 += nx.total(count, x2[1])
         sum4 += nx.dot(count, x5, x3)
@@ -268,7 +272,7 @@ def _suspensions(rows: Values, shape: Values, scale: Values) -> tuple[Values, ..
         sum2 / scale,
         sum3,
         sum5 / scale - sum4 / scale - sum2 * special.digamma(shape) / scale,
-        sum6 / scale**3 + sum2 * (-c3 - c3 * shape) - c3 * sum7,
+        sum2 * (-c3 - shape * c3) + sum6 / scale**3 - sum7 * c3,
     )
 
 

@@ -101,7 +101,7 @@ def grad_logsf(t: ArrayLike, rate: ArrayLike, growth: ArrayLike) -> Values:
 
 def _logpdf(t: Values, rate: Values, growth: Values) -> Values:
     x0 = growth * t
-    return x0 + np.log(rate) - rate * np.expm1(x0) / growth
+    return np.log(rate) + x0 - rate * np.expm1(x0) / growth
 
 
 def _cdf(t: Values, rate: Values, growth: Values) -> Values:
@@ -127,7 +127,7 @@ def _hazard(t: Values, rate: Values, growth: Values) -> Values:
 def _grad_logpdf(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
     x0 = growth * t
     x1 = np.expm1(x0)
-    return (1 / rate - x1 / growth, rate * x1 / growth**2 + t - rate * t * np.exp(x0) / growth)
+    return (1 / rate - x1 / growth, t + rate * x1 / growth**2 - rate * t * np.exp(x0) / growth)
 
 
 def _grad_logsf(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
@@ -147,11 +147,6 @@ def _life(level: Values, rate: Values, growth: Values) -> Values:
     return np.log1p(-growth * level / rate) / growth
 
 
-def _life_at_level(level: Values, rate: Values, growth: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (rate, growth))
-
-
 def _support(rate: Values, growth: Values) -> tuple[Values, ...]:
     return (0, np.inf)
 
@@ -162,12 +157,12 @@ def _logpdf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...
     x2 = 1 / growth**2
     x3 = np.exp(x0)
     return (
-        x0 + np.log(rate) - rate * x1 / growth,
+        np.log(rate) + x0 - rate * x1 / growth,
         1 / rate - x1 / growth,
-        rate * x1 * x2 + t - rate * t * x3 / growth,
+        t + rate * x2 * x1 - rate * t * x3 / growth,
         -1 / rate**2,
-        x1 * x2 - t * x3 / growth,
-        2 * rate * t * x2 * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
+        x2 * x1 - t * x3 / growth,
+        2 * rate * x2 * t * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
     )
 
 
@@ -179,10 +174,10 @@ def _logsf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]
     return (
         -rate * x1 / growth,
         -x1 / growth,
-        rate * x1 * x2 - rate * t * x3 / growth,
+        rate * x2 * x1 - rate * t * x3 / growth,
         0,
-        x1 * x2 - t * x3 / growth,
-        2 * rate * t * x2 * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
+        x2 * x1 - t * x3 / growth,
+        2 * rate * x2 * t * x3 - 2 * rate * x1 / growth**3 - rate * t**2 * x3 / growth,
     )
 
 
@@ -193,32 +188,37 @@ def _logcdf_by_row(t: Values, rate: Values, growth: Values) -> tuple[Values, ...
     x3 = nx.odds(x2)
     x4 = 1 / growth**2
     x5 = np.exp(x0)
-    x6 = rate * x1 * x4 - rate * t * x5 / growth
+    x6 = rate * x4 * x1 - rate * t * x5 / growth
     x7 = 1 + x3
-    x8 = 2 * rate * t * x4 * x5 - 2 * rate * x1 / growth**3 - rate * t**2 * x5 / growth
+    x8 = 2 * rate * x4 * t * x5 - 2 * rate * x1 / growth**3 - rate * t**2 * x5 / growth
     return (
         nx.log1mexp(x2),
         x1 * x3 / growth,
-        -x3 * x6,
-        -x1**2 * x3 * x4 * x7,
-        t * x3 * x5 / growth + x1 * x3 * x6 * x7 / growth - x1 * x3 * x4,
-        -x3 * x6**2 * x7 - x3 * x8,
+        -x6 * x3,
+        -x4 * x1**2 * x7 * x3,
+        t * x5 * x3 / growth + x7 * x6 * x1 * x3 / growth - x4 * x1 * x3,
+        -x8 * x3 - x6**2 * x7 * x3,
     )
 
 
 def _integrand(t: Values, rate: Values, growth: Values) -> Values:
     """The log of an integrand, with t measured from an end of the support."""
     x0 = growth * t
-    return x0 + np.log(rate) - rate * np.expm1(x0) / growth
+    return np.log(rate) + x0 - rate * np.expm1(x0) / growth
 
 
-def _integrand_derivatives(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
+def _integrand_gradient(t: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
     x0 = growth * t
     x1 = np.expm1(x0)
-    return (1 / rate - x1 / growth, rate * x1 / growth**2 + t - rate * t * np.exp(x0) / growth)
+    return (1 / rate - x1 / growth, t + rate * x1 / growth**2 - rate * t * np.exp(x0) / growth)
 
 
-_HEAD = nx.Integral(_integrand, _integrand_derivatives, 0.0, np.inf, tail=False)
+def _life_at_level(level: Values, rate: Values, growth: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (rate, growth))
+
+
+_HEAD = nx.Integral(_integrand, _integrand_gradient, 0.0, np.inf, tail=False)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -244,12 +244,12 @@ def _failures(rows: Values, rate: Values, growth: Values) -> tuple[Values, ...]:
         sum2 += nx.dot(count, x1, d0)
     c0 = 1 / growth**2
     return (
-        growth * total0 + n * np.log(rate) - rate * sum0 / growth,
+        total0 * growth + n * np.log(rate) - sum0 * rate / growth,
         n / rate - sum0 / growth,
-        c0 * rate * sum0 + total0 - rate * sum1 / growth,
+        total0 + sum0 * rate * c0 - sum1 * rate / growth,
         -n / rate**2,
-        c0 * sum0 - sum1 / growth,
-        2 * c0 * rate * sum1 - 2 * rate * sum0 / growth**3 - rate * sum2 / growth,
+        sum0 * c0 - sum1 / growth,
+        2 * sum1 * rate * c0 - sum2 * rate / growth - 2 * sum0 * rate / growth**3,
     )
 
 
@@ -269,12 +269,12 @@ def _suspensions(rows: Values, rate: Values, growth: Values) -> tuple[Values, ..
         sum2 += nx.dot(count, x1, d0)
     c0 = 1 / growth**2
     return (
-        -rate * sum0 / growth,
+        -sum0 * rate / growth,
         -sum0 / growth,
-        c0 * rate * sum0 - rate * sum1 / growth,
+        sum0 * rate * c0 - sum1 * rate / growth,
         0,
-        c0 * sum0 - sum1 / growth,
-        2 * c0 * rate * sum1 - 2 * rate * sum0 / growth**3 - rate * sum2 / growth,
+        sum0 * c0 - sum1 / growth,
+        2 * sum1 * rate * c0 - sum2 * rate / growth - 2 * sum0 * rate / growth**3,
     )
 
 

@@ -93,7 +93,7 @@ def grad_logsf(t: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Values:
 
 def _logpdf(t: Values, mu: Values, sigma: Values) -> Values:
     x0 = (t - mu) / sigma
-    return x0 - np.exp(x0) - np.log(sigma)
+    return x0 - np.log(sigma) - np.exp(x0)
 
 
 def _cdf(t: Values, mu: Values, sigma: Values) -> Values:
@@ -116,16 +116,12 @@ def _hazard(t: Values, mu: Values, sigma: Values) -> Values:
     return np.exp((t - mu) / sigma) / sigma
 
 
-def _mttf(mu: Values, sigma: Values) -> Values:
-    return mu - np.euler_gamma * sigma
-
-
 def _grad_logpdf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = -1 / sigma
     x1 = t - mu
     x2 = np.exp(x1 / sigma)
     x3 = 1 / sigma**2
-    return (x0 + x2 / sigma, x0 + x1 * x2 * x3 - x1 * x3)
+    return (x0 + x2 / sigma, x0 + x3 * x1 * x2 - x3 * x1)
 
 
 def _grad_logsf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
@@ -134,9 +130,8 @@ def _grad_logsf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (x1 / sigma, x0 * x1 / sigma**2)
 
 
-def _life_at_level(level: Values, mu: Values, sigma: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (mu, sigma))
+def _mttf(mu: Values, sigma: Values) -> Values:
+    return mu - sigma * np.euler_gamma
 
 
 def _support(mu: Values, sigma: Values) -> tuple[Values, ...]:
@@ -149,15 +144,15 @@ def _logpdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x2 = np.exp(x1)
     x3 = -1 / sigma
     x4 = 1 / sigma**2
-    x5 = -x2 * x4
+    x5 = -x4 * x2
     x6 = 1 / sigma**3
     return (
-        x1 - x2 - np.log(sigma),
-        x2 / sigma + x3,
-        x0 * x2 * x4 + x3 - x0 * x4,
+        x1 - np.log(sigma) - x2,
+        x3 + x2 / sigma,
+        x3 + x4 * x0 * x2 - x4 * x0,
         x5,
-        x4 + x5 - x0 * x2 * x6,
-        2 * x0 * x6 + x4 - 2 * x0 * x2 * x6 - x0**2 * x2 / sigma**4,
+        x4 + x5 - x6 * x0 * x2,
+        x4 + 2 * x6 * x0 - x0**2 * x2 / sigma**4 - 2 * x6 * x0 * x2,
     )
 
 
@@ -165,15 +160,15 @@ def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = t - mu
     x1 = np.exp(x0 / sigma)
     x2 = 1 / sigma**2
-    x3 = -x1 * x2
+    x3 = -x2 * x1
     x4 = 1 / sigma**3
     return (
         -x1,
         x1 / sigma,
-        x0 * x1 * x2,
+        x2 * x0 * x1,
         x3,
-        x3 - x0 * x1 * x4,
-        -2 * x0 * x1 * x4 - x0**2 * x1 / sigma**4,
+        x3 - x4 * x0 * x1,
+        -x0**2 * x1 / sigma**4 - 2 * x4 * x0 * x1,
     )
 
 
@@ -182,17 +177,23 @@ def _logcdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x1 = x0 / sigma
     x2 = nx.log1mexpexp(x1)
     x3 = np.exp(x1)
-    x4 = np.exp(x1 - x2 - x3)
+    x4 = np.exp(x1 - x3 - x2)
     x5 = 1 / sigma**2
-    x6 = x0 * x3 * x5 + x0 * x4 * x5 - x0 * x5
+    x6 = x3 / sigma + x4 / sigma - 1 / sigma
+    x7 = x5 * x0 * x3 + x5 * x0 * x4 - x5 * x0
     return (
         x2,
         -x4 / sigma,
-        -x0 * x4 * x5,
-        -x4 * (x3 / sigma + x4 / sigma - 1 / sigma) / sigma,
-        x4 * x5 - x4 * x6 / sigma,
-        2 * x0 * x4 / sigma**3 - x0 * x4 * x5 * x6,
+        -x5 * x0 * x4,
+        -x6 * x4 / sigma,
+        x5 * x4 - x7 * x4 / sigma,
+        2 * x0 * x4 / sigma**3 - x5 * x0 * x7 * x4,
     )
+
+
+def _life_at_level(level: Values, mu: Values, sigma: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (mu, sigma))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -218,16 +219,16 @@ def _failures(rows: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     c0 = mean0 - mu
     c1 = -n / sigma
     c2 = 1 / sigma**2
-    c3 = -c2 * sum0
-    c4 = c2 * n
+    c3 = -sum0 * c2
+    c4 = n * c2
     c5 = 1 / sigma**3
     return (
-        c0 * n / sigma - sum0 - n * np.log(sigma),
-        c1 + sum0 / sigma,
-        c1 + c2 * sum1 - c0 * c2 * n,
+        n * c0 / sigma - sum0 - n * np.log(sigma),
+        sum0 / sigma + c1,
+        sum1 * c2 + c1 - n * c2 * c0,
         c3,
-        c3 + c4 - c5 * sum1,
-        2 * c0 * c5 * n + c4 - 2 * c5 * sum1 - sum2 / sigma**4,
+        c4 + c3 - sum1 * c5,
+        c4 + 2 * n * c5 * c0 - sum2 / sigma**4 - 2 * sum1 * c5,
     )
 
 
@@ -245,9 +246,9 @@ def _suspensions(rows: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
         sum1 += nx.dot(count, x1, x0)
         sum2 += nx.dot(count, x1 * x0, x0)
     c0 = 1 / sigma**2
-    c1 = -c0 * sum0
+    c1 = -sum0 * c0
     c2 = 1 / sigma**3
-    return (-sum0, sum0 / sigma, c0 * sum1, c1, c1 - c2 * sum1, -2 * c2 * sum1 - sum2 / sigma**4)
+    return (-sum0, sum0 / sigma, sum1 * c0, c1, c1 - sum1 * c2, -sum2 / sigma**4 - 2 * sum1 * c2)
 
 
 def _rescale(unit: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:

@@ -123,20 +123,16 @@ def grad_logsf(t: ArrayLike, mu: ArrayLike, shape: ArrayLike) -> Values:
 
 
 def _logpdf(t: Values, mu: Values, shape: Values) -> Values:
-    return (
-        np.log(shape) / 2 - 3 * np.log(t) / 2 - np.log(2) / 2 - np.log(np.pi) / 2 - shape * (t
-        - mu)**2 / (2 * mu**2 * t)
-    )
+    x0 = -shape * (t - mu)**2 / (2 * mu**2 * t)
+    return np.log(shape) / 2 + x0 - np.log(2) / 2 - np.log(np.pi) / 2 - 3 * np.log(t) / 2
 
 
 def _logcdf(t: Values, mu: Values, shape: Values) -> Values:
     x0 = np.sqrt(shape)
     x1 = -x0 / np.sqrt(t)
     x2 = np.sqrt(t)
-    return (
-        nx.logaddexp(2 * shape / mu + nx.log_ndtr(x1 - x0 * x2 / mu), nx.log_ndtr(x0 * x2 / mu
-        + x1))
-    )
+    x3 = 2 * shape / mu + nx.log_ndtr(x1 - x0 * x2 / mu)
+    return nx.logaddexp(x3, nx.log_ndtr(x1 + x0 * x2 / mu))
 
 
 def _late_logcdf(t: Values, mu: Values, shape: Values) -> Values:
@@ -149,7 +145,8 @@ def _logsf(t: Values, mu: Values, shape: Values) -> Values:
     x1 = 1 / np.sqrt(t)
     x2 = -x0 * np.sqrt(t) / mu
     x3 = nx.log_ndtr(x0 * x1 + x2)
-    return x3 + nx.log1mexp(2 * shape / mu + nx.log_ndtr(x2 - x0 * x1) - x3)
+    x4 = 2 * shape / mu + nx.log_ndtr(x2 - x0 * x1) - x3
+    return nx.log1mexp(x4) + x3
 
 
 def _late_logsf(t: Values, mu: Values, shape: Values) -> Values:
@@ -157,36 +154,27 @@ def _late_logsf(t: Values, mu: Values, shape: Values) -> Values:
     return _TAIL1(0, t, mu, shape)[0]
 
 
-def _logpdf_slope(t: Values, mu: Values, shape: Values) -> Values:
-    """The far tail's hazard follows from this alone."""
-    x0 = 1 / t
-    x1 = 1 / mu**2
-    return (
-        shape * x1 * (t - mu)**2 / (2 * t**2) - 3 * x0 / 2 - shape * x0 * x1 * (2 * t - 2 * mu) / 2
-    )
-
-
 def _hazard(t: Values, mu: Values, shape: Values) -> Values:
     x0 = np.sqrt(shape)
     x1 = 1 / np.sqrt(t)
     x2 = -x0 * np.sqrt(t) / mu
     x3 = -nx.log_ndtr(x0 * x1 + x2)
-    x4 = -nx.log1mexp(2 * shape / mu + x3 + nx.log_ndtr(x2 - x0 * x1))
-    x5 = x3 + x4 - 3 * np.log(t) / 2 - shape * (t - mu)**2 / (2 * mu**2 * t)
-    return x0 * np.exp(x5) * np.sqrt(2) / (2 * np.sqrt(np.pi))
+    x4 = 2 * shape / mu + x3 + nx.log_ndtr(x2 - x0 * x1)
+    x5 = -shape * (t - mu)**2 / (2 * mu**2 * t)
+    return (
+        np.sqrt(2) * x0 * np.exp(x3 + x5 - 3 * np.log(t) / 2 - nx.log1mexp(x4)) / (2
+        * np.sqrt(np.pi))
+    )
 
 
 def _late_hazard(t: Values, mu: Values, shape: Values) -> Values:
     """For the late tail, where _hazard loses digits."""
-    x0 = (
-        np.log(shape) / 2 - 3 * np.log(t) / 2 - _TAIL1(0, t, mu, shape)[0] - np.log(2) / 2
-        - np.log(np.pi) / 2 - shape * (t - mu)**2 / (2 * mu**2 * t)
+    x0 = -shape * (t - mu)**2 / (2 * mu**2 * t)
+    x1 = (
+        np.log(shape) / 2 + x0 - np.log(2) / 2 - np.log(np.pi) / 2 - 3 * np.log(t) / 2 - _TAIL1(0,
+        t, mu, shape)[0]
     )
-    return np.exp(x0)
-
-
-def _mttf(mu: Values, shape: Values) -> Values:
-    return mu
+    return np.exp(x1)
 
 
 def _grad_logpdf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
@@ -194,8 +182,8 @@ def _grad_logpdf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x1 = (t - mu)**2
     x2 = 1 / mu**2
     return (
-        shape * x0 * x1 / mu**3 - shape * x0 * x2 * (2 * mu - 2 * t) / 2,
-        1 / (2 * shape) - x0 * x1 * x2 / 2,
+        shape * x0 * x1 / mu**3 - shape * x2 * x0 * (2 * mu - 2 * t) / 2,
+        1 / (2 * shape) - x2 * x0 * x1 / 2,
     )
 
 
@@ -211,15 +199,13 @@ def _grad_logsf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x8 = x1 * x3 + x4
     x9 = nx.log_ndtr(x8)
     x10 = nx.mills(x8, x9)
-    x11 = nx.odds(2 * shape / mu + x6 - x9)
-    x12 = -x11 * (x0 * x1 * x2 * x7 - 2 * shape * x0 - x0 * x1 * x10 * x2)
+    x11 = x0 * x1 * x2 * x7 - 2 * shape * x0 - x0 * x1 * x2 * x10
+    x12 = nx.odds(2 * shape / mu + x6 - x9)
     x13 = 1 / np.sqrt(shape)
     x14 = -x13 * x2 / (2 * mu)
     x15 = x13 * x3 / 2 + x14
-    return (
-        x0 * x1 * x10 * x2 + x12,
-        x10 * x15 - x11 * (2 / mu + x7 * (x14 - x13 * x3 / 2) - x10 * x15),
-    )
+    x16 = 2 / mu + (x14 - x13 * x3 / 2) * x7 - x15 * x10
+    return (x0 * x1 * x2 * x10 - x11 * x12, x15 * x10 - x16 * x12)
 
 
 def _late_grad_logsf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
@@ -228,9 +214,17 @@ def _late_grad_logsf(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]
     return (x0[1], x0[2])
 
 
-def _life_at_level(level: Values, mu: Values, shape: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape))
+def _logpdf_slope(t: Values, mu: Values, shape: Values) -> Values:
+    """The far tail's hazard follows from this alone."""
+    x0 = 1 / t
+    x1 = 1 / mu**2
+    return (
+        shape * x1 * (t - mu)**2 / (2 * t**2) - 3 * x0 / 2 - shape * x1 * x0 * (2 * t - 2 * mu) / 2
+    )
+
+
+def _mttf(mu: Values, shape: Values) -> Values:
+    return mu
 
 
 def _support(mu: Values, shape: Values) -> tuple[Values, ...]:
@@ -245,13 +239,13 @@ def _logpdf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x4 = 2 * mu - 2 * t
     return (
         (
-            np.log(shape) / 2 - shape * x0 * x1 * x2 / 2 - 3 * np.log(t) / 2 - np.log(2) / 2
-            - np.log(np.pi) / 2
+            np.log(shape) / 2 - np.log(2) / 2 - np.log(np.pi) / 2 - 3 * np.log(t) / 2 - shape * x0
+            * x1 * x2 / 2
         ),
-        shape * x1 * x2 * x3 - shape * x0 * x1 * x4 / 2,
+        shape * x3 * x1 * x2 - shape * x0 * x1 * x4 / 2,
         1 / (2 * shape) - x0 * x1 * x2 / 2,
-        2 * shape * x1 * x3 * x4 - 3 * shape * x1 * x2 / mu**4 - shape * x0 * x1,
-        x1 * x2 * x3 - x0 * x1 * x4 / 2,
+        2 * shape * x3 * x1 * x4 - shape * x0 * x1 - 3 * shape * x1 * x2 / mu**4,
+        x3 * x1 * x2 - x0 * x1 * x4 / 2,
         -1 / (2 * shape**2),
     )
 
@@ -265,47 +259,47 @@ def _logsf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x5 = x2 + x4
     x6 = nx.log_ndtr(x5)
     x7 = -x0 * x1
-    x8 = x4 + x7
+    x8 = x7 + x4
     x9 = nx.log_ndtr(x8)
     x10 = 2 * shape / mu + x9 - x6
     x11 = 1 / mu**2
     x12 = nx.mills(x8, x9)
     x13 = nx.mills(x5, x6)
-    x14 = x0 * x11 * x12 * x3 - 2 * shape * x11 - x0 * x11 * x13 * x3
+    x14 = x11 * x0 * x3 * x12 - 2 * shape * x11 - x11 * x0 * x3 * x13
     x15 = nx.odds(x10)
     x16 = 1 / np.sqrt(shape)
     x17 = -x16 * x3 / (2 * mu)
-    x18 = x1 * x16 / 2 + x17
-    x19 = x17 - x1 * x16 / 2
-    x20 = 2 / mu + x12 * x19 - x13 * x18
+    x18 = x16 * x1 / 2 + x17
+    x19 = x17 - x16 * x1 / 2
+    x20 = 2 / mu + x19 * x12 - x18 * x13
     x21 = 1 / mu**3
     x22 = 1 / mu**4
-    x23 = x13 + x2 + x4
-    x24 = x12 + x4 + x7
+    x23 = x2 + x4 + x13
+    x24 = x7 + x4 + x12
     x25 = (
-        2 * x0 * x13 * x21 * x3 + 4 * shape * x21 + shape * t * x13 * x22 * x23 - 2 * x0 * x12 * x21
-        * x3 - shape * t * x12 * x22 * x24
+        4 * shape * x21 + 2 * x21 * x0 * x3 * x13 + shape * x22 * t * x23 * x13 - 2 * x21 * x0 * x3
+        * x12 - shape * x22 * t * x24 * x12
     )
     x26 = 1 + x15
     x27 = (
-        x0 * x11 * x13 * x18 * x23 * x3 + x11 * x12 * x16 * x3 / 2 - 2 * x11 - x0 * x11 * x12 * x19
-        * x24 * x3 - x11 * x13 * x16 * x3 / 2
+        x11 * x16 * x3 * x12 / 2 + x11 * x0 * x3 * x18 * x23 * x13 - 2 * x11 - x11 * x16 * x3 * x13
+        / 2 - x11 * x0 * x3 * x19 * x24 * x12
     )
     x28 = 1 / shape**1.5
     x29 = x28 * x3 / (4 * mu)
-    x30 = x29 - x1 * x28 / 4
+    x30 = x29 - x28 * x1 / 4
     x31 = x18**2
-    x32 = x13 * x23 * x31 + x12 * (x1 * x28 / 4 + x29) - x12 * x19**2 * x24 - x13 * x30
+    x32 = (x28 * x1 / 4 + x29) * x12 + x31 * x23 * x13 - x30 * x13 - x19**2 * x24 * x12
     return (
-        x6 + nx.log1mexp(x10),
-        x0 * x11 * x13 * x3 - x14 * x15,
-        x13 * x18 - x15 * x20,
-        -2 * x0 * x13 * x21 * x3 - shape * t * x13 * x22 * x23 - x14**2 * x15 * x26 - x15 * x25,
+        nx.log1mexp(x10) + x6,
+        x11 * x0 * x3 * x13 - x14 * x15,
+        x18 * x13 - x20 * x15,
+        -x25 * x15 - x14**2 * x26 * x15 - 2 * x21 * x0 * x3 * x13 - shape * x22 * t * x23 * x13,
         (
-            x11 * x13 * x16 * x3 / 2 - x0 * x11 * x13 * x18 * x23 * x3 - x14 * x15 * x20 * x26
-            - x15 * x27
+            x11 * x16 * x3 * x13 / 2 - x27 * x15 - x26 * x20 * x14 * x15 - x11 * x0 * x3 * x18
+            * x23 * x13
         ),
-        x13 * x30 - x13 * x23 * x31 - x15 * x20**2 * x26 - x15 * x32,
+        x30 * x13 - x32 * x15 - x31 * x23 * x13 - x20**2 * x26 * x15,
     )
 
 
@@ -324,71 +318,71 @@ def _logcdf_by_row(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x11 = 1 / mu**2
     x12 = -2 * shape * x11
     x13 = nx.mills(x6, x7)
-    x14 = x1 * x11 * x13 * x4
+    x14 = x11 * x1 * x4 * x13
     x15 = x12 + x14
     x16 = nx.expit(x0 + x7 - x10)
     x17 = nx.expit(x10 - 2 * shape / mu - x7)
     x18 = nx.mills(x9, x10)
     x19 = 2 / mu
     x20 = 1 / np.sqrt(shape)
-    x21 = -x2 * x20 / 2
+    x21 = -x20 * x2 / 2
     x22 = x21 - x20 * x4 / (2 * mu)
-    x23 = x13 * x22
+    x23 = x22 * x13
     x24 = x19 + x23
     x25 = x21 + x20 * x4 / (2 * mu)
     x26 = 1 / mu**3
     x27 = 1 / mu**4
-    x28 = x13 + x3 + x5
-    x29 = 4 * shape * x26 - 2 * x1 * x13 * x26 * x4 - shape * t * x13 * x27 * x28
-    x30 = x18 + x3 + x8
-    x31 = (
-        -x1 * x11 * x16 * x17 * x18 * x4 * (2 * shape * x11 - x1 * x11 * x13 * x4 - x1 * x11 * x18
-        * x4)
-    )
-    x32 = x11 * x13 * x20 * x4 / 2 - 2 * x11 - x1 * x11 * x13 * x22 * x28 * x4
-    x33 = x19 + x23 - x18 * x25
-    x34 = x18 * x25 - 2 / mu - x13 * x22
+    x28 = x3 + x5 + x13
+    x29 = 4 * shape * x26 - 2 * x26 * x1 * x4 * x13 - shape * x27 * t * x28 * x13
+    x30 = x3 + x8 + x18
+    x31 = 2 * shape * x11 - x11 * x1 * x4 * x18 - x11 * x1 * x4 * x13
+    x32 = x11 * x20 * x4 * x13 / 2 - 2 * x11 - x11 * x1 * x4 * x22 * x28 * x13
+    x33 = x19 + x23 - x25 * x18
+    x34 = x25 * x18 - 2 / mu - x22 * x13
     x35 = 1 / shape**1.5
-    x36 = x2 * x35 / 4
-    x37 = x16 * (x13 * (x36 + x35 * x4 / (4 * mu)) - x13 * x22**2 * x28)
+    x36 = x35 * x2 / 4
+    x37 = (x36 + x35 * x4 / (4 * mu)) * x13 - x22**2 * x28 * x13
     return (
         nx.logaddexp(x0 + x7, x10),
-        x15 * x16 - x1 * x11 * x17 * x18 * x4,
-        x16 * x24 + x17 * x18 * x25,
+        x15 * x16 - x11 * x1 * x4 * x17 * x18,
+        x24 * x16 + x25 * x17 * x18,
         (
-            2 * x1 * x17 * x18 * x26 * x4 + x16 * x29 + x31 + x15 * x16 * x17 * (x1 * x11 * x18
-            * x4 + x12 + x14) - shape * t * x17 * x18 * x27 * x30
+            x29 * x16 + x15 * (x12 + x11 * x1 * x4 * x18 + x14) * x16 * x17 + 2 * x26 * x1 * x4
+            * x17 * x18 - shape * x27 * t * x30 * x17 * x18 - x11 * x1 * x4 * x31 * x16 * x17 * x18
         ),
         (
-            x1 * x11 * x17 * x18 * x25 * x30 * x4 + x15 * x16 * x17 * x33 + x16 * x32 - x1 * x11
-            * x16 * x17 * x18 * x34 * x4 - x11 * x17 * x18 * x20 * x4 / 2
+            x32 * x16 + x15 * x33 * x16 * x17 + x11 * x1 * x4 * x25 * x30 * x17 * x18 - x11 * x20
+            * x4 * x17 * x18 / 2 - x11 * x1 * x4 * x34 * x16 * x17 * x18
         ),
         (
-            x16 * x17 * x18 * x25 * x34 + x16 * x17 * x24 * x33 + x37 + x17 * x18 * (x36 - x35 * x4
-            / (4 * mu)) - x17 * x18 * x25**2 * x30
+            x37 * x16 + (x36 - x35 * x4 / (4 * mu)) * x17 * x18 + x24 * x33 * x16 * x17 + x25 * x34
+            * x16 * x17 * x18 - x25**2 * x30 * x17 * x18
         ),
     )
 
 
 def _integrand(t: Values, mu: Values, shape: Values) -> Values:
     """The log of an integrand, with t measured from an end of the support."""
-    return (
-        np.log(shape) / 2 - 3 * np.log(t) / 2 - np.log(2) / 2 - np.log(np.pi) / 2 - shape * (t
-        - mu)**2 / (2 * mu**2 * t)
-    )
+    x0 = -shape * (t - mu)**2 / (2 * mu**2 * t)
+    return np.log(shape) / 2 + x0 - np.log(2) / 2 - np.log(np.pi) / 2 - 3 * np.log(t) / 2
 
 
-def _integrand_derivatives(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
+def _integrand_gradient(t: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     x0 = 1 / t
     x1 = (t - mu)**2
     x2 = 1 / mu**2
     return (
-        shape * x0 * x1 / mu**3 - shape * x0 * x2 * (2 * mu - 2 * t) / 2,
-        1 / (2 * shape) - x0 * x1 * x2 / 2,
+        shape * x0 * x1 / mu**3 - shape * x2 * x0 * (2 * mu - 2 * t) / 2,
+        1 / (2 * shape) - x2 * x0 * x1 / 2,
     )
 
 
-_TAIL1 = nx.Integral(_integrand, _integrand_derivatives, 0.0, np.inf, tail=True)
+def _life_at_level(level: Values, mu: Values, shape: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape))
+
+
+_TAIL1 = nx.Integral(_integrand, _integrand_gradient, 0.0, np.inf, tail=True)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -410,20 +404,18 @@ def _prepare_failures(t: Values, count: Values) -> nx.Rows:
 
 def _failures(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     mean0, n, total0, total1, total2, total3 = rows.totals
-    c0 = 1 / mu**2
-    c1 = mean0 - mu
-    c2 = 2 * c1 * total2 + c1**2 * total3 + total1
-    c3 = 1 / mu**3
-    c4 = c1 * total3 + total2
+    c0 = n * (np.log(shape) / 2 - np.log(2) / 2 - np.log(np.pi) / 2)
+    c1 = 1 / mu**2
+    c2 = mean0 - mu
+    c3 = total1 + total3 * c2**2 + 2 * total2 * c2
+    c4 = 1 / mu**3
+    c5 = total2 + total3 * c2
     return (
-        (
-            n * (np.log(shape) / 2 - np.log(2) / 2 - np.log(np.pi) / 2) - 3 * total0 / 2 - c0 * c2
-            * shape / 2
-        ),
-        c0 * c4 * shape + c2 * c3 * shape,
-        n / (2 * shape) - c0 * c2 / 2,
-        -3 * c2 * shape / mu**4 - 4 * c3 * c4 * shape - c0 * shape * total3,
-        c0 * c4 + c2 * c3,
+        c0 - 3 * total0 / 2 - shape * c1 * c3 / 2,
+        shape * c4 * c3 + shape * c1 * c5,
+        n / (2 * shape) - c1 * c3 / 2,
+        -total3 * shape * c1 - 4 * shape * c4 * c5 - 3 * shape * c3 / mu**4,
+        c4 * c3 + c1 * c5,
         -n / (2 * shape**2),
     )
 
@@ -446,16 +438,16 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     c6 = -c4 / (2 * mu)
     c7 = c4 / 2
     c8 = 1 / mu**3
-    c9 = 4 * c8 * shape
-    c10 = -2 * c1 * c8
-    c11 = 2 * c1 * c8
+    c9 = 4 * shape * c8
+    c10 = -2 * c8 * c1
+    c11 = 2 * c8 * c1
     c12 = 1 / mu**4
-    c13 = c12 * shape
-    c14 = -c12 * shape
+    c13 = shape * c12
+    c14 = -shape * c12
     c15 = 1 / mu**2
-    c16 = -2 * c15 * shape
-    c17 = c1 * c15
-    c18 = -c1 * c15
+    c16 = -2 * shape * c15
+    c17 = c15 * c1
+    c18 = -c15 * c1
     c19 = -2 * c15
     c20 = c15 * c4 / 2
     c21 = -c15 * c4 / 2
@@ -472,7 +464,7 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         x2 = x0 + x1
         x3 = nx.log_ndtr(x2)
         x4 = -c1 * d0
-        x5 = x1 + x4
+        x5 = x4 + x1
         x6 = nx.log_ndtr(x5)
         x7 = c0 + x6 - x3
         sum0 += nx.total(count, nx.log1mexp(x7))
@@ -488,13 +480,13 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         x11 = c6 * d1
         x12 = c5 * d0 + x11
         x13 = c7 * d0 + x11
-        x14 = c3 + x12 * x9 - x10 * x13
+        x14 = c3 + x12 * x9 - x13 * x10
         sum7 += nx.dot(count, x14, x8)
         x15 = x0 + x1 + x10
-        x16 = x1 + x4 + x9
+        x16 = x4 + x1 + x9
         sum8 += (
-            nx.dot(count, c10 * d1 * x9 + c11 * d1 * x10 + c13 * t * x10 * x15 + c14 * t * x16 * x9
-            + c9, x8)
+            nx.dot(count, c9 + c10 * d1 * x9 + c11 * d1 * x10 + c13 * t * x15 * x10 + c14 * t * x16
+            * x9, x8)
         )
         x17 = c16 + c17 * d1 * x9 + c18 * d1 * x10
         x18 = x17 * x17
@@ -503,15 +495,15 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         sum11 += nx.dot(count, x10, d2)
         sum12 += nx.dot(count, x10 * x10, t)
         sum13 += (
-            nx.dot(count, c17 * d1 * x10 * x13 * x15 + c18 * d1 * x12 * x16 * x9 + c19 + c20 * d1
-            * x9 + c21 * d1 * x10, x8)
+            nx.dot(count, c19 + c20 * d1 * x9 + c21 * d1 * x10 + c17 * d1 * x13 * x15 * x10 + c18
+            * d1 * x12 * x16 * x9, x8)
         )
         sum14 += nx.dot(count, (1 + x8) * x14 * x17, x8)
         sum15 += nx.dot(count, x13 * x15 * x10, d1)
         x19 = c24 * d1
         sum16 += (
-            nx.dot(count, x10 * x13**2 * x15 + x9 * (c23 * d0 + x19) - x12**2 * x16 * x9 - x10
-            * (c25 * d0 + x19), x8)
+            nx.dot(count, (c23 * d0 + x19) * x9 + x13**2 * x15 * x10 - (c25 * d0 + x19) * x10
+            - x12**2 * x16 * x9, x8)
         )
         x20 = x13 * x13 * x10
         sum17 += nx.dot(count, x20, d0)
@@ -523,13 +515,13 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
     c26 = shape**1.5
     return (
         sum0 + sum1,
-        2 * c15 * shape * sum2 + c1 * c15 * sum4 + c1 * c15 * sum5 - c1 * c15 * sum3,
-        c4 * sum6 / 2 - sum7 - c4 * sum5 / (2 * mu),
-        c26 * sum11 / mu**5 + sum5 * (c10 - c12 * c26) - c12 * shape * sum12 - sum10 - sum8 - sum9,
-        c15 * c4 * sum5 / 2 - c1 * c15 * sum15 - sum13 - sum14,
+        sum4 * c15 * c1 + sum5 * c15 * c1 + 2 * sum2 * shape * c15 - sum3 * c15 * c1,
+        sum6 * c4 / 2 - sum7 - sum5 * c4 / (2 * mu),
+        sum5 * (c10 - c12 * c26) + sum11 * c26 / mu**5 - sum10 - sum8 - sum9 - sum12 * shape * c12,
+        sum5 * c15 * c4 / 2 - sum13 - sum14 - sum15 * c15 * c1,
         (
-            c1 * sum18 / mu + c22 * sum5 / (4 * mu) - c1 * sum17 - c22 * sum6 / 4 - sum16 - sum19
-            - sum20 - sum21
+            sum18 * c1 / mu + sum5 * c22 / (4 * mu) - sum16 - sum19 - sum20 - sum21 - sum17 * c1
+            - sum6 * c22 / 4
         ),
     )
 

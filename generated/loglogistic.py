@@ -97,7 +97,7 @@ def grad_logsf(t: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Values:
 
 def _logpdf(t: Values, scale: Values, shape: Values) -> Values:
     x0 = np.log(t / scale)
-    return np.log(shape) + x0 * (shape - 1) - 2 * nx.softplus(shape * x0) - np.log(scale)
+    return np.log(shape) + (shape - 1) * x0 - np.log(scale) - 2 * nx.softplus(shape * x0)
 
 
 def _cdf(t: Values, scale: Values, shape: Values) -> Values:
@@ -118,12 +118,7 @@ def _logsf(t: Values, scale: Values, shape: Values) -> Values:
 
 def _hazard(t: Values, scale: Values, shape: Values) -> Values:
     x0 = np.log(t / scale)
-    return shape * np.exp(x0 * (shape - 1) - nx.softplus(shape * x0)) / scale
-
-
-def _mttf(scale: Values, shape: Values) -> Values:
-    x0 = scale * special.gamma(1 + 1 / shape) * special.gamma(1 - 1 / shape)
-    return np.where(shape > 1, x0, np.inf)
+    return shape * np.exp((shape - 1) * x0 - nx.softplus(shape * x0)) / scale
 
 
 def _grad_logpdf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -138,13 +133,13 @@ def _grad_logsf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     return (shape * x1 / scale, -x0 * x1)
 
 
+def _mttf(scale: Values, shape: Values) -> Values:
+    x0 = scale * special.gamma(1 + 1 / shape) * special.gamma(1 - 1 / shape)
+    return np.where(shape > 1, x0, np.inf)
+
+
 def _life(level: Values, scale: Values, shape: Values) -> Values:
     return scale * np.exp(nx.log1mexp(level) / shape - level / shape)
-
-
-def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (scale, shape))
 
 
 def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -160,11 +155,11 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x5 = 1 / scale**2
     x6 = nx.expit(-shape * x0)
     return (
-        x0 * x2 + np.log(shape) - 2 * nx.softplus(x1) - np.log(scale),
-        2 * shape * x4 / scale + x3 - x2 / scale,
+        np.log(shape) + x2 * x0 - np.log(scale) - 2 * nx.softplus(x1),
+        x3 + 2 * shape * x4 / scale - x2 / scale,
         1 / shape + x0 - 2 * x0 * x4,
-        x2 * x5 + x5 - 2 * shape * x4 * x5 - 2 * shape**2 * x4 * x5 * x6,
-        2 * shape * x0 * x4 * x6 / scale + 2 * x4 / scale + x3,
+        x5 + x5 * x2 - 2 * shape * x5 * x4 - 2 * x5 * shape**2 * x4 * x6,
+        x3 + 2 * x4 / scale + 2 * shape * x0 * x4 * x6 / scale,
         -1 / shape**2 - 2 * x0**2 * x4 * x6,
     )
 
@@ -179,8 +174,8 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
         -nx.softplus(x1),
         shape * x2 / scale,
         -x0 * x2,
-        -shape * x2 * x3 - shape**2 * x2 * x3 * x4,
-        shape * x0 * x2 * x4 / scale + x2 / scale,
+        -shape * x3 * x2 - x3 * shape**2 * x2 * x4,
+        x2 / scale + shape * x0 * x2 * x4 / scale,
         -x0**2 * x2 * x4,
     )
 
@@ -195,10 +190,15 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
         -nx.softplus(x1),
         -shape * x2 / scale,
         x0 * x2,
-        shape * x2 * x3 - shape**2 * x2 * x3 * x4,
-        shape * x0 * x2 * x4 / scale - x2 / scale,
-        -x0**2 * x2 * x4,
+        shape * x3 * x2 - x3 * shape**2 * x4 * x2,
+        shape * x0 * x4 * x2 / scale - x2 / scale,
+        -x0**2 * x4 * x2,
     )
+
+
+def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (scale, shape))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -218,7 +218,7 @@ def _failures(rows: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     c0 = -np.log(scale)
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = shape * x0
         sum0 += nx.total(count, nx.softplus(x1))
         x2 = nx.expit(x1)
@@ -230,14 +230,14 @@ def _failures(rows: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
         sum4 += nx.dot(count, x4, x0)
         sum5 += nx.dot(count, x4 * x0, x0)
     c1 = shape - 1
-    c2 = c0 + mean0
+    c2 = mean0 + c0
     c3 = 1 / scale**2
     return (
-        c1 * c2 * n + n * (c0 + np.log(shape)) - 2 * sum0,
-        2 * shape * sum1 / scale + n * (-1 / scale - c1 / scale),
-        c2 * n + n / shape - 2 * sum2,
-        n * (c1 * c3 + c3) - 2 * c3 * shape * sum1 - 2 * c3 * shape**2 * sum3,
-        2 * shape * sum4 / scale + 2 * sum1 / scale - n / scale,
+        n * (c0 + np.log(shape)) + n * c1 * c2 - 2 * sum0,
+        n * (-1 / scale - c1 / scale) + 2 * sum1 * shape / scale,
+        n / shape + n * c2 - 2 * sum2,
+        n * (c3 + c3 * c1) - 2 * sum1 * shape * c3 - 2 * sum3 * c3 * shape**2,
+        2 * sum1 / scale + 2 * sum4 * shape / scale - n / scale,
         -2 * sum5 - n / shape**2,
     )
 
@@ -252,7 +252,7 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     c0 = -np.log(scale)
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = shape * x0
         sum0 += nx.total(count, nx.softplus(x1))
         x2 = nx.expit(x1)
@@ -266,10 +266,10 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     c1 = 1 / scale**2
     return (
         -sum0,
-        shape * sum1 / scale,
+        sum1 * shape / scale,
         -sum2,
-        -c1 * shape * sum1 - c1 * shape**2 * sum3,
-        shape * sum4 / scale + sum1 / scale,
+        -sum1 * shape * c1 - sum3 * c1 * shape**2,
+        sum1 / scale + sum4 * shape / scale,
         -sum5,
     )
 

@@ -101,7 +101,7 @@ def grad_logsf(t: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Values:
 
 
 def _logpdf(t: Values, mu: Values, sigma: Values) -> Values:
-    return -(t - mu)**2 / (2 * sigma**2) - np.log(2) / 2 - np.log(np.pi) / 2 - np.log(sigma)
+    return -np.log(sigma) - np.log(2) / 2 - np.log(np.pi) / 2 - (t - mu)**2 / (2 * sigma**2)
 
 
 def _cdf(t: Values, mu: Values, sigma: Values) -> Values:
@@ -120,21 +120,10 @@ def _logsf(t: Values, mu: Values, sigma: Values) -> Values:
     return nx.log_ndtr(-(t - mu) / sigma)
 
 
-def _logpdf_slope(t: Values, mu: Values, sigma: Values) -> Values:
-    """The far tail's hazard follows from this alone."""
-    return -(2 * t - 2 * mu) / (2 * sigma**2)
-
-
 def _hazard(t: Values, mu: Values, sigma: Values) -> Values:
     x0 = t - mu
-    return (
-        np.exp(-nx.log_ndtr(-x0 / sigma) - x0**2 / (2 * sigma**2)) * np.sqrt(2) / (2 * sigma
-        * np.sqrt(np.pi))
-    )
-
-
-def _mttf(mu: Values, sigma: Values) -> Values:
-    return mu
+    x1 = -nx.log_ndtr(-x0 / sigma) - x0**2 / (2 * sigma**2)
+    return np.sqrt(2) * np.exp(x1) / (2 * np.sqrt(np.pi) * sigma)
 
 
 def _grad_logpdf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
@@ -148,13 +137,17 @@ def _grad_logsf(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (x2 / sigma, x0 * x2 / sigma**2)
 
 
+def _logpdf_slope(t: Values, mu: Values, sigma: Values) -> Values:
+    """The far tail's hazard follows from this alone."""
+    return -(2 * t - 2 * mu) / (2 * sigma**2)
+
+
+def _mttf(mu: Values, sigma: Values) -> Values:
+    return mu
+
+
 def _life(level: Values, mu: Values, sigma: Values) -> Values:
     return mu - sigma * special.ndtri_exp(level)
-
-
-def _life_at_level(level: Values, mu: Values, sigma: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (mu, sigma))
 
 
 def _support(mu: Values, sigma: Values) -> tuple[Values, ...]:
@@ -167,11 +160,11 @@ def _logpdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     x2 = 2 * mu - 2 * t
     x3 = 1 / sigma**3
     return (
-        -x0 * x1 / 2 - np.log(2) / 2 - np.log(np.pi) / 2 - np.log(sigma),
+        -np.log(sigma) - np.log(2) / 2 - np.log(np.pi) / 2 - x0 * x1 / 2,
         -x0 * x2 / 2,
-        x1 * x3 - 1 / sigma,
+        x3 * x1 - 1 / sigma,
         -x0,
-        x2 * x3,
+        x3 * x2,
         x0 - 3 * x1 / sigma**4,
     )
 
@@ -187,10 +180,10 @@ def _logsf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (
         x2,
         x3 / sigma,
-        x0 * x3 * x4,
-        -x3 * x4 * x5,
-        -x0 * x3 * x5 * x6 - x3 * x4,
-        -2 * x0 * x3 * x6 - x0**2 * x3 * x5 / sigma**4,
+        x4 * x0 * x3,
+        -x4 * x5 * x3,
+        -x4 * x3 - x6 * x0 * x5 * x3,
+        -2 * x6 * x0 * x3 - x0**2 * x5 * x3 / sigma**4,
     )
 
 
@@ -205,11 +198,16 @@ def _logcdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (
         x2,
         -x3 / sigma,
-        -x0 * x3 * x4,
-        -x3 * x4 * x5,
-        x3 * x4 - x0 * x3 * x5 * x6,
-        2 * x0 * x3 * x6 - x0**2 * x3 * x5 / sigma**4,
+        -x4 * x0 * x3,
+        -x4 * x5 * x3,
+        x4 * x3 - x6 * x0 * x5 * x3,
+        2 * x6 * x0 * x3 - x0**2 * x5 * x3 / sigma**4,
     )
+
+
+def _life_at_level(level: Values, mu: Values, sigma: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (mu, sigma))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -226,17 +224,18 @@ def _prepare_failures(t: Values, count: Values) -> nx.Rows:
 
 def _failures(rows: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     mean0, n, total0 = rows.totals
-    c0 = 1 / sigma**2
-    c1 = mean0 - mu
-    c2 = c1**2 * n + total0
-    c3 = 1 / sigma**3
+    c0 = n * (-np.log(sigma) - np.log(2) / 2 - np.log(np.pi) / 2)
+    c1 = 1 / sigma**2
+    c2 = mean0 - mu
+    c3 = total0 + n * c2**2
+    c4 = 1 / sigma**3
     return (
-        n * (-np.log(2) / 2 - np.log(np.pi) / 2 - np.log(sigma)) - c0 * c2 / 2,
-        c0 * c1 * n,
-        c2 * c3 - n / sigma,
-        -c0 * n,
-        -2 * c1 * c3 * n,
-        c0 * n - 3 * c2 / sigma**4,
+        c0 - c1 * c3 / 2,
+        n * c1 * c2,
+        c4 * c3 - n / sigma,
+        -n * c1,
+        -2 * n * c4 * c2,
+        n * c1 - 3 * c3 / sigma**4,
     )
 
 
@@ -269,10 +268,10 @@ def _suspensions(rows: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
     return (
         sum0,
         sum1 / sigma,
-        c1 * sum2,
-        c2 * sum2 - c1 * sum3,
-        c3 * sum4 - c1 * sum1 - c2 * sum5,
-        sum6 / sigma**5 - 2 * c2 * sum2 - c3 * sum7,
+        sum2 * c1,
+        sum2 * c2 - sum3 * c1,
+        sum4 * c3 - sum1 * c1 - sum5 * c2,
+        sum6 / sigma**5 - sum7 * c3 - 2 * sum2 * c2,
     )
 
 

@@ -110,13 +110,14 @@ def grad_logsf(t: ArrayLike, rate: ArrayLike, amplitude: ArrayLike, omega: Array
 
 
 def _logpdf(t: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
-    x0 = np.log1p(amplitude * omega * nx.sin_of_product(2 * omega, t))
-    return x0 + np.log(rate) - rate * (t + amplitude * nx.sin_of_product(omega, t)**2)
+    return (
+        np.log(rate) + np.log1p(amplitude * omega * nx.sin_of_product(2 * omega, t)) - rate * (t
+        + amplitude * nx.sin_of_product(omega, t)**2)
+    )
 
 
 def _cdf(t: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
-    x0 = np.expm1(-rate * (t + amplitude * nx.sin_of_product(omega, t)**2))
-    return -x0
+    return -np.expm1(-rate * (t + amplitude * nx.sin_of_product(omega, t)**2))
 
 
 def _logcdf(t: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
@@ -135,22 +136,19 @@ def _hazard(t: Values, rate: Values, amplitude: Values, omega: Values) -> Values
     return rate * (1 + amplitude * omega * nx.sin_of_product(2 * omega, t))
 
 
-def _period(rate: Values, amplitude: Values, omega: Values) -> Values:
-    """The hazard's period."""
-    return np.pi / omega
-
-
 def _grad_logpdf(t: Values, rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
     x0 = nx.sin_of_product(omega, t)
     x1 = x0**2
     x2 = 2 * omega
     x3 = nx.sin_of_product(x2, t)
     x4 = 1 / (1 + amplitude * omega * x3)
-    x5 = amplitude * x3 + 2 * amplitude * omega * t * nx.cos_of_product(x2, t)
     return (
-        1 / rate - amplitude * x1 - t,
-        omega * x3 * x4 - rate * x1,
-        x4 * x5 - 2 * amplitude * rate * t * x0 * nx.cos_of_product(omega, t),
+        1 / rate - t - amplitude * x1,
+        omega * x4 * x3 - rate * x1,
+        (
+            x4 * (amplitude * x3 + 2 * amplitude * omega * t * nx.cos_of_product(x2, t)) - 2
+            * amplitude * rate * t * nx.cos_of_product(omega, t) * x0
+        ),
     )
 
 
@@ -158,15 +156,15 @@ def _grad_logsf(t: Values, rate: Values, amplitude: Values, omega: Values) -> tu
     x0 = nx.sin_of_product(omega, t)
     x1 = x0**2
     return (
-        -amplitude * x1 - t,
+        -t - amplitude * x1,
         -rate * x1,
-        -2 * amplitude * rate * t * x0 * nx.cos_of_product(omega, t),
+        -2 * amplitude * rate * t * nx.cos_of_product(omega, t) * x0,
     )
 
 
-def _life_at_level(level: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (rate, amplitude, omega))
+def _period(rate: Values, amplitude: Values, omega: Values) -> Values:
+    """The hazard's period."""
+    return np.pi / omega
 
 
 def _support(rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
@@ -187,22 +185,24 @@ def _logpdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) ->
     x5 = 1 + x4
     x6 = 1 / x5
     x7 = nx.cos_of_product(x2, t)
-    x8 = 2 * amplitude * omega * t * x7 + amplitude * x3
+    x8 = amplitude * x3 + 2 * amplitude * omega * t * x7
     x9 = nx.cos_of_product(omega, t)
     x10 = 1 / x5**2
     x11 = t**2
-    x12 = x6 * (4 * amplitude * t * x7 - 4 * amplitude * omega * x11 * x3)
     return (
-        np.log(rate) + np.log1p(x4) - rate * (amplitude * x1 + t),
-        1 / rate - amplitude * x1 - t,
-        omega * x3 * x6 - rate * x1,
-        x6 * x8 - 2 * amplitude * rate * t * x0 * x9,
+        np.log(rate) + np.log1p(x4) - rate * (t + amplitude * x1),
+        1 / rate - t - amplitude * x1,
+        omega * x6 * x3 - rate * x1,
+        x6 * x8 - 2 * amplitude * rate * t * x9 * x0,
         -1 / rate**2,
         -x1,
-        -2 * amplitude * t * x0 * x9,
+        -2 * amplitude * t * x9 * x0,
         -omega**2 * x10 * x3**2,
-        2 * omega * t * x6 * x7 + x3 * x6 - 2 * rate * t * x0 * x9 - omega * x10 * x3 * x8,
-        2 * amplitude * rate * x1 * x11 + x12 - 2 * amplitude * rate * x11 * x9**2 - x10 * x8**2,
+        x6 * x3 + 2 * omega * t * x6 * x7 - omega * x10 * x8 * x3 - 2 * rate * t * x9 * x0,
+        (
+            x6 * (4 * amplitude * t * x7 - 4 * amplitude * omega * x11 * x3) + 2 * amplitude * rate
+            * x11 * x1 - x10 * x8**2 - 2 * amplitude * rate * x11 * x9**2
+        ),
     )
 
 
@@ -212,24 +212,24 @@ def _logsf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> 
     x2 = nx.cos_of_product(omega, t)
     x3 = t**2
     return (
-        -rate * (amplitude * x1 + t),
-        -amplitude * x1 - t,
+        -rate * (t + amplitude * x1),
+        -t - amplitude * x1,
         -rate * x1,
-        -2 * amplitude * rate * t * x0 * x2,
+        -2 * amplitude * rate * t * x2 * x0,
         0,
         -x1,
-        -2 * amplitude * t * x0 * x2,
+        -2 * amplitude * t * x2 * x0,
         0,
-        -2 * rate * t * x0 * x2,
-        2 * amplitude * rate * x1 * x3 - 2 * amplitude * rate * x2**2 * x3,
+        -2 * rate * t * x2 * x0,
+        2 * amplitude * rate * x3 * x1 - 2 * amplitude * rate * x3 * x2**2,
     )
 
 
 def _logcdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ...]:
     x0 = nx.sin_of_product(omega, t)
     x1 = x0**2
-    x2 = -rate * (amplitude * x1 + t)
-    x3 = -amplitude * x1 - t
+    x2 = -rate * (t + amplitude * x1)
+    x3 = -t - amplitude * x1
     x4 = nx.odds(x2)
     x5 = nx.cos_of_product(omega, t)
     x6 = 1 + x4
@@ -240,17 +240,22 @@ def _logcdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) ->
         nx.log1mexp(x2),
         -x3 * x4,
         rate * x1 * x4,
-        2 * amplitude * rate * t * x0 * x4 * x5,
-        -x3**2 * x4 * x6,
-        rate * x1 * x3 * x4 * x6 + x1 * x4,
-        2 * amplitude * rate * t * x0 * x3 * x4 * x5 * x6 + 2 * amplitude * t * x0 * x4 * x5,
-        -x0**4 * x4 * x6 * x7,
-        2 * rate * t * x0 * x4 * x5 - 2 * amplitude * t * x0**3 * x4 * x5 * x6 * x7,
+        2 * amplitude * rate * t * x4 * x5 * x0,
+        -x3**2 * x6 * x4,
+        x1 * x4 + rate * x1 * x6 * x3 * x4,
+        2 * amplitude * t * x4 * x5 * x0 + 2 * amplitude * rate * t * x6 * x3 * x4 * x5 * x0,
+        -x7 * x0**4 * x6 * x4,
+        2 * rate * t * x4 * x5 * x0 - 2 * amplitude * x7 * t * x0**3 * x6 * x4 * x5,
         (
-            2 * amplitude * rate * x4 * x8 * x9 - 2 * amplitude * rate * x1 * x4 * x8 - 4
-            * amplitude**2 * x1 * x4 * x6 * x7 * x8 * x9
+            2 * amplitude * rate * x8 * x9 * x4 - 2 * amplitude * rate * x8 * x1 * x4 - 4
+            * amplitude**2 * x7 * x8 * x9 * x1 * x6 * x4
         ),
     )
+
+
+def _life_at_level(level: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (rate, amplitude, omega))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -297,21 +302,21 @@ def _failures(rows: Values, rate: Values, amplitude: Values, omega: Values) -> t
         sum10 += nx.dot(count, x1 * x1, d0)
     c3 = omega**2
     return (
-        sum1 + n * np.log(rate) - amplitude * rate * sum0 - rate * total0,
-        n / rate - amplitude * sum0 - total0,
-        omega * sum2 - rate * sum0,
-        2 * amplitude * omega * sum3 + amplitude * sum2 - 2 * amplitude * rate * sum4,
+        sum1 + n * np.log(rate) - total0 * rate - sum0 * amplitude * rate,
+        n / rate - total0 - sum0 * amplitude,
+        sum2 * omega - sum0 * rate,
+        sum2 * amplitude + 2 * sum3 * amplitude * omega - 2 * sum4 * amplitude * rate,
         -n / rate**2,
         -sum0,
-        -2 * amplitude * sum4,
-        -c3 * sum5,
+        -2 * sum4 * amplitude,
+        -sum5 * c3,
         (
-            2 * omega * sum3 + sum2 - 2 * amplitude * c3 * sum6 - 2 * rate * sum4 - amplitude
-            * omega * sum5
+            sum2 + 2 * sum3 * omega - 2 * sum4 * rate - sum5 * amplitude * omega - 2 * sum6
+            * amplitude * c3
         ),
         (
-            2 * amplitude * rate * sum10 + 4 * amplitude * sum3 - 2 * amplitude * rate * sum9 - 4
-            * amplitude * omega * sum7 - sum8
+            4 * sum3 * amplitude + 2 * sum10 * amplitude * rate - sum8 - 4 * sum7 * amplitude
+            * omega - 2 * sum9 * amplitude * rate
         ),
     )
 
@@ -337,16 +342,16 @@ def _suspensions(
         sum2 += nx.dot(count, x2 * x2, d0)
         sum3 += nx.dot(count, x1 * x1, d0)
     return (
-        -amplitude * rate * sum0 - rate * total0,
-        -amplitude * sum0 - total0,
-        -rate * sum0,
-        -2 * amplitude * rate * sum1,
+        -total0 * rate - sum0 * amplitude * rate,
+        -total0 - sum0 * amplitude,
+        -sum0 * rate,
+        -2 * sum1 * amplitude * rate,
         0,
         -sum0,
-        -2 * amplitude * sum1,
+        -2 * sum1 * amplitude,
         0,
-        -2 * rate * sum1,
-        2 * amplitude * rate * sum3 - 2 * amplitude * rate * sum2,
+        -2 * sum1 * rate,
+        2 * sum3 * amplitude * rate - 2 * sum2 * amplitude * rate,
     )
 
 
@@ -374,7 +379,7 @@ def _barrier(rate: Values, amplitude: Values, omega: Values) -> tuple[Values, ..
         0,
         -x2 * x3 - x2 * x4,
         1 / x0 - 1 / x1 - amplitude * omega * x3 - amplitude * omega * x4,
-        -x3 * x5 - x4 * x5,
+        -x5 * x3 - x5 * x4,
     )
 
 
@@ -408,7 +413,7 @@ _BLUEPRINT = nx.Blueprint(
     ),
     rescale=_rescale,
     constraints=("1 - amplitude*omega > 0", "amplitude*omega + 1 > 0"),
-    barrier=_barrier,
     wave=(2, 2.0, 1),
     simpler="exponential",
+    barrier=_barrier,
 )

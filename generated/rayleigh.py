@@ -94,12 +94,12 @@ def _logpdf(t: Values, sigma: Values) -> Values:
 
 
 def _cdf(t: Values, sigma: Values) -> Values:
-    x0 = np.expm1(-np.exp(2 * np.log(t) - 2 * np.log(sigma) - np.log(2)))
-    return -x0
+    x0 = -np.exp(2 * np.log(t) - np.log(2) - 2 * np.log(sigma))
+    return -np.expm1(x0)
 
 
 def _logcdf(t: Values, sigma: Values) -> Values:
-    return nx.log1mexpexp(2 * np.log(t) - 2 * np.log(sigma) - np.log(2))
+    return nx.log1mexpexp(2 * np.log(t) - np.log(2) - 2 * np.log(sigma))
 
 
 def _sf(t: Values, sigma: Values) -> Values:
@@ -114,10 +114,6 @@ def _hazard(t: Values, sigma: Values) -> Values:
     return t / sigma**2
 
 
-def _mttf(sigma: Values) -> Values:
-    return sigma * np.sqrt(2) * np.sqrt(np.pi) / 2
-
-
 def _grad_logpdf(t: Values, sigma: Values) -> tuple[Values, ...]:
     return (t**2 / sigma**3 - 2 / sigma,)
 
@@ -126,13 +122,12 @@ def _grad_logsf(t: Values, sigma: Values) -> tuple[Values, ...]:
     return (t**2 / sigma**3,)
 
 
+def _mttf(sigma: Values) -> Values:
+    return sigma * np.sqrt(2) * np.sqrt(np.pi) / 2
+
+
 def _life(level: Values, sigma: Values) -> Values:
-    return sigma * np.sqrt(-level) * np.sqrt(2)
-
-
-def _life_at_level(level: Values, sigma: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (sigma,))
+    return sigma * np.sqrt(2) * np.sqrt(-level)
 
 
 def _support(sigma: Values) -> tuple[Values, ...]:
@@ -143,7 +138,7 @@ def _logpdf_by_row(t: Values, sigma: Values) -> tuple[Values, ...]:
     x0 = 1 / sigma**2
     x1 = t**2
     return (
-        np.log(t) - x0 * x1 / 2 - 2 * np.log(sigma),
+        np.log(t) - 2 * np.log(sigma) - x0 * x1 / 2,
         x1 / sigma**3 - 2 / sigma,
         2 * x0 - 3 * x1 / sigma**4,
     )
@@ -161,9 +156,14 @@ def _logcdf_by_row(t: Values, sigma: Values) -> tuple[Values, ...]:
     x3 = x0 + x1 + x2
     x4 = nx.log1mexpexp(x3)
     x5 = np.exp(x3)
-    x6 = np.exp(x0 + x1 + x2 - x4 - x5)
-    x7 = -2 * x6 * (2 * x5 / sigma + 2 * x6 / sigma - 2 / sigma) / sigma
-    return (x4, -2 * x6 / sigma, 2 * x6 / sigma**2 + x7)
+    x6 = np.exp(x0 + x1 + x2 - x5 - x4)
+    x7 = 2 * x5 / sigma + 2 * x6 / sigma - 2 / sigma
+    return (x4, -2 * x6 / sigma, 2 * x6 / sigma**2 - 2 * x7 * x6 / sigma)
+
+
+def _life_at_level(level: Values, sigma: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (sigma,))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -182,9 +182,9 @@ def _failures(rows: Values, sigma: Values) -> tuple[Values, ...]:
     n, total0, total1 = rows.totals
     c0 = 1 / sigma**2
     return (
-        total1 - c0 * total0 / 2 - 2 * n * np.log(sigma),
+        total1 - 2 * n * np.log(sigma) - total0 * c0 / 2,
         total0 / sigma**3 - 2 * n / sigma,
-        2 * c0 * n - 3 * total0 / sigma**4,
+        2 * n * c0 - 3 * total0 / sigma**4,
     )
 
 

@@ -181,91 +181,89 @@ def _logpdf(
 ) -> Values:
     x0 = change_point >= t
     x1 = np.log(t / scale1)
-    log_scale1 = np.log(scale1)
-    x2 = shape1 - 1
     log_change_point = np.log(change_point)
-    x3 = (
-        change_point * shape1 * np.exp(log_change_point * x2 + log_scale1 * (1 - shape1))
+    log_scale1 = np.log(scale1)
+    x2 = -shape1 * log_scale1
+    x3 = shape1 - 1
+    x4 = (
+        change_point * shape1 * np.exp((1 - shape1) * log_scale1 + x3 * log_change_point)
         * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
     )
-    x4 = -log_scale1 * shape1
-    x5 = np.where(x0, np.exp(shape1 * x1), x3 + np.exp(log_change_point * shape1 + x4))
+    x5 = -np.where(x0, np.exp(shape1 * x1), np.exp(shape1 * log_change_point + x2) + x4)
     log_shape1 = np.log(shape1)
-    x6 = log_shape1 + x4 + (shape2 - 1) * np.log(t) + log_change_point * (shape1 - shape2)
-    return np.where(x0, log_shape1 + x1 * x2 - log_scale1, x6) - x5
+    x6 = (shape1 - shape2) * log_change_point + x2 + log_shape1 + (shape2 - 1) * np.log(t)
+    return x5 + np.where(x0, log_shape1 + x3 * x1 - log_scale1, x6)
 
 
 def _cdf(t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values) -> Values:
-    log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    x0 = np.exp(log_change_point * (shape1 - 1) + log_scale1 * (1 - shape1))
+    log_scale1 = np.log(scale1)
+    x0 = (
+        change_point * shape1 * np.exp((1 - shape1) * log_scale1 + (shape1 - 1) * log_change_point)
+        * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+    )
     x1 = (
-        change_point * shape1 * x0 * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), np.exp(shape1
+        * log_change_point - shape1 * log_scale1) + x0)
     )
-    x2 = (
-        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), x1
-        + np.exp(log_change_point * shape1 - log_scale1 * shape1))
-    )
-    return -np.expm1(-x2)
+    return -np.expm1(-x1)
 
 
 def _logcdf(
     t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
-    log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    x0 = np.exp(log_change_point * (shape1 - 1) + log_scale1 * (1 - shape1))
+    log_scale1 = np.log(scale1)
+    x0 = (
+        change_point * shape1 * np.exp((1 - shape1) * log_scale1 + (shape1 - 1) * log_change_point)
+        * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+    )
     x1 = (
-        change_point * shape1 * x0 * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), np.exp(shape1
+        * log_change_point - shape1 * log_scale1) + x0)
     )
-    x2 = (
-        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), x1
-        + np.exp(log_change_point * shape1 - log_scale1 * shape1))
-    )
-    return nx.log1mexp(-x2)
+    return nx.log1mexp(-x1)
 
 
 def _sf(t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values) -> Values:
-    log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    x0 = np.exp(log_change_point * (shape1 - 1) + log_scale1 * (1 - shape1))
+    log_scale1 = np.log(scale1)
+    x0 = (
+        change_point * shape1 * np.exp((1 - shape1) * log_scale1 + (shape1 - 1) * log_change_point)
+        * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+    )
     x1 = (
-        change_point * shape1 * x0 * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), np.exp(shape1
+        * log_change_point - shape1 * log_scale1) + x0)
     )
-    x2 = (
-        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), x1
-        + np.exp(log_change_point * shape1 - log_scale1 * shape1))
-    )
-    return np.exp(-x2)
+    return np.exp(-x1)
 
 
 def _logsf(
     t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
-    log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    x0 = np.exp(log_change_point * (shape1 - 1) + log_scale1 * (1 - shape1))
+    log_scale1 = np.log(scale1)
+    x0 = (
+        change_point * shape1 * np.exp((1 - shape1) * log_scale1 + (shape1 - 1) * log_change_point)
+        * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+    )
     x1 = (
-        change_point * shape1 * x0 * np.expm1(shape2 * np.log(t / change_point)) / (scale1 * shape2)
+        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), np.exp(shape1
+        * log_change_point - shape1 * log_scale1) + x0)
     )
-    x2 = (
-        np.where(change_point >= t, np.exp(shape1 * np.log(t / scale1)), x1
-        + np.exp(log_change_point * shape1 - log_scale1 * shape1))
-    )
-    return -x2
+    return -x1
 
 
 def _hazard(
     t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
-    x0 = (
+    x0 = shape1 * np.exp((shape1 - 1) * np.log(t / scale1)) / scale1
+    x1 = (
         (1 - shape1) * np.log(scale1) + (shape1 - shape2) * np.log(change_point) + (shape2 - 1)
         * np.log(t)
     )
-    return (
-        np.where(change_point >= t, shape1 * np.exp((shape1 - 1) * np.log(t / scale1)) / scale1,
-        shape1 * np.exp(x0) / scale1)
-    )
+    return np.where(change_point >= t, x0, shape1 * np.exp(x1) / scale1)
 
 
 def _grad_logpdf(
@@ -276,41 +274,39 @@ def _grad_logpdf(
     x2 = np.exp(shape1 * x1)
     log_change_point = np.log(change_point)
     log_scale1 = np.log(scale1)
-    x3 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
+    x3 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
     x4 = 1 / scale1**2
     x5 = 1 - shape1
     x6 = shape1 - 1
-    x7 = np.exp(log_change_point * x6 + log_scale1 * x5)
+    x7 = np.exp(x5 * log_scale1 + x6 * log_change_point)
     x8 = np.log(t / change_point)
     x9 = shape2 * x8
     x10 = np.expm1(x9)
     x11 = (
-        change_point * shape1 * x10 * x4 * x5 * x7 / shape2 - change_point * shape1 * x10 * x4 * x7
-        / shape2 - shape1 * x3 / scale1
+        change_point * shape1 * x4 * x5 * x7 * x10 / shape2 - shape1 * x3 / scale1 - change_point
+        * shape1 * x4 * x7 * x10 / shape2
     )
-    x12 = log_change_point - log_scale1
-    x13 = (
-        x12 * x3 + change_point * shape1 * x10 * x12 * x7 / (scale1 * shape2) + change_point * x10
-        * x7 / (scale1 * shape2)
+    x12 = np.where(x0, -1 / scale1 - x6 / scale1, -shape1 / scale1)
+    x13 = log_change_point - log_scale1
+    x14 = (
+        x13 * x3 + change_point * x7 * x10 / (scale1 * shape2) + change_point * shape1 * x13 * x7
+        * x10 / (scale1 * shape2)
     )
-    x14 = np.where(x0, 1 / shape1 + x1, 1 / shape1 + log_change_point - log_scale1)
-    x15 = np.exp(x9)
-    x16 = (
-        change_point * shape1 * x15 * x7 * x8 / (scale1 * shape2) - change_point * shape1 * x10 * x7
+    x15 = np.where(x0, 1 / shape1 + x1, 1 / shape1 + log_change_point - log_scale1)
+    x16 = np.exp(x9)
+    x17 = (
+        change_point * shape1 * x7 * x16 * x8 / (scale1 * shape2) - change_point * shape1 * x7 * x10
         / (scale1 * shape2**2)
     )
-    x17 = (
-        shape1 * x3 / change_point + shape1 * x10 * x6 * x7 / (scale1 * shape2) + shape1 * x10 * x7
-        / (scale1 * shape2) - shape1 * x15 * x7 / scale1
+    x18 = (
+        shape1 * x3 / change_point + shape1 * x7 * x10 / (scale1 * shape2) + shape1 * x6 * x7 * x10
+        / (scale1 * shape2) - shape1 * x7 * x16 / scale1
     )
     return (
-        (
-            np.where(x0, -1 / scale1 - x6 / scale1, -shape1 / scale1) - np.where(x0, -shape1 * x2
-            / scale1, x11)
-        ),
-        x14 - np.where(x0, x1 * x2, x13),
-        np.where(x0, 0, np.log(t) - log_change_point) - np.where(x0, 0, x16),
-        np.where(x0, 0, (shape1 - shape2) / change_point) - np.where(x0, 0, x17),
+        x12 - np.where(x0, -shape1 * x2 / scale1, x11),
+        x15 - np.where(x0, x2 * x1, x14),
+        np.where(x0, 0, np.log(t) - log_change_point) - np.where(x0, 0, x17),
+        np.where(x0, 0, (shape1 - shape2) / change_point) - np.where(x0, 0, x18),
     )
 
 
@@ -322,45 +318,38 @@ def _grad_logsf(
     x2 = np.exp(shape1 * x1)
     log_change_point = np.log(change_point)
     log_scale1 = np.log(scale1)
-    x3 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
+    x3 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
     x4 = 1 / scale1**2
     x5 = 1 - shape1
     x6 = shape1 - 1
-    x7 = np.exp(log_change_point * x6 + log_scale1 * x5)
+    x7 = np.exp(x5 * log_scale1 + x6 * log_change_point)
     x8 = np.log(t / change_point)
     x9 = shape2 * x8
     x10 = np.expm1(x9)
     x11 = (
-        change_point * shape1 * x10 * x4 * x5 * x7 / shape2 - change_point * shape1 * x10 * x4 * x7
-        / shape2 - shape1 * x3 / scale1
+        change_point * shape1 * x4 * x5 * x7 * x10 / shape2 - shape1 * x3 / scale1 - change_point
+        * shape1 * x4 * x7 * x10 / shape2
     )
     x12 = log_change_point - log_scale1
     x13 = (
-        x12 * x3 + change_point * shape1 * x10 * x12 * x7 / (scale1 * shape2) + change_point * x10
-        * x7 / (scale1 * shape2)
+        x12 * x3 + change_point * x7 * x10 / (scale1 * shape2) + change_point * shape1 * x12 * x7
+        * x10 / (scale1 * shape2)
     )
     x14 = np.exp(x9)
     x15 = (
-        change_point * shape1 * x14 * x7 * x8 / (scale1 * shape2) - change_point * shape1 * x10 * x7
+        change_point * shape1 * x7 * x14 * x8 / (scale1 * shape2) - change_point * shape1 * x7 * x10
         / (scale1 * shape2**2)
     )
     x16 = (
-        shape1 * x3 / change_point + shape1 * x10 * x6 * x7 / (scale1 * shape2) + shape1 * x10 * x7
-        / (scale1 * shape2) - shape1 * x14 * x7 / scale1
+        shape1 * x3 / change_point + shape1 * x7 * x10 / (scale1 * shape2) + shape1 * x6 * x7 * x10
+        / (scale1 * shape2) - shape1 * x7 * x14 / scale1
     )
     return (
         -np.where(x0, -shape1 * x2 / scale1, x11),
-        -np.where(x0, x1 * x2, x13),
+        -np.where(x0, x2 * x1, x13),
         -np.where(x0, 0, x15),
         -np.where(x0, 0, x16),
     )
-
-
-def _life_at_level(
-    level: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, shape2, change_point))
 
 
 def _support(
@@ -375,118 +364,120 @@ def _logpdf_by_row(
     x0 = change_point >= t
     x1 = np.log(t / scale1)
     x2 = np.exp(shape1 * x1)
-    x3 = 1 - shape1
-    log_scale1 = np.log(scale1)
-    x4 = shape1 - 1
     log_change_point = np.log(change_point)
-    x5 = np.exp(log_change_point * x4 + log_scale1 * x3)
-    x6 = np.log(t / change_point)
-    x7 = shape2 * x6
-    x8 = np.expm1(x7)
-    x9 = -log_scale1 * shape1
-    x10 = np.exp(log_change_point * shape1 + x9)
-    x11 = np.where(x0, x2, x10 + change_point * shape1 * x5 * x8 / (scale1 * shape2))
+    log_scale1 = np.log(scale1)
+    x3 = -shape1 * log_scale1
+    x4 = np.exp(shape1 * log_change_point + x3)
+    x5 = 1 - shape1
+    x6 = shape1 - 1
+    x7 = np.exp(x5 * log_scale1 + x6 * log_change_point)
+    x8 = np.log(t / change_point)
+    x9 = shape2 * x8
+    x10 = np.expm1(x9)
+    x11 = np.where(x0, x2, x4 + change_point * shape1 * x7 * x10 / (scale1 * shape2))
     log_shape1 = np.log(shape1)
-    log_t = np.log(t)
     x12 = shape1 - shape2
-    x13 = log_change_point * x12 + log_shape1 + x9 + log_t * (shape2 - 1)
+    log_t = np.log(t)
+    x13 = (
+        np.where(x0, log_shape1 + x6 * x1 - log_scale1, x12 * log_change_point + x3 + log_shape1
+        + (shape2 - 1) * log_t)
+    )
     x14 = 1 / scale1**2
-    x15 = -change_point * shape1 * x14 * x5 * x8 / shape2
-    x16 = change_point * shape1 * x14 * x3 * x5 * x8 / shape2 + x15 - shape1 * x10 / scale1
+    x15 = -change_point * shape1 * x14 * x7 * x10 / shape2
+    x16 = x15 + change_point * shape1 * x14 * x5 * x7 * x10 / shape2 - shape1 * x4 / scale1
     x17 = -1 / scale1
-    x18 = log_change_point - log_scale1
-    x19 = (
-        x10 * x18 + change_point * shape1 * x18 * x5 * x8 / (scale1 * shape2) + change_point * x5
-        * x8 / (scale1 * shape2)
+    x18 = np.where(x0, x17 - x6 / scale1, -shape1 / scale1)
+    x19 = log_change_point - log_scale1
+    x20 = (
+        x19 * x4 + change_point * x7 * x10 / (scale1 * shape2) + change_point * shape1 * x19 * x7
+        * x10 / (scale1 * shape2)
     )
-    x20 = np.where(x0, 1 / shape1 + x1, 1 / shape1 + log_change_point - log_scale1)
-    x21 = 1 / shape2**2
-    x22 = np.exp(x7)
-    x23 = (
-        change_point * shape1 * x22 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x21 * x5
-        * x8 / scale1
+    x21 = np.where(x0, 1 / shape1 + x1, 1 / shape1 + log_change_point - log_scale1)
+    x22 = 1 / shape2**2
+    x23 = np.exp(x9)
+    x24 = (
+        change_point * shape1 * x7 * x23 * x8 / (scale1 * shape2) - change_point * shape1 * x22 * x7
+        * x10 / scale1
     )
-    x24 = shape1 * x5 * x8 / (scale1 * shape2)
-    x25 = (
-        shape1 * x10 / change_point + x24 + shape1 * x4 * x5 * x8 / (scale1 * shape2) - shape1 * x22
-        * x5 / scale1
+    x25 = shape1 * x7 * x10 / (scale1 * shape2)
+    x26 = (
+        shape1 * x4 / change_point + x25 + shape1 * x6 * x7 * x10 / (scale1 * shape2) - shape1 * x7
+        * x23 / scale1
     )
-    x26 = shape1**2
-    x27 = 1 / scale1**3
-    x28 = (
-        2 * change_point * shape1 * x27 * x5 * x8 / shape2 + change_point * shape1 * x27 * x3**2
-        * x5 * x8 / shape2 + shape1 * x10 * x14 + x10 * x14 * x26 - 3 * change_point * shape1 * x27
-        * x3 * x5 * x8 / shape2
-    )
+    x27 = shape1**2
+    x28 = 1 / scale1**3
     x29 = (
-        change_point * shape1 * x14 * x18 * x3 * x5 * x8 / shape2 + change_point * x14 * x3 * x5
-        * x8 / shape2 + x15 - change_point * shape1 * x14 * x18 * x5 * x8 / shape2 - change_point
-        * x14 * x5 * x8 / shape2 - shape1 * x10 * x18 / scale1 - x10 / scale1
+        shape1 * x14 * x4 + x14 * x27 * x4 + 2 * change_point * shape1 * x28 * x7 * x10 / shape2
+        + change_point * shape1 * x28 * x5**2 * x7 * x10 / shape2 - 3 * change_point * shape1 * x28
+        * x5 * x7 * x10 / shape2
     )
-    x30 = (
-        change_point * shape1 * x14 * x21 * x5 * x8 + change_point * shape1 * x14 * x22 * x3 * x5
-        * x6 / shape2 - change_point * shape1 * x14 * x21 * x3 * x5 * x8 - change_point * shape1
-        * x14 * x22 * x5 * x6 / shape2
-    )
+    x30 = -x2 / scale1 - shape1 * x2 * x1 / scale1
     x31 = (
-        shape1 * x14 * x22 * x5 + shape1 * x14 * x3 * x4 * x5 * x8 / shape2 + shape1 * x14 * x3 * x5
-        * x8 / shape2 - shape1 * x14 * x22 * x3 * x5 - shape1 * x14 * x4 * x5 * x8 / shape2 - shape1
-        * x14 * x5 * x8 / shape2 - x10 * x26 / (change_point * scale1)
+        change_point * x14 * x5 * x7 * x10 / shape2 + x15 + change_point * shape1 * x14 * x5 * x19
+        * x7 * x10 / shape2 - x4 / scale1 - shape1 * x19 * x4 / scale1 - change_point * x14 * x7
+        * x10 / shape2 - change_point * shape1 * x14 * x19 * x7 * x10 / shape2
     )
-    x32 = x18**2
+    x32 = (
+        change_point * shape1 * x14 * x22 * x7 * x10 + change_point * shape1 * x14 * x5 * x7 * x23
+        * x8 / shape2 - change_point * shape1 * x14 * x7 * x23 * x8 / shape2 - change_point * shape1
+        * x14 * x22 * x5 * x7 * x10
+    )
     x33 = (
-        x10 * x32 + 2 * change_point * x18 * x5 * x8 / (scale1 * shape2) + change_point * shape1
-        * x32 * x5 * x8 / (scale1 * shape2)
+        shape1 * x14 * x7 * x23 + shape1 * x14 * x5 * x7 * x10 / shape2 + shape1 * x14 * x5 * x6
+        * x7 * x10 / shape2 - x27 * x4 / (change_point * scale1) - shape1 * x14 * x7 * x10 / shape2
+        - shape1 * x14 * x5 * x7 * x23 - shape1 * x14 * x6 * x7 * x10 / shape2
     )
-    x34 = change_point * shape1 * x18 * x22 * x5 * x6 / (scale1 * shape2)
+    x34 = x19**2
     x35 = (
-        x34 + change_point * x22 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x18 * x21
-        * x5 * x8 / scale1 - change_point * x21 * x5 * x8 / scale1
+        x34 * x4 + 2 * change_point * x19 * x7 * x10 / (scale1 * shape2) + change_point * shape1
+        * x34 * x7 * x10 / (scale1 * shape2)
     )
     x36 = (
-        shape1 * x10 * x18 / change_point + x10 / change_point + x24 + shape1 * x18 * x4 * x5 * x8
-        / (scale1 * shape2) + shape1 * x18 * x5 * x8 / (scale1 * shape2) + x4 * x5 * x8 / (scale1
-        * shape2) + x5 * x8 / (scale1 * shape2) - shape1 * x18 * x22 * x5 / scale1 - x22 * x5
-        / scale1
+        change_point * x7 * x23 * x8 / (scale1 * shape2) + change_point * shape1 * x19 * x7 * x23
+        * x8 / (scale1 * shape2) - change_point * x22 * x7 * x10 / scale1 - change_point * shape1
+        * x22 * x19 * x7 * x10 / scale1
     )
     x37 = (
-        2 * change_point * shape1 * x5 * x8 / (scale1 * shape2**3) + change_point * shape1 * x22
-        * x5 * x6**2 / (scale1 * shape2) - 2 * change_point * shape1 * x21 * x22 * x5 * x6 / scale1
+        x4 / change_point + shape1 * x19 * x4 / change_point + x7 * x10 / (scale1 * shape2) + x25
+        + x6 * x7 * x10 / (scale1 * shape2) + shape1 * x19 * x7 * x10 / (scale1 * shape2) + shape1
+        * x6 * x19 * x7 * x10 / (scale1 * shape2) - x7 * x23 / scale1 - shape1 * x19 * x7 * x23
+        / scale1
     )
     x38 = (
-        shape1 * x22 * x4 * x5 * x6 / (scale1 * shape2) + shape1 * x22 * x5 * x6 / (scale1 * shape2)
-        - shape1 * x21 * x4 * x5 * x8 / scale1 - shape1 * x21 * x5 * x8 / scale1 - shape1 * x22 * x5
-        * x6 / scale1
+        2 * change_point * shape1 * x7 * x10 / (scale1 * shape2**3) + change_point * shape1 * x7
+        * x8**2 * x23 / (scale1 * shape2) - 2 * change_point * shape1 * x22 * x7 * x23 * x8 / scale1
     )
-    x39 = 1 / change_point**2
-    x40 = (
-        x10 * x26 * x39 + shape1 * shape2 * x22 * x5 / (change_point * scale1) + shape1 * x4 * x5
-        * x8 / (change_point * scale1 * shape2) + shape1 * x4**2 * x5 * x8 / (change_point * scale1
-        * shape2) - shape1 * x10 * x39 - 2 * shape1 * x22 * x4 * x5 / (change_point * scale1)
-        - shape1 * x22 * x5 / (change_point * scale1)
+    x39 = (
+        shape1 * x7 * x23 * x8 / (scale1 * shape2) + shape1 * x6 * x7 * x23 * x8 / (scale1 * shape2)
+        - shape1 * x22 * x7 * x10 / scale1 - shape1 * x7 * x23 * x8 / scale1 - shape1 * x22 * x6
+        * x7 * x10 / scale1
+    )
+    x40 = 1 / change_point**2
+    x41 = shape1 * x6**2 * x7 * x10 / (change_point * scale1 * shape2)
+    x42 = (
+        x40 * x27 * x4 + shape1 * shape2 * x7 * x23 / (change_point * scale1) + x41 + shape1 * x6
+        * x7 * x10 / (change_point * scale1 * shape2) - shape1 * x40 * x4 - shape1 * x7 * x23
+        / (change_point * scale1) - 2 * shape1 * x6 * x7 * x23 / (change_point * scale1)
     )
     return (
-        np.where(x0, log_shape1 + x1 * x4 - log_scale1, x13) - x11,
+        x13 - x11,
+        x18 - np.where(x0, -shape1 * x2 / scale1, x16),
+        x21 - np.where(x0, x2 * x1, x20),
+        np.where(x0, 0, log_t - log_change_point) - np.where(x0, 0, x24),
+        np.where(x0, 0, x12 / change_point) - np.where(x0, 0, x26),
         (
-            np.where(x0, x17 - x4 / scale1, -shape1 / scale1) - np.where(x0, -shape1 * x2 / scale1,
-            x16)
+            np.where(x0, x14 + x14 * x6, shape1 * x14) - np.where(x0, shape1 * x14 * x2 + x14 * x27
+            * x2, x29)
         ),
-        x20 - np.where(x0, x1 * x2, x19),
-        np.where(x0, 0, log_t - log_change_point) - np.where(x0, 0, x23),
-        np.where(x0, 0, x12 / change_point) - np.where(x0, 0, x25),
-        (
-            np.where(x0, x14 + x14 * x4, shape1 * x14) - np.where(x0, shape1 * x14 * x2 + x14 * x2
-            * x26, x28)
-        ),
-        x17 - np.where(x0, -shape1 * x1 * x2 / scale1 - x2 / scale1, x29),
-        -np.where(x0, 0, x30),
-        -np.where(x0, 0, x31),
-        -1 / shape1**2 - np.where(x0, x1**2 * x2, x33),
-        -np.where(x0, 0, x35),
-        np.where(x0, 0, 1 / change_point) - np.where(x0, 0, x36),
-        -np.where(x0, 0, x37),
-        np.where(x0, 0, -1 / change_point) - np.where(x0, 0, x38),
-        np.where(x0, 0, -x12 * x39) - np.where(x0, 0, x40),
+        x17 - np.where(x0, x30, x31),
+        -np.where(x0, 0, x32),
+        -np.where(x0, 0, x33),
+        -1 / shape1**2 - np.where(x0, x1**2 * x2, x35),
+        -np.where(x0, 0, x36),
+        np.where(x0, 0, 1 / change_point) - np.where(x0, 0, x37),
+        -np.where(x0, 0, x38),
+        np.where(x0, 0, -1 / change_point) - np.where(x0, 0, x39),
+        np.where(x0, 0, -x40 * x12) - np.where(x0, 0, x42),
     )
 
 
@@ -496,105 +487,106 @@ def _logsf_by_row(
     x0 = change_point >= t
     x1 = np.log(t / scale1)
     x2 = np.exp(shape1 * x1)
-    x3 = 1 - shape1
-    log_scale1 = np.log(scale1)
-    x4 = shape1 - 1
     log_change_point = np.log(change_point)
-    x5 = np.exp(log_change_point * x4 + log_scale1 * x3)
-    x6 = np.log(t / change_point)
-    x7 = shape2 * x6
-    x8 = np.expm1(x7)
-    x9 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
-    x10 = np.where(x0, x2, x9 + change_point * shape1 * x5 * x8 / (scale1 * shape2))
+    log_scale1 = np.log(scale1)
+    x3 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
+    x4 = 1 - shape1
+    x5 = shape1 - 1
+    x6 = np.exp(x4 * log_scale1 + x5 * log_change_point)
+    x7 = np.log(t / change_point)
+    x8 = shape2 * x7
+    x9 = np.expm1(x8)
+    x10 = np.where(x0, x2, x3 + change_point * shape1 * x6 * x9 / (scale1 * shape2))
     x11 = 1 / scale1**2
-    x12 = -change_point * shape1 * x11 * x5 * x8 / shape2
-    x13 = change_point * shape1 * x11 * x3 * x5 * x8 / shape2 + x12 - shape1 * x9 / scale1
+    x12 = -change_point * shape1 * x11 * x6 * x9 / shape2
+    x13 = x12 + change_point * shape1 * x11 * x4 * x6 * x9 / shape2 - shape1 * x3 / scale1
     x14 = log_change_point - log_scale1
     x15 = (
-        x14 * x9 + change_point * shape1 * x14 * x5 * x8 / (scale1 * shape2) + change_point * x5
-        * x8 / (scale1 * shape2)
+        x14 * x3 + change_point * x6 * x9 / (scale1 * shape2) + change_point * shape1 * x14 * x6
+        * x9 / (scale1 * shape2)
     )
     x16 = 1 / shape2**2
-    x17 = np.exp(x7)
+    x17 = np.exp(x8)
     x18 = (
-        change_point * shape1 * x17 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x16 * x5
-        * x8 / scale1
+        change_point * shape1 * x6 * x17 * x7 / (scale1 * shape2) - change_point * shape1 * x16 * x6
+        * x9 / scale1
     )
-    x19 = shape1 * x5 * x8 / (scale1 * shape2)
+    x19 = shape1 * x6 * x9 / (scale1 * shape2)
     x20 = (
-        shape1 * x9 / change_point + x19 + shape1 * x4 * x5 * x8 / (scale1 * shape2) - shape1 * x17
-        * x5 / scale1
+        shape1 * x3 / change_point + x19 + shape1 * x5 * x6 * x9 / (scale1 * shape2) - shape1 * x6
+        * x17 / scale1
     )
     x21 = shape1**2
     x22 = 1 / scale1**3
     x23 = (
-        2 * change_point * shape1 * x22 * x5 * x8 / shape2 + change_point * shape1 * x22 * x3**2
-        * x5 * x8 / shape2 + shape1 * x11 * x9 + x11 * x21 * x9 - 3 * change_point * shape1 * x22
-        * x3 * x5 * x8 / shape2
+        shape1 * x11 * x3 + x11 * x21 * x3 + 2 * change_point * shape1 * x22 * x6 * x9 / shape2
+        + change_point * shape1 * x22 * x4**2 * x6 * x9 / shape2 - 3 * change_point * shape1 * x22
+        * x4 * x6 * x9 / shape2
     )
-    x24 = (
-        change_point * shape1 * x11 * x14 * x3 * x5 * x8 / shape2 + change_point * x11 * x3 * x5
-        * x8 / shape2 + x12 - change_point * shape1 * x11 * x14 * x5 * x8 / shape2 - change_point
-        * x11 * x5 * x8 / shape2 - shape1 * x14 * x9 / scale1 - x9 / scale1
-    )
+    x24 = -x2 / scale1 - shape1 * x2 * x1 / scale1
     x25 = (
-        change_point * shape1 * x11 * x16 * x5 * x8 + change_point * shape1 * x11 * x17 * x3 * x5
-        * x6 / shape2 - change_point * shape1 * x11 * x16 * x3 * x5 * x8 - change_point * shape1
-        * x11 * x17 * x5 * x6 / shape2
+        change_point * x11 * x4 * x6 * x9 / shape2 + x12 + change_point * shape1 * x11 * x4 * x14
+        * x6 * x9 / shape2 - x3 / scale1 - shape1 * x14 * x3 / scale1 - change_point * x11 * x6 * x9
+        / shape2 - change_point * shape1 * x11 * x14 * x6 * x9 / shape2
     )
     x26 = (
-        shape1 * x11 * x17 * x5 + shape1 * x11 * x3 * x4 * x5 * x8 / shape2 + shape1 * x11 * x3 * x5
-        * x8 / shape2 - shape1 * x11 * x17 * x3 * x5 - shape1 * x11 * x4 * x5 * x8 / shape2 - shape1
-        * x11 * x5 * x8 / shape2 - x21 * x9 / (change_point * scale1)
+        change_point * shape1 * x11 * x16 * x6 * x9 + change_point * shape1 * x11 * x4 * x6 * x17
+        * x7 / shape2 - change_point * shape1 * x11 * x6 * x17 * x7 / shape2 - change_point * shape1
+        * x11 * x16 * x4 * x6 * x9
     )
-    x27 = x14**2
-    x28 = (
-        x27 * x9 + 2 * change_point * x14 * x5 * x8 / (scale1 * shape2) + change_point * shape1
-        * x27 * x5 * x8 / (scale1 * shape2)
+    x27 = (
+        shape1 * x11 * x6 * x17 + shape1 * x11 * x4 * x6 * x9 / shape2 + shape1 * x11 * x4 * x5 * x6
+        * x9 / shape2 - x21 * x3 / (change_point * scale1) - shape1 * x11 * x6 * x9 / shape2
+        - shape1 * x11 * x4 * x6 * x17 - shape1 * x11 * x5 * x6 * x9 / shape2
     )
-    x29 = change_point * shape1 * x14 * x17 * x5 * x6 / (scale1 * shape2)
+    x28 = x14**2
+    x29 = (
+        x28 * x3 + 2 * change_point * x14 * x6 * x9 / (scale1 * shape2) + change_point * shape1
+        * x28 * x6 * x9 / (scale1 * shape2)
+    )
     x30 = (
-        x29 + change_point * x17 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x14 * x16
-        * x5 * x8 / scale1 - change_point * x16 * x5 * x8 / scale1
+        change_point * x6 * x17 * x7 / (scale1 * shape2) + change_point * shape1 * x14 * x6 * x17
+        * x7 / (scale1 * shape2) - change_point * x16 * x6 * x9 / scale1 - change_point * shape1
+        * x16 * x14 * x6 * x9 / scale1
     )
     x31 = (
-        shape1 * x14 * x9 / change_point + x19 + x9 / change_point + shape1 * x14 * x4 * x5 * x8
-        / (scale1 * shape2) + shape1 * x14 * x5 * x8 / (scale1 * shape2) + x4 * x5 * x8 / (scale1
-        * shape2) + x5 * x8 / (scale1 * shape2) - shape1 * x14 * x17 * x5 / scale1 - x17 * x5
+        x3 / change_point + shape1 * x14 * x3 / change_point + x6 * x9 / (scale1 * shape2) + x19
+        + x5 * x6 * x9 / (scale1 * shape2) + shape1 * x14 * x6 * x9 / (scale1 * shape2) + shape1
+        * x5 * x14 * x6 * x9 / (scale1 * shape2) - x6 * x17 / scale1 - shape1 * x14 * x6 * x17
         / scale1
     )
     x32 = (
-        2 * change_point * shape1 * x5 * x8 / (scale1 * shape2**3) + change_point * shape1 * x17
-        * x5 * x6**2 / (scale1 * shape2) - 2 * change_point * shape1 * x16 * x17 * x5 * x6 / scale1
+        2 * change_point * shape1 * x6 * x9 / (scale1 * shape2**3) + change_point * shape1 * x6
+        * x7**2 * x17 / (scale1 * shape2) - 2 * change_point * shape1 * x16 * x6 * x17 * x7 / scale1
     )
     x33 = (
-        shape1 * x17 * x4 * x5 * x6 / (scale1 * shape2) + shape1 * x17 * x5 * x6 / (scale1 * shape2)
-        - shape1 * x16 * x4 * x5 * x8 / scale1 - shape1 * x16 * x5 * x8 / scale1 - shape1 * x17 * x5
-        * x6 / scale1
+        shape1 * x6 * x17 * x7 / (scale1 * shape2) + shape1 * x5 * x6 * x17 * x7 / (scale1 * shape2)
+        - shape1 * x16 * x6 * x9 / scale1 - shape1 * x6 * x17 * x7 / scale1 - shape1 * x16 * x5 * x6
+        * x9 / scale1
     )
     x34 = 1 / change_point**2
-    x35 = (
-        x21 * x34 * x9 + shape1 * shape2 * x17 * x5 / (change_point * scale1) + shape1 * x4 * x5
-        * x8 / (change_point * scale1 * shape2) + shape1 * x4**2 * x5 * x8 / (change_point * scale1
-        * shape2) - shape1 * x34 * x9 - 2 * shape1 * x17 * x4 * x5 / (change_point * scale1)
-        - shape1 * x17 * x5 / (change_point * scale1)
+    x35 = shape1 * x5**2 * x6 * x9 / (change_point * scale1 * shape2)
+    x36 = (
+        x34 * x21 * x3 + shape1 * shape2 * x6 * x17 / (change_point * scale1) + x35 + shape1 * x5
+        * x6 * x9 / (change_point * scale1 * shape2) - shape1 * x34 * x3 - shape1 * x6 * x17
+        / (change_point * scale1) - 2 * shape1 * x5 * x6 * x17 / (change_point * scale1)
     )
     return (
         -x10,
         -np.where(x0, -shape1 * x2 / scale1, x13),
-        -np.where(x0, x1 * x2, x15),
+        -np.where(x0, x2 * x1, x15),
         -np.where(x0, 0, x18),
         -np.where(x0, 0, x20),
-        -np.where(x0, shape1 * x11 * x2 + x11 * x2 * x21, x23),
-        -np.where(x0, -shape1 * x1 * x2 / scale1 - x2 / scale1, x24),
-        -np.where(x0, 0, x25),
+        -np.where(x0, shape1 * x11 * x2 + x11 * x21 * x2, x23),
+        -np.where(x0, x24, x25),
         -np.where(x0, 0, x26),
-        -np.where(x0, x1**2 * x2, x28),
+        -np.where(x0, 0, x27),
+        -np.where(x0, x1**2 * x2, x29),
         -np.where(x0, 0, x30),
         -np.where(x0, 0, x31),
         -np.where(x0, 0, x32),
         -np.where(x0, 0, x33),
-        -np.where(x0, 0, x35),
+        -np.where(x0, 0, x36),
     )
 
 
@@ -604,96 +596,96 @@ def _logcdf_by_row(
     x0 = change_point >= t
     x1 = np.log(t / scale1)
     x2 = np.exp(shape1 * x1)
-    x3 = 1 - shape1
-    log_scale1 = np.log(scale1)
-    x4 = shape1 - 1
     log_change_point = np.log(change_point)
-    x5 = np.exp(log_change_point * x4 + log_scale1 * x3)
-    x6 = np.log(t / change_point)
-    x7 = shape2 * x6
-    x8 = np.expm1(x7)
-    x9 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
-    x10 = np.where(x0, x2, x9 + change_point * shape1 * x5 * x8 / (scale1 * shape2))
+    log_scale1 = np.log(scale1)
+    x3 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
+    x4 = 1 - shape1
+    x5 = shape1 - 1
+    x6 = np.exp(x4 * log_scale1 + x5 * log_change_point)
+    x7 = np.log(t / change_point)
+    x8 = shape2 * x7
+    x9 = np.expm1(x8)
+    x10 = np.where(x0, x2, x3 + change_point * shape1 * x6 * x9 / (scale1 * shape2))
     x11 = -x10
     x12 = nx.odds(x11)
     x13 = 1 / scale1**2
-    x14 = -change_point * shape1 * x13 * x5 * x8 / shape2
-    x15 = change_point * shape1 * x13 * x3 * x5 * x8 / shape2 + x14 - shape1 * x9 / scale1
+    x14 = -change_point * shape1 * x13 * x6 * x9 / shape2
+    x15 = x14 + change_point * shape1 * x13 * x4 * x6 * x9 / shape2 - shape1 * x3 / scale1
     x16 = np.where(x0, -shape1 * x2 / scale1, x15)
     x17 = log_change_point - log_scale1
     x18 = (
-        x17 * x9 + change_point * shape1 * x17 * x5 * x8 / (scale1 * shape2) + change_point * x5
-        * x8 / (scale1 * shape2)
+        x17 * x3 + change_point * x6 * x9 / (scale1 * shape2) + change_point * shape1 * x17 * x6
+        * x9 / (scale1 * shape2)
     )
-    x19 = np.where(x0, x1 * x2, x18)
+    x19 = np.where(x0, x2 * x1, x18)
     x20 = 1 / shape2**2
-    x21 = np.exp(x7)
+    x21 = np.exp(x8)
     x22 = (
-        change_point * shape1 * x21 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x20 * x5
-        * x8 / scale1
+        change_point * shape1 * x6 * x21 * x7 / (scale1 * shape2) - change_point * shape1 * x20 * x6
+        * x9 / scale1
     )
     x23 = np.where(x0, 0, x22)
-    x24 = shape1 * x5 * x8 / (scale1 * shape2)
+    x24 = shape1 * x6 * x9 / (scale1 * shape2)
     x25 = (
-        shape1 * x9 / change_point + x24 + shape1 * x4 * x5 * x8 / (scale1 * shape2) - shape1 * x21
-        * x5 / scale1
+        shape1 * x3 / change_point + x24 + shape1 * x5 * x6 * x9 / (scale1 * shape2) - shape1 * x6
+        * x21 / scale1
     )
     x26 = np.where(x0, 0, x25)
     x27 = shape1**2
     x28 = 1 / scale1**3
     x29 = (
-        2 * change_point * shape1 * x28 * x5 * x8 / shape2 + change_point * shape1 * x28 * x3**2
-        * x5 * x8 / shape2 + shape1 * x13 * x9 + x13 * x27 * x9 - 3 * change_point * shape1 * x28
-        * x3 * x5 * x8 / shape2
+        shape1 * x13 * x3 + x13 * x27 * x3 + 2 * change_point * shape1 * x28 * x6 * x9 / shape2
+        + change_point * shape1 * x28 * x4**2 * x6 * x9 / shape2 - 3 * change_point * shape1 * x28
+        * x4 * x6 * x9 / shape2
     )
     x30 = 1 + x12
-    x31 = (
-        change_point * shape1 * x13 * x17 * x3 * x5 * x8 / shape2 + change_point * x13 * x3 * x5
-        * x8 / shape2 + x14 - change_point * shape1 * x13 * x17 * x5 * x8 / shape2 - change_point
-        * x13 * x5 * x8 / shape2 - shape1 * x17 * x9 / scale1 - x9 / scale1
+    x31 = -x2 / scale1 - shape1 * x2 * x1 / scale1
+    x32 = (
+        change_point * x13 * x4 * x6 * x9 / shape2 + x14 + change_point * shape1 * x13 * x4 * x17
+        * x6 * x9 / shape2 - x3 / scale1 - shape1 * x17 * x3 / scale1 - change_point * x13 * x6 * x9
+        / shape2 - change_point * shape1 * x13 * x17 * x6 * x9 / shape2
     )
-    x32 = x12 * np.where(x0, -shape1 * x1 * x2 / scale1 - x2 / scale1, x31)
     x33 = (
-        change_point * shape1 * x13 * x20 * x5 * x8 + change_point * shape1 * x13 * x21 * x3 * x5
-        * x6 / shape2 - change_point * shape1 * x13 * x20 * x3 * x5 * x8 - change_point * shape1
-        * x13 * x21 * x5 * x6 / shape2
+        change_point * shape1 * x13 * x20 * x6 * x9 + change_point * shape1 * x13 * x4 * x6 * x21
+        * x7 / shape2 - change_point * shape1 * x13 * x6 * x21 * x7 / shape2 - change_point * shape1
+        * x13 * x20 * x4 * x6 * x9
     )
     x34 = (
-        shape1 * x13 * x21 * x5 + shape1 * x13 * x3 * x4 * x5 * x8 / shape2 + shape1 * x13 * x3 * x5
-        * x8 / shape2 - shape1 * x13 * x21 * x3 * x5 - shape1 * x13 * x4 * x5 * x8 / shape2 - shape1
-        * x13 * x5 * x8 / shape2 - x27 * x9 / (change_point * scale1)
+        shape1 * x13 * x6 * x21 + shape1 * x13 * x4 * x6 * x9 / shape2 + shape1 * x13 * x4 * x5 * x6
+        * x9 / shape2 - x27 * x3 / (change_point * scale1) - shape1 * x13 * x6 * x9 / shape2
+        - shape1 * x13 * x4 * x6 * x21 - shape1 * x13 * x5 * x6 * x9 / shape2
     )
     x35 = x17**2
     x36 = (
-        x35 * x9 + 2 * change_point * x17 * x5 * x8 / (scale1 * shape2) + change_point * shape1
-        * x35 * x5 * x8 / (scale1 * shape2)
+        x35 * x3 + 2 * change_point * x17 * x6 * x9 / (scale1 * shape2) + change_point * shape1
+        * x35 * x6 * x9 / (scale1 * shape2)
     )
-    x37 = change_point * shape1 * x17 * x21 * x5 * x6 / (scale1 * shape2)
+    x37 = (
+        change_point * x6 * x21 * x7 / (scale1 * shape2) + change_point * shape1 * x17 * x6 * x21
+        * x7 / (scale1 * shape2) - change_point * x20 * x6 * x9 / scale1 - change_point * shape1
+        * x20 * x17 * x6 * x9 / scale1
+    )
     x38 = (
-        x37 + change_point * x21 * x5 * x6 / (scale1 * shape2) - change_point * shape1 * x17 * x20
-        * x5 * x8 / scale1 - change_point * x20 * x5 * x8 / scale1
-    )
-    x39 = (
-        shape1 * x17 * x9 / change_point + x24 + x9 / change_point + shape1 * x17 * x4 * x5 * x8
-        / (scale1 * shape2) + shape1 * x17 * x5 * x8 / (scale1 * shape2) + x4 * x5 * x8 / (scale1
-        * shape2) + x5 * x8 / (scale1 * shape2) - shape1 * x17 * x21 * x5 / scale1 - x21 * x5
+        x3 / change_point + shape1 * x17 * x3 / change_point + x6 * x9 / (scale1 * shape2) + x24
+        + x5 * x6 * x9 / (scale1 * shape2) + shape1 * x17 * x6 * x9 / (scale1 * shape2) + shape1
+        * x5 * x17 * x6 * x9 / (scale1 * shape2) - x6 * x21 / scale1 - shape1 * x17 * x6 * x21
         / scale1
     )
+    x39 = (
+        2 * change_point * shape1 * x6 * x9 / (scale1 * shape2**3) + change_point * shape1 * x6
+        * x7**2 * x21 / (scale1 * shape2) - 2 * change_point * shape1 * x20 * x6 * x21 * x7 / scale1
+    )
     x40 = (
-        2 * change_point * shape1 * x5 * x8 / (scale1 * shape2**3) + change_point * shape1 * x21
-        * x5 * x6**2 / (scale1 * shape2) - 2 * change_point * shape1 * x20 * x21 * x5 * x6 / scale1
+        shape1 * x6 * x21 * x7 / (scale1 * shape2) + shape1 * x5 * x6 * x21 * x7 / (scale1 * shape2)
+        - shape1 * x20 * x6 * x9 / scale1 - shape1 * x6 * x21 * x7 / scale1 - shape1 * x20 * x5 * x6
+        * x9 / scale1
     )
-    x41 = (
-        shape1 * x21 * x4 * x5 * x6 / (scale1 * shape2) + shape1 * x21 * x5 * x6 / (scale1 * shape2)
-        - shape1 * x20 * x4 * x5 * x8 / scale1 - shape1 * x20 * x5 * x8 / scale1 - shape1 * x21 * x5
-        * x6 / scale1
-    )
-    x42 = 1 / change_point**2
+    x41 = 1 / change_point**2
+    x42 = shape1 * x5**2 * x6 * x9 / (change_point * scale1 * shape2)
     x43 = (
-        x27 * x42 * x9 + shape1 * shape2 * x21 * x5 / (change_point * scale1) + shape1 * x4 * x5
-        * x8 / (change_point * scale1 * shape2) + shape1 * x4**2 * x5 * x8 / (change_point * scale1
-        * shape2) - shape1 * x42 * x9 - 2 * shape1 * x21 * x4 * x5 / (change_point * scale1)
-        - shape1 * x21 * x5 / (change_point * scale1)
+        x41 * x27 * x3 + shape1 * shape2 * x6 * x21 / (change_point * scale1) + x42 + shape1 * x5
+        * x6 * x9 / (change_point * scale1 * shape2) - shape1 * x41 * x3 - shape1 * x6 * x21
+        / (change_point * scale1) - 2 * shape1 * x5 * x6 * x21 / (change_point * scale1)
     )
     return (
         nx.log1mexp(x11),
@@ -701,17 +693,24 @@ def _logcdf_by_row(
         x12 * x19,
         x12 * x23,
         x12 * x26,
-        x12 * np.where(x0, shape1 * x13 * x2 + x13 * x2 * x27, x29) - x12 * x16**2 * x30,
-        x32 - x12 * x16 * x19 * x30,
-        x12 * np.where(x0, 0, x33) - x12 * x16 * x23 * x30,
-        x12 * np.where(x0, 0, x34) - x12 * x16 * x26 * x30,
-        x12 * np.where(x0, x1**2 * x2, x36) - x12 * x19**2 * x30,
-        x12 * np.where(x0, 0, x38) - x12 * x19 * x23 * x30,
-        x12 * np.where(x0, 0, x39) - x12 * x19 * x26 * x30,
-        x12 * np.where(x0, 0, x40) - x12 * x23**2 * x30,
-        x12 * np.where(x0, 0, x41) - x12 * x23 * x26 * x30,
-        x12 * np.where(x0, 0, x43) - x12 * x26**2 * x30,
+        x12 * np.where(x0, shape1 * x13 * x2 + x13 * x27 * x2, x29) - x12 * x30 * x16**2,
+        x12 * np.where(x0, x31, x32) - x12 * x30 * x19 * x16,
+        x12 * np.where(x0, 0, x33) - x12 * x30 * x23 * x16,
+        x12 * np.where(x0, 0, x34) - x12 * x30 * x26 * x16,
+        x12 * np.where(x0, x1**2 * x2, x36) - x12 * x30 * x19**2,
+        x12 * np.where(x0, 0, x37) - x12 * x30 * x23 * x19,
+        x12 * np.where(x0, 0, x38) - x12 * x30 * x26 * x19,
+        x12 * np.where(x0, 0, x39) - x12 * x30 * x23**2,
+        x12 * np.where(x0, 0, x40) - x12 * x30 * x26 * x23,
+        x12 * np.where(x0, 0, x43) - x12 * x30 * x26**2,
     )
+
+
+def _life_at_level(
+    level: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, shape2, change_point))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -731,85 +730,85 @@ def _failures(
     (n,) = rows.totals
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    c0 = -log_scale1 * shape1
-    c1 = np.exp(c0 + log_change_point * shape1)
+    c0 = -shape1 * log_scale1
+    c1 = np.exp(shape1 * log_change_point + c0)
     c2 = 1 - shape1
     c3 = shape1 - 1
     c4 = np.exp(c2 * log_scale1 + c3 * log_change_point)
-    c5 = c4 * change_point * shape1 / (scale1 * shape2)
+    c5 = change_point * shape1 * c4 / (scale1 * shape2)
     log_shape1 = np.log(shape1)
     c6 = log_shape1 - log_scale1
     c7 = shape1 - shape2
-    c8 = c0 + c7 * log_change_point + log_shape1
+    c8 = c7 * log_change_point + c0 + log_shape1
     c9 = shape2 - 1
     c10 = -shape1 / scale1
-    c11 = -c1 * shape1 / scale1
+    c11 = -shape1 * c1 / scale1
     c12 = 1 / scale1**2
-    c13 = -c12 * c4 * change_point * shape1 / shape2
-    c14 = c12 * c2 * c4 * change_point * shape1 / shape2
+    c13 = -change_point * shape1 * c12 * c4 / shape2
+    c14 = change_point * shape1 * c12 * c2 * c4 / shape2
     c15 = -1 / scale1
     c16 = c15 - c3 / scale1
     c17 = log_change_point - log_scale1
-    c18 = c1 * c17
-    c19 = c4 * change_point / (scale1 * shape2)
-    c20 = c17 * c4 * change_point * shape1 / (scale1 * shape2)
+    c18 = c17 * c1
+    c19 = change_point * c4 / (scale1 * shape2)
+    c20 = change_point * shape1 * c17 * c4 / (scale1 * shape2)
     c21 = 1 / shape1 + log_change_point - log_scale1
     c22 = 1 / shape2**2
-    c23 = -c22 * c4 * change_point * shape1 / scale1
-    c24 = c1 * shape1 / change_point
-    c25 = -c4 * shape1 / scale1
-    c26 = c4 * shape1 / (scale1 * shape2)
-    c27 = c3 * c4 * shape1 / (scale1 * shape2)
+    c23 = -change_point * shape1 * c22 * c4 / scale1
+    c24 = shape1 * c1 / change_point
+    c25 = -shape1 * c4 / scale1
+    c26 = shape1 * c4 / (scale1 * shape2)
+    c27 = shape1 * c3 * c4 / (scale1 * shape2)
     c28 = c7 / change_point
-    c29 = c12 * shape1
+    c29 = shape1 * c12
     c30 = shape1**2
     c31 = c12 * c30
-    c32 = c1 * c12 * c30 + c1 * c12 * shape1
+    c32 = shape1 * c12 * c1 + c12 * c30 * c1
     c33 = 1 / scale1**3
-    c34 = 2 * c33 * c4 * change_point * shape1 / shape2
-    c35 = c2**2 * c33 * c4 * change_point * shape1 / shape2
-    c36 = -3 * c2 * c33 * c4 * change_point * shape1 / shape2
+    c34 = 2 * change_point * shape1 * c33 * c4 / shape2
+    c35 = change_point * shape1 * c33 * c2**2 * c4 / shape2
+    c36 = -3 * change_point * shape1 * c33 * c2 * c4 / shape2
     c37 = c12 + c12 * c3
-    c38 = -c1 * c17 * shape1 / scale1 - c1 / scale1
-    c39 = -c12 * c4 * change_point / shape2
-    c40 = c12 * c2 * c4 * change_point / shape2
-    c41 = -c12 * c17 * c4 * change_point * shape1 / shape2
-    c42 = c12 * c17 * c2 * c4 * change_point * shape1 / shape2
-    c43 = c12 * c22 * c4 * change_point * shape1
-    c44 = -c12 * c2 * c22 * c4 * change_point * shape1
-    c45 = -c1 * c30 / (change_point * scale1)
-    c46 = c12 * c4 * shape1
-    c47 = -c12 * c4 * shape1 / shape2
-    c48 = -c12 * c2 * c4 * shape1
-    c49 = c12 * c2 * c4 * shape1 / shape2
-    c50 = -c12 * c3 * c4 * shape1 / shape2
-    c51 = c12 * c2 * c3 * c4 * shape1 / shape2
+    c38 = -c1 / scale1 - shape1 * c17 * c1 / scale1
+    c39 = -change_point * c12 * c4 / shape2
+    c40 = change_point * c12 * c2 * c4 / shape2
+    c41 = -change_point * shape1 * c12 * c17 * c4 / shape2
+    c42 = change_point * shape1 * c12 * c2 * c17 * c4 / shape2
+    c43 = change_point * shape1 * c12 * c22 * c4
+    c44 = -change_point * shape1 * c12 * c22 * c2 * c4
+    c45 = -c30 * c1 / (change_point * scale1)
+    c46 = shape1 * c12 * c4
+    c47 = -shape1 * c12 * c4 / shape2
+    c48 = -shape1 * c12 * c2 * c4
+    c49 = shape1 * c12 * c2 * c4 / shape2
+    c50 = -shape1 * c12 * c3 * c4 / shape2
+    c51 = shape1 * c12 * c2 * c3 * c4 / shape2
     c52 = c17**2
-    c53 = c1 * c52
-    c54 = 2 * c17 * c4 * change_point / (scale1 * shape2)
-    c55 = c4 * c52 * change_point * shape1 / (scale1 * shape2)
-    c56 = -c22 * c4 * change_point / scale1
-    c57 = -c17 * c22 * c4 * change_point * shape1 / scale1
-    c58 = c1 * c17 * shape1 / change_point + c1 / change_point
+    c53 = c52 * c1
+    c54 = 2 * change_point * c17 * c4 / (scale1 * shape2)
+    c55 = change_point * shape1 * c52 * c4 / (scale1 * shape2)
+    c56 = -change_point * c22 * c4 / scale1
+    c57 = -change_point * shape1 * c22 * c17 * c4 / scale1
+    c58 = c1 / change_point + shape1 * c17 * c1 / change_point
     c59 = -c4 / scale1
     c60 = c4 / (scale1 * shape2)
     c61 = c3 * c4 / (scale1 * shape2)
-    c62 = -c17 * c4 * shape1 / scale1
-    c63 = c17 * c4 * shape1 / (scale1 * shape2)
-    c64 = c17 * c3 * c4 * shape1 / (scale1 * shape2)
-    c65 = 2 * c4 * change_point * shape1 / (scale1 * shape2**3)
-    c66 = -2 * c22 * c4 * change_point * shape1 / scale1
-    c67 = -c22 * c4 * shape1 / scale1
-    c68 = -c22 * c3 * c4 * shape1 / scale1
+    c62 = -shape1 * c17 * c4 / scale1
+    c63 = shape1 * c17 * c4 / (scale1 * shape2)
+    c64 = shape1 * c3 * c17 * c4 / (scale1 * shape2)
+    c65 = 2 * change_point * shape1 * c4 / (scale1 * shape2**3)
+    c66 = -2 * change_point * shape1 * c22 * c4 / scale1
+    c67 = -shape1 * c22 * c4 / scale1
+    c68 = -shape1 * c22 * c3 * c4 / scale1
     c69 = -1 / change_point
     c70 = 1 / change_point**2
-    c71 = c1 * c30 * c70 - c1 * c70 * shape1
-    c72 = -c4 * shape1 / (change_point * scale1)
-    c73 = c4 * shape1 * shape2 / (change_point * scale1)
-    c74 = -2 * c3 * c4 * shape1 / (change_point * scale1)
-    c75 = c3**2 * c4 * shape1 / (change_point * scale1 * shape2)
-    c76 = c3 * c4 * shape1 / (change_point * scale1 * shape2)
-    c77 = -c7 * c70
+    c71 = c70 * c30 * c1 - shape1 * c70 * c1
+    c72 = -shape1 * c4 / (change_point * scale1)
+    c73 = shape1 * shape2 * c4 / (change_point * scale1)
+    c74 = -2 * shape1 * c3 * c4 / (change_point * scale1)
+    c75 = shape1 * c3**2 * c4 / (change_point * scale1 * shape2)
+    c76 = shape1 * c3 * c4 / (change_point * scale1 * shape2)
+    c77 = -c70 * c7
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = sum22 = sum23 = 0.0
@@ -821,46 +820,40 @@ def _failures(
         x4 = shape2 * x3
         x5 = np.expm1(x4)
         sum0 += nx.total(count, np.where(x0, x2, c1 + c5 * x5))
-        sum1 += nx.total(count, np.where(x0, c3 * x1 + c6, c8 + c9 * log_t))
+        sum1 += nx.total(count, np.where(x0, c6 + c3 * x1, c8 + c9 * log_t))
         x6 = c13 * x5
-        sum2 += nx.total(count, np.where(x0, c10 * x2, c11 + c14 * x5 + x6))
+        sum2 += nx.total(count, np.where(x0, c10 * x2, c11 + x6 + c14 * x5))
         sum3 += nx.total(count, np.where(x0, c16, c10))
-        sum4 += nx.total(count, np.where(x0, x1 * x2, c18 + c19 * x5 + c20 * x5))
+        sum4 += nx.total(count, np.where(x0, x2 * x1, c18 + c19 * x5 + c20 * x5))
         sum5 += nx.total(count, np.where(x0, 1 / shape1 + x1, c21))
         x7 = np.exp(x4)
-        sum6 += nx.total(count, np.where(x0, 0, c23 * x5 + c5 * x3 * x7))
+        sum6 += nx.total(count, np.where(x0, 0, c23 * x5 + c5 * x7 * x3))
         sum7 += nx.total(count, np.where(x0, 0, log_t - log_change_point))
         x8 = c26 * x5
-        sum8 += nx.total(count, np.where(x0, 0, c24 + c25 * x7 + c27 * x5 + x8))
+        sum8 += nx.total(count, np.where(x0, 0, c24 + c25 * x7 + x8 + c27 * x5))
         sum9 += nx.total(count, np.where(x0, 0, c28))
         sum10 += (
             nx.total(count, np.where(x0, c29 * x2 + c31 * x2, c32 + c34 * x5 + c35 * x5 + c36 * x5))
         )
         sum11 += nx.total(count, np.where(x0, c37, c29))
-        sum12 += (
-            nx.total(count, np.where(x0, c10 * x1 * x2 + c15 * x2, c38 + c39 * x5 + c40 * x5 + c41
-            * x5 + c42 * x5 + x6))
-        )
-        sum13 += (
-            nx.total(count, np.where(x0, 0, c13 * x3 * x7 + c14 * x3 * x7 + c43 * x5 + c44 * x5))
-        )
-        x9 = c45 + c46 * x7 + c47 * x5 + c48 * x7 + c49 * x5 + c50 * x5 + c51 * x5
-        sum14 += nx.total(count, np.where(x0, 0, x9))
+        x9 = c38 + c39 * x5 + c40 * x5 + x6 + c41 * x5 + c42 * x5
+        sum12 += nx.total(count, np.where(x0, c15 * x2 + c10 * x2 * x1, x9))
+        x10 = c43 * x5 + c13 * x7 * x3 + c44 * x5 + c14 * x7 * x3
+        sum13 += nx.total(count, np.where(x0, 0, x10))
+        x11 = c45 + c46 * x7 + c47 * x5 + c48 * x7 + c49 * x5 + c50 * x5 + c51 * x5
+        sum14 += nx.total(count, np.where(x0, 0, x11))
         sum15 += nx.total(count, np.where(x0, x1**2 * x2, c53 + c54 * x5 + c55 * x5))
-        sum16 += (
-            nx.total(count, np.where(x0, 0, c19 * x3 * x7 + c20 * x3 * x7 + c56 * x5 + c57 * x5))
-        )
-        x10 = c58 + c59 * x7 + c60 * x5 + c61 * x5 + c62 * x7 + c63 * x5 + c64 * x5 + x8
-        sum17 += nx.total(count, np.where(x0, 0, x10))
+        x12 = c56 * x5 + c19 * x7 * x3 + c57 * x5 + c20 * x7 * x3
+        sum16 += nx.total(count, np.where(x0, 0, x12))
+        x13 = c58 + c59 * x7 + c60 * x5 + x8 + c61 * x5 + c62 * x7 + c63 * x5 + c64 * x5
+        sum17 += nx.total(count, np.where(x0, 0, x13))
         sum18 += nx.total(count, np.where(x0, 0, 1 / change_point))
-        sum19 += nx.total(count, np.where(x0, 0, c5 * x3**2 * x7 + c65 * x5 + c66 * x3 * x7))
-        x11 = c25 * x3 * x7 + c26 * x3 * x7 + c27 * x3 * x7 + c67 * x5 + c68 * x5
-        sum20 += nx.total(count, np.where(x0, 0, x11))
+        sum19 += nx.total(count, np.where(x0, 0, c65 * x5 + c5 * x3**2 * x7 + c66 * x7 * x3))
+        x14 = c67 * x5 + c25 * x7 * x3 + c26 * x7 * x3 + c68 * x5 + c27 * x7 * x3
+        sum20 += nx.total(count, np.where(x0, 0, x14))
         sum21 += nx.total(count, np.where(x0, 0, c69))
-        sum22 += (
-            nx.total(count, np.where(x0, 0, c71 + c72 * x7 + c73 * x7 + c74 * x7 + c75 * x5 + c76
-            * x5))
-        )
+        x15 = c71 + c72 * x7 + c73 * x7 + c74 * x7 + c75 * x5 + c76 * x5
+        sum22 += nx.total(count, np.where(x0, 0, x15))
         sum23 += nx.total(count, np.where(x0, 0, c77))
     return (
         sum1 - sum0,
@@ -869,10 +862,10 @@ def _failures(
         sum7 - sum6,
         sum9 - sum8,
         sum11 - sum10,
-        -n / scale1 - sum12,
+        -sum12 - n / scale1,
         -sum13,
         -sum14,
-        -n / shape1**2 - sum15,
+        -sum15 - n / shape1**2,
         -sum16,
         sum18 - sum17,
         -sum19,
@@ -892,73 +885,73 @@ def _suspensions(
 ) -> tuple[Values, ...]:
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    c0 = np.exp(log_change_point * shape1 - log_scale1 * shape1)
+    c0 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
     c1 = 1 - shape1
     c2 = shape1 - 1
     c3 = np.exp(c1 * log_scale1 + c2 * log_change_point)
-    c4 = c3 * change_point * shape1 / (scale1 * shape2)
+    c4 = change_point * shape1 * c3 / (scale1 * shape2)
     c5 = -shape1 / scale1
-    c6 = -c0 * shape1 / scale1
+    c6 = -shape1 * c0 / scale1
     c7 = 1 / scale1**2
-    c8 = -c3 * c7 * change_point * shape1 / shape2
-    c9 = c1 * c3 * c7 * change_point * shape1 / shape2
+    c8 = -change_point * shape1 * c7 * c3 / shape2
+    c9 = change_point * shape1 * c7 * c1 * c3 / shape2
     c10 = log_change_point - log_scale1
-    c11 = c0 * c10
-    c12 = c3 * change_point / (scale1 * shape2)
-    c13 = c10 * c3 * change_point * shape1 / (scale1 * shape2)
+    c11 = c10 * c0
+    c12 = change_point * c3 / (scale1 * shape2)
+    c13 = change_point * shape1 * c10 * c3 / (scale1 * shape2)
     c14 = 1 / shape2**2
-    c15 = -c14 * c3 * change_point * shape1 / scale1
-    c16 = c0 * shape1 / change_point
-    c17 = -c3 * shape1 / scale1
-    c18 = c3 * shape1 / (scale1 * shape2)
-    c19 = c2 * c3 * shape1 / (scale1 * shape2)
-    c20 = c7 * shape1
+    c15 = -change_point * shape1 * c14 * c3 / scale1
+    c16 = shape1 * c0 / change_point
+    c17 = -shape1 * c3 / scale1
+    c18 = shape1 * c3 / (scale1 * shape2)
+    c19 = shape1 * c2 * c3 / (scale1 * shape2)
+    c20 = shape1 * c7
     c21 = shape1**2
-    c22 = c21 * c7
-    c23 = c0 * c21 * c7 + c0 * c7 * shape1
+    c22 = c7 * c21
+    c23 = shape1 * c7 * c0 + c7 * c21 * c0
     c24 = 1 / scale1**3
-    c25 = 2 * c24 * c3 * change_point * shape1 / shape2
-    c26 = c1**2 * c24 * c3 * change_point * shape1 / shape2
-    c27 = -3 * c1 * c24 * c3 * change_point * shape1 / shape2
+    c25 = 2 * change_point * shape1 * c24 * c3 / shape2
+    c26 = change_point * shape1 * c24 * c1**2 * c3 / shape2
+    c27 = -3 * change_point * shape1 * c24 * c1 * c3 / shape2
     c28 = -1 / scale1
-    c29 = -c0 * c10 * shape1 / scale1 - c0 / scale1
-    c30 = -c3 * c7 * change_point / shape2
-    c31 = c1 * c3 * c7 * change_point / shape2
-    c32 = -c10 * c3 * c7 * change_point * shape1 / shape2
-    c33 = c1 * c10 * c3 * c7 * change_point * shape1 / shape2
-    c34 = c14 * c3 * c7 * change_point * shape1
-    c35 = -c1 * c14 * c3 * c7 * change_point * shape1
-    c36 = -c0 * c21 / (change_point * scale1)
-    c37 = c3 * c7 * shape1
-    c38 = -c3 * c7 * shape1 / shape2
-    c39 = -c1 * c3 * c7 * shape1
-    c40 = c1 * c3 * c7 * shape1 / shape2
-    c41 = -c2 * c3 * c7 * shape1 / shape2
-    c42 = c1 * c2 * c3 * c7 * shape1 / shape2
+    c29 = -c0 / scale1 - shape1 * c10 * c0 / scale1
+    c30 = -change_point * c7 * c3 / shape2
+    c31 = change_point * c7 * c1 * c3 / shape2
+    c32 = -change_point * shape1 * c7 * c10 * c3 / shape2
+    c33 = change_point * shape1 * c7 * c1 * c10 * c3 / shape2
+    c34 = change_point * shape1 * c7 * c14 * c3
+    c35 = -change_point * shape1 * c7 * c14 * c1 * c3
+    c36 = -c21 * c0 / (change_point * scale1)
+    c37 = shape1 * c7 * c3
+    c38 = -shape1 * c7 * c3 / shape2
+    c39 = -shape1 * c7 * c1 * c3
+    c40 = shape1 * c7 * c1 * c3 / shape2
+    c41 = -shape1 * c7 * c2 * c3 / shape2
+    c42 = shape1 * c7 * c1 * c2 * c3 / shape2
     c43 = c10**2
-    c44 = c0 * c43
-    c45 = 2 * c10 * c3 * change_point / (scale1 * shape2)
-    c46 = c3 * c43 * change_point * shape1 / (scale1 * shape2)
-    c47 = -c14 * c3 * change_point / scale1
-    c48 = -c10 * c14 * c3 * change_point * shape1 / scale1
-    c49 = c0 * c10 * shape1 / change_point + c0 / change_point
+    c44 = c43 * c0
+    c45 = 2 * change_point * c10 * c3 / (scale1 * shape2)
+    c46 = change_point * shape1 * c43 * c3 / (scale1 * shape2)
+    c47 = -change_point * c14 * c3 / scale1
+    c48 = -change_point * shape1 * c14 * c10 * c3 / scale1
+    c49 = c0 / change_point + shape1 * c10 * c0 / change_point
     c50 = -c3 / scale1
     c51 = c3 / (scale1 * shape2)
     c52 = c2 * c3 / (scale1 * shape2)
-    c53 = -c10 * c3 * shape1 / scale1
-    c54 = c10 * c3 * shape1 / (scale1 * shape2)
-    c55 = c10 * c2 * c3 * shape1 / (scale1 * shape2)
-    c56 = 2 * c3 * change_point * shape1 / (scale1 * shape2**3)
-    c57 = -2 * c14 * c3 * change_point * shape1 / scale1
-    c58 = -c14 * c3 * shape1 / scale1
-    c59 = -c14 * c2 * c3 * shape1 / scale1
+    c53 = -shape1 * c10 * c3 / scale1
+    c54 = shape1 * c10 * c3 / (scale1 * shape2)
+    c55 = shape1 * c2 * c10 * c3 / (scale1 * shape2)
+    c56 = 2 * change_point * shape1 * c3 / (scale1 * shape2**3)
+    c57 = -2 * change_point * shape1 * c14 * c3 / scale1
+    c58 = -shape1 * c14 * c3 / scale1
+    c59 = -shape1 * c14 * c2 * c3 / scale1
     c60 = 1 / change_point**2
-    c61 = c0 * c21 * c60 - c0 * c60 * shape1
-    c62 = -c3 * shape1 / (change_point * scale1)
-    c63 = c3 * shape1 * shape2 / (change_point * scale1)
-    c64 = -2 * c2 * c3 * shape1 / (change_point * scale1)
-    c65 = c2**2 * c3 * shape1 / (change_point * scale1 * shape2)
-    c66 = c2 * c3 * shape1 / (change_point * scale1 * shape2)
+    c61 = c60 * c21 * c0 - shape1 * c60 * c0
+    c62 = -shape1 * c3 / (change_point * scale1)
+    c63 = shape1 * shape2 * c3 / (change_point * scale1)
+    c64 = -2 * shape1 * c2 * c3 / (change_point * scale1)
+    c65 = shape1 * c2**2 * c3 / (change_point * scale1 * shape2)
+    c66 = shape1 * c2 * c3 / (change_point * scale1 * shape2)
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = 0.0
     for count, t, log_t in rows.blocks:
@@ -970,35 +963,31 @@ def _suspensions(
         x5 = np.expm1(x4)
         sum0 += nx.total(count, np.where(x0, x2, c0 + c4 * x5))
         x6 = c8 * x5
-        sum1 += nx.total(count, np.where(x0, c5 * x2, c6 + c9 * x5 + x6))
-        sum2 += nx.total(count, np.where(x0, x1 * x2, c11 + c12 * x5 + c13 * x5))
+        sum1 += nx.total(count, np.where(x0, c5 * x2, c6 + x6 + c9 * x5))
+        sum2 += nx.total(count, np.where(x0, x2 * x1, c11 + c12 * x5 + c13 * x5))
         x7 = np.exp(x4)
-        sum3 += nx.total(count, np.where(x0, 0, c15 * x5 + c4 * x3 * x7))
+        sum3 += nx.total(count, np.where(x0, 0, c15 * x5 + c4 * x7 * x3))
         x8 = c18 * x5
-        sum4 += nx.total(count, np.where(x0, 0, c16 + c17 * x7 + c19 * x5 + x8))
+        sum4 += nx.total(count, np.where(x0, 0, c16 + c17 * x7 + x8 + c19 * x5))
         sum5 += (
             nx.total(count, np.where(x0, c20 * x2 + c22 * x2, c23 + c25 * x5 + c26 * x5 + c27 * x5))
         )
-        sum6 += (
-            nx.total(count, np.where(x0, c28 * x2 + c5 * x1 * x2, c29 + c30 * x5 + c31 * x5 + c32
-            * x5 + c33 * x5 + x6))
-        )
-        sum7 += nx.total(count, np.where(x0, 0, c34 * x5 + c35 * x5 + c8 * x3 * x7 + c9 * x3 * x7))
-        x9 = c36 + c37 * x7 + c38 * x5 + c39 * x7 + c40 * x5 + c41 * x5 + c42 * x5
-        sum8 += nx.total(count, np.where(x0, 0, x9))
+        x9 = c29 + c30 * x5 + c31 * x5 + x6 + c32 * x5 + c33 * x5
+        sum6 += nx.total(count, np.where(x0, c28 * x2 + c5 * x2 * x1, x9))
+        x10 = c34 * x5 + c8 * x7 * x3 + c35 * x5 + c9 * x7 * x3
+        sum7 += nx.total(count, np.where(x0, 0, x10))
+        x11 = c36 + c37 * x7 + c38 * x5 + c39 * x7 + c40 * x5 + c41 * x5 + c42 * x5
+        sum8 += nx.total(count, np.where(x0, 0, x11))
         sum9 += nx.total(count, np.where(x0, x1**2 * x2, c44 + c45 * x5 + c46 * x5))
-        sum10 += (
-            nx.total(count, np.where(x0, 0, c12 * x3 * x7 + c13 * x3 * x7 + c47 * x5 + c48 * x5))
-        )
-        x10 = c49 + c50 * x7 + c51 * x5 + c52 * x5 + c53 * x7 + c54 * x5 + c55 * x5 + x8
-        sum11 += nx.total(count, np.where(x0, 0, x10))
-        sum12 += nx.total(count, np.where(x0, 0, c4 * x3**2 * x7 + c56 * x5 + c57 * x3 * x7))
-        x11 = c17 * x3 * x7 + c18 * x3 * x7 + c19 * x3 * x7 + c58 * x5 + c59 * x5
-        sum13 += nx.total(count, np.where(x0, 0, x11))
-        sum14 += (
-            nx.total(count, np.where(x0, 0, c61 + c62 * x7 + c63 * x7 + c64 * x7 + c65 * x5 + c66
-            * x5))
-        )
+        x12 = c47 * x5 + c12 * x7 * x3 + c48 * x5 + c13 * x7 * x3
+        sum10 += nx.total(count, np.where(x0, 0, x12))
+        x13 = c49 + c50 * x7 + c51 * x5 + x8 + c52 * x5 + c53 * x7 + c54 * x5 + c55 * x5
+        sum11 += nx.total(count, np.where(x0, 0, x13))
+        sum12 += nx.total(count, np.where(x0, 0, c56 * x5 + c4 * x3**2 * x7 + c57 * x7 * x3))
+        x14 = c58 * x5 + c17 * x7 * x3 + c18 * x7 * x3 + c59 * x5 + c19 * x7 * x3
+        sum13 += nx.total(count, np.where(x0, 0, x14))
+        x15 = c61 + c62 * x7 + c63 * x7 + c64 * x7 + c65 * x5 + c66 * x5
+        sum14 += nx.total(count, np.where(x0, 0, x15))
     return (
         -sum0,
         -sum1,
@@ -1032,10 +1021,10 @@ def _reports(
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
     x0 = (
-        log_scale1 * shape1 / shape2 + np.log(shape2) / shape2 - log_change_point * shape1 / shape2
-        - np.log(shape1) / shape2
+        np.log(shape2) / shape2 + shape1 * log_scale1 / shape2 - np.log(shape1) / shape2 - shape1
+        * log_change_point / shape2
     )
-    x1 = (shape1 / shape2 - 1) * np.exp(log_change_point * shape1 - log_scale1 * shape1)
+    x1 = (shape1 / shape2 - 1) * np.exp(shape1 * log_change_point - shape1 * log_scale1)
     return (change_point * np.exp(x0), np.exp(x1))
 
 

@@ -94,7 +94,7 @@ def grad_logsf(t: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Values:
 
 def _logpdf(t: Values, scale: Values, shape: Values) -> Values:
     x0 = np.log(t / scale)
-    return np.log(shape) + x0 * (shape - 1) - np.exp(shape * x0) - np.log(scale)
+    return np.log(shape) + (shape - 1) * x0 - np.log(scale) - np.exp(shape * x0)
 
 
 def _cdf(t: Values, scale: Values, shape: Values) -> Values:
@@ -117,29 +117,24 @@ def _hazard(t: Values, scale: Values, shape: Values) -> Values:
     return shape * np.exp((shape - 1) * np.log(t / scale)) / scale
 
 
-def _mttf(scale: Values, shape: Values) -> Values:
-    return scale * special.gamma(1 + 1 / shape)
-
-
 def _grad_logpdf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.log(t / scale)
     x1 = np.exp(shape * x0)
-    return (shape * x1 / scale - 1 / scale - (shape - 1) / scale, 1 / shape + x0 - x0 * x1)
+    return (shape * x1 / scale - 1 / scale - (shape - 1) / scale, 1 / shape + x0 - x1 * x0)
 
 
 def _grad_logsf(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.log(t / scale)
     x1 = np.exp(shape * x0)
-    return (shape * x1 / scale, -x0 * x1)
+    return (shape * x1 / scale, -x1 * x0)
+
+
+def _mttf(scale: Values, shape: Values) -> Values:
+    return scale * special.gamma(1 + 1 / shape)
 
 
 def _life(level: Values, scale: Values, shape: Values) -> Values:
     return scale * np.exp(np.log(-level) / shape)
-
-
-def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (scale, shape))
 
 
 def _support(scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -153,11 +148,11 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x3 = -1 / scale
     x4 = 1 / scale**2
     return (
-        x0 * x2 + np.log(shape) - x1 - np.log(scale),
-        shape * x1 / scale + x3 - x2 / scale,
-        1 / shape + x0 - x0 * x1,
-        x2 * x4 + x4 - shape * x1 * x4 - shape**2 * x1 * x4,
-        shape * x0 * x1 / scale + x1 / scale + x3,
+        np.log(shape) + x2 * x0 - np.log(scale) - x1,
+        x3 + shape * x1 / scale - x2 / scale,
+        1 / shape + x0 - x1 * x0,
+        x4 + x4 * x2 - shape * x4 * x1 - x4 * shape**2 * x1,
+        x3 + x1 / scale + shape * x1 * x0 / scale,
         -1 / shape**2 - x0**2 * x1,
     )
 
@@ -169,9 +164,9 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...]
     return (
         -x1,
         shape * x1 / scale,
-        -x0 * x1,
-        -shape * x1 * x2 - shape**2 * x1 * x2,
-        shape * x0 * x1 / scale + x1 / scale,
+        -x1 * x0,
+        -shape * x2 * x1 - x2 * shape**2 * x1,
+        x1 / scale + shape * x1 * x0 / scale,
         -x0**2 * x1,
     )
 
@@ -181,17 +176,22 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
     x1 = shape * x0
     x2 = nx.log1mexpexp(x1)
     x3 = np.exp(x1)
-    x4 = np.exp(x1 - x2 - x3)
-    x5 = -shape * x4 * (shape * x3 / scale + shape * x4 / scale - shape / scale) / scale
-    x6 = x0 - x0 * x3 - x0 * x4
+    x4 = np.exp(x1 - x3 - x2)
+    x5 = shape * x3 / scale + shape * x4 / scale - shape / scale
+    x6 = x0 - x3 * x0 - x4 * x0
     return (
         x2,
         -shape * x4 / scale,
-        x0 * x4,
-        shape * x4 / scale**2 + x5,
-        -shape * x4 * x6 / scale - x4 / scale,
-        x0 * x4 * x6,
+        x4 * x0,
+        shape * x4 / scale**2 - shape * x5 * x4 / scale,
+        -x4 / scale - shape * x6 * x4 / scale,
+        x6 * x4 * x0,
     )
+
+
+def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (scale, shape))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -211,21 +211,21 @@ def _failures(rows: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     c0 = -np.log(scale)
     sum0 = sum1 = sum2 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = np.exp(shape * x0)
         sum0 += nx.total(count, x1)
         sum1 += nx.dot(count, x1, x0)
         sum2 += nx.dot(count, x1 * x0, x0)
     c1 = shape - 1
-    c2 = c0 + mean0
+    c2 = mean0 + c0
     c3 = 1 / scale**2
     return (
-        c1 * c2 * n + n * (c0 + np.log(shape)) - sum0,
-        shape * sum0 / scale + n * (-1 / scale - c1 / scale),
-        c2 * n + n / shape - sum1,
-        n * (c1 * c3 + c3) + sum0 * (-c3 * shape - c3 * shape**2),
-        shape * sum1 / scale + sum0 / scale - n / scale,
-        -n / shape**2 - sum2,
+        n * (c0 + np.log(shape)) + n * c1 * c2 - sum0,
+        n * (-1 / scale - c1 / scale) + sum0 * shape / scale,
+        n / shape + n * c2 - sum1,
+        sum0 * (-shape * c3 - c3 * shape**2) + n * (c3 + c3 * c1),
+        sum0 / scale + sum1 * shape / scale - n / scale,
+        -sum2 - n / shape**2,
     )
 
 
@@ -239,7 +239,7 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     c0 = -np.log(scale)
     sum0 = sum1 = sum2 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = np.exp(shape * x0)
         sum0 += nx.total(count, x1)
         sum1 += nx.dot(count, x1, x0)
@@ -247,10 +247,10 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
     c1 = 1 / scale**2
     return (
         -sum0,
-        shape * sum0 / scale,
+        sum0 * shape / scale,
         -sum1,
-        sum0 * (-c1 * shape - c1 * shape**2),
-        shape * sum1 / scale + sum0 / scale,
+        sum0 * (-shape * c1 - c1 * shape**2),
+        sum0 / scale + sum1 * shape / scale,
         -sum2,
     )
 

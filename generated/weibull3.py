@@ -105,11 +105,12 @@ def grad_logsf(t: ArrayLike, scale: ArrayLike, shape: ArrayLike, location: Array
 
 def _logpdf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
     x0 = np.log((t - location) / scale)
-    return np.log(shape) + x0 * (shape - 1) - np.exp(shape * x0) - np.log(scale)
+    return np.log(shape) + (shape - 1) * x0 - np.log(scale) - np.exp(shape * x0)
 
 
 def _cdf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
-    return -np.expm1(-np.exp(shape * np.log((t - location) / scale)))
+    x0 = -np.exp(shape * np.log((t - location) / scale))
+    return -np.expm1(x0)
 
 
 def _logcdf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
@@ -117,7 +118,8 @@ def _logcdf(t: Values, scale: Values, shape: Values, location: Values) -> Values
 
 
 def _sf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
-    return np.exp(-np.exp(shape * np.log((t - location) / scale)))
+    x0 = -np.exp(shape * np.log((t - location) / scale))
+    return np.exp(x0)
 
 
 def _logsf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
@@ -125,11 +127,8 @@ def _logsf(t: Values, scale: Values, shape: Values, location: Values) -> Values:
 
 
 def _hazard(t: Values, scale: Values, shape: Values, location: Values) -> Values:
-    return shape * np.exp((shape - 1) * np.log((t - location) / scale)) / scale
-
-
-def _mttf(scale: Values, shape: Values, location: Values) -> Values:
-    return location + scale * special.gamma(1 + 1 / shape)
+    x0 = np.exp((shape - 1) * np.log((t - location) / scale))
+    return shape * x0 / scale
 
 
 def _grad_logpdf(t: Values, scale: Values, shape: Values, location: Values) -> tuple[Values, ...]:
@@ -140,8 +139,8 @@ def _grad_logpdf(t: Values, scale: Values, shape: Values, location: Values) -> t
     x4 = 1 / x1
     return (
         shape * x3 / scale - 1 / scale - x0 / scale,
-        1 / shape + x2 - x2 * x3,
-        shape * x3 * x4 - x0 * x4,
+        1 / shape + x2 - x3 * x2,
+        shape * x4 * x3 - x0 * x4,
     )
 
 
@@ -149,16 +148,15 @@ def _grad_logsf(t: Values, scale: Values, shape: Values, location: Values) -> tu
     x0 = t - location
     x1 = np.log(x0 / scale)
     x2 = np.exp(shape * x1)
-    return (shape * x2 / scale, -x1 * x2, shape * x2 / x0)
+    return (shape * x2 / scale, -x2 * x1, shape * x2 / x0)
+
+
+def _mttf(scale: Values, shape: Values, location: Values) -> Values:
+    return location + scale * special.gamma(1 + 1 / shape)
 
 
 def _life(level: Values, scale: Values, shape: Values, location: Values) -> Values:
     return location + scale * np.exp(np.log(-level) / shape)
-
-
-def _life_at_level(level: Values, scale: Values, shape: Values, location: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.life(_life, level, (scale, shape, location))
 
 
 def _support(scale: Values, shape: Values, location: Values) -> tuple[Values, ...]:
@@ -176,16 +174,16 @@ def _logpdf_by_row(t: Values, scale: Values, shape: Values, location: Values) ->
     x7 = shape**2
     x8 = 1 / x0**2
     return (
-        x1 * x3 + np.log(shape) - x2 - np.log(scale),
-        shape * x2 / scale + x4 - x3 / scale,
-        1 / shape + x1 - x1 * x2,
-        shape * x2 * x5 - x3 * x5,
-        x3 * x6 + x6 - shape * x2 * x6 - x2 * x6 * x7,
-        shape * x1 * x2 / scale + x2 / scale + x4,
-        -x2 * x5 * x7 / scale,
+        np.log(shape) + x3 * x1 - np.log(scale) - x2,
+        x4 + shape * x2 / scale - x3 / scale,
+        1 / shape + x1 - x2 * x1,
+        shape * x5 * x2 - x3 * x5,
+        x6 + x6 * x3 - shape * x6 * x2 - x6 * x7 * x2,
+        x4 + x2 / scale + shape * x2 * x1 / scale,
+        -x7 * x5 * x2 / scale,
         -1 / shape**2 - x1**2 * x2,
-        shape * x1 * x2 * x5 + x2 * x5 - x5,
-        shape * x2 * x8 - x2 * x7 * x8 - x3 * x8,
+        x5 * x2 + shape * x5 * x2 * x1 - x5,
+        shape * x8 * x2 - x3 * x8 - x7 * x8 * x2,
     )
 
 
@@ -200,14 +198,14 @@ def _logsf_by_row(t: Values, scale: Values, shape: Values, location: Values) -> 
     return (
         -x2,
         shape * x2 / scale,
-        -x1 * x2,
-        shape * x2 * x3,
-        -shape * x2 * x4 - x2 * x4 * x5,
-        shape * x1 * x2 / scale + x2 / scale,
-        -x2 * x3 * x5 / scale,
+        -x2 * x1,
+        shape * x3 * x2,
+        -shape * x4 * x2 - x4 * x5 * x2,
+        x2 / scale + shape * x2 * x1 / scale,
+        -x5 * x3 * x2 / scale,
         -x1**2 * x2,
-        shape * x1 * x2 * x3 + x2 * x3,
-        shape * x2 * x6 - x2 * x5 * x6,
+        x3 * x2 + shape * x3 * x2 * x1,
+        shape * x6 * x2 - x5 * x6 * x2,
     )
 
 
@@ -217,23 +215,28 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values, location: Values) ->
     x2 = shape * x1
     x3 = nx.log1mexpexp(x2)
     x4 = np.exp(x2)
-    x5 = np.exp(x2 - x3 - x4)
+    x5 = np.exp(x2 - x4 - x3)
     x6 = 1 / x0
-    x7 = -shape * x5 * (shape * x4 / scale + shape * x5 / scale - shape / scale) / scale
-    x8 = x1 - x1 * x4 - x1 * x5
-    x9 = shape * x4 * x6 + shape * x5 * x6 - shape * x6
+    x7 = shape * x4 / scale + shape * x5 / scale - shape / scale
+    x8 = x1 - x4 * x1 - x5 * x1
+    x9 = shape * x6 * x4 + shape * x6 * x5 - shape * x6
     return (
         x3,
         -shape * x5 / scale,
-        x1 * x5,
-        -shape * x5 * x6,
-        shape * x5 / scale**2 + x7,
-        -shape * x5 * x8 / scale - x5 / scale,
-        -shape * x5 * x9 / scale,
-        x1 * x5 * x8,
-        x1 * x5 * x9 - x5 * x6,
-        -shape * x5 * x6 * x9 - shape * x5 / x0**2,
+        x5 * x1,
+        -shape * x6 * x5,
+        shape * x5 / scale**2 - shape * x7 * x5 / scale,
+        -x5 / scale - shape * x8 * x5 / scale,
+        -shape * x9 * x5 / scale,
+        x8 * x5 * x1,
+        x9 * x5 * x1 - x6 * x5,
+        -shape * x5 / x0**2 - shape * x6 * x9 * x5,
     )
+
+
+def _life_at_level(level: Values, scale: Values, shape: Values, location: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.life(_life, level, (scale, shape, location))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -270,16 +273,16 @@ def _failures(rows: Values, scale: Values, shape: Values, location: Values) -> t
     c2 = 1 / scale**2
     c3 = shape**2
     return (
-        c0 * sum1 + n * (np.log(shape) - np.log(scale)) - sum0,
-        shape * sum0 / scale + n * (-1 / scale - c0 / scale),
-        n / shape + sum1 - sum2,
-        c1 * sum3 + shape * sum4,
-        n * (c0 * c2 + c2) + sum0 * (-c2 * c3 - c2 * shape),
-        shape * sum2 / scale + sum0 / scale - n / scale,
-        -c3 * sum4 / scale,
-        -n / shape**2 - sum5,
-        shape * sum6 + sum4 - sum3,
-        c1 * sum7 + sum8 * (shape - c3),
+        sum1 * c0 + n * (np.log(shape) - np.log(scale)) - sum0,
+        n * (-1 / scale - c0 / scale) + sum0 * shape / scale,
+        sum1 + n / shape - sum2,
+        sum3 * c1 + sum4 * shape,
+        sum0 * (-shape * c2 - c2 * c3) + n * (c2 + c2 * c0),
+        sum0 / scale + sum2 * shape / scale - n / scale,
+        -sum4 * c3 / scale,
+        -sum5 - n / shape**2,
+        sum4 + sum6 * shape - sum3,
+        sum7 * c1 + sum8 * (shape - c3),
     )
 
 
@@ -307,14 +310,14 @@ def _suspensions(
     c1 = shape**2
     return (
         -sum0,
-        shape * sum0 / scale,
+        sum0 * shape / scale,
         -sum1,
-        shape * sum2,
-        sum0 * (-c0 * c1 - c0 * shape),
-        shape * sum1 / scale + sum0 / scale,
-        -c1 * sum2 / scale,
+        sum2 * shape,
+        sum0 * (-shape * c0 - c0 * c1),
+        sum0 / scale + sum1 * shape / scale,
+        -sum2 * c1 / scale,
         -sum3,
-        shape * sum4 + sum2,
+        sum2 + sum4 * shape,
         sum5 * (shape - c1),
     )
 

@@ -135,8 +135,8 @@ def _logpdf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: V
     x0 = np.log(t / scale1)
     x1 = np.log(t / scale2)
     x2 = (
-        nx.logaddexp(np.log(shape1) + x0 * (shape1 - 1) - np.log(scale1), np.log(shape2) + x1
-        * (shape2 - 1) - np.log(scale2))
+        nx.logaddexp(np.log(shape1) + (shape1 - 1) * x0 - np.log(scale1), np.log(shape2) + (shape2
+        - 1) * x1 - np.log(scale2))
     )
     return x2 - np.exp(shape1 * x0) - np.exp(shape2 * x1)
 
@@ -161,10 +161,9 @@ def _logsf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Va
 
 
 def _hazard(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
-    return (
-        shape1 * np.exp((shape1 - 1) * np.log(t / scale1)) / scale1 + shape2 * np.exp((shape2 - 1)
-        * np.log(t / scale2)) / scale2
-    )
+    x0 = shape1 * np.exp((shape1 - 1) * np.log(t / scale1)) / scale1
+    x1 = shape2 * np.exp((shape2 - 1) * np.log(t / scale2)) / scale2
+    return x0 + x1
 
 
 def _grad_logpdf(
@@ -174,21 +173,21 @@ def _grad_logpdf(
     x1 = np.exp(shape1 * x0)
     log_scale1 = np.log(scale1)
     log_shape2 = np.log(shape2)
+    log_scale2 = np.log(scale2)
+    log_shape1 = np.log(shape1)
     x2 = shape1 - 1
     x3 = shape2 - 1
     x4 = np.log(t / scale2)
-    log_scale2 = np.log(scale2)
-    log_shape1 = np.log(shape1)
-    x5 = log_scale2 + log_shape1 + x0 * x2 - log_scale1 - log_shape2 - x3 * x4
+    x5 = log_scale2 + log_shape1 + x2 * x0 - log_scale1 - log_shape2 - x3 * x4
     x6 = nx.expit(x5)
     x7 = np.exp(shape2 * x4)
-    x8 = log_scale1 + log_shape2 + x3 * x4 - log_scale2 - log_shape1 - x0 * x2
+    x8 = log_scale1 + log_shape2 + x3 * x4 - log_scale2 - log_shape1 - x2 * x0
     x9 = nx.expit(x8)
     return (
         shape1 * x1 / scale1 + nx.weighted(x6, -1 / scale1 - x2 / scale1),
-        nx.weighted(x6, 1 / shape1 + x0) - x0 * x1,
+        nx.weighted(x6, 1 / shape1 + x0) - x1 * x0,
         shape2 * x7 / scale2 + nx.weighted(x9, -1 / scale2 - x3 / scale2),
-        nx.weighted(x9, 1 / shape2 + x4) - x4 * x7,
+        nx.weighted(x9, 1 / shape2 + x4) - x7 * x4,
     )
 
 
@@ -199,14 +198,7 @@ def _grad_logsf(
     x1 = np.exp(shape1 * x0)
     x2 = np.log(t / scale2)
     x3 = np.exp(shape2 * x2)
-    return (shape1 * x1 / scale1, -x0 * x1, shape2 * x3 / scale2, -x2 * x3)
-
-
-def _life_at_level(
-    level: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
-) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, scale2, shape2))
+    return (shape1 * x1 / scale1, -x1 * x0, shape2 * x3 / scale2, -x3 * x2)
 
 
 def _support(scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> tuple[Values, ...]:
@@ -221,42 +213,39 @@ def _logpdf_by_row(
     x2 = np.log(t / scale2)
     x3 = np.exp(shape2 * x2)
     log_scale1 = np.log(scale1)
-    x4 = shape1 - 1
-    x5 = x0 * x4
     log_shape1 = np.log(shape1)
+    x4 = shape1 - 1
+    x5 = x4 * x0
     log_scale2 = np.log(scale2)
-    x6 = shape2 - 1
-    x7 = x2 * x6
     log_shape2 = np.log(shape2)
-    x8 = nx.logaddexp(log_shape1 + x5 - log_scale1, log_shape2 + x7 - log_scale2)
-    x9 = -1 / scale1 - x4 / scale1
-    x10 = log_scale2 + log_shape1 + x5 - log_scale1 - log_shape2 - x2 * x6
-    x11 = nx.expit(x10)
-    x12 = 1 / shape1 + x0
-    x13 = -1 / scale2 - x6 / scale2
-    x14 = log_scale1 + log_shape2 + x7 - log_scale2 - log_shape1 - x0 * x4
-    x15 = nx.expit(x14)
-    x16 = 1 / shape2 + x2
-    x17 = 1 / scale1**2
-    x18 = 1 / scale2 + x6 / scale2
-    x19 = -1 / shape2 - x2
-    x20 = 1 / scale2**2
+    x6 = shape2 - 1
+    x7 = x6 * x2
+    x8 = -1 / scale1 - x4 / scale1
+    x9 = nx.expit(log_scale2 + log_shape1 + x5 - log_scale1 - log_shape2 - x6 * x2)
+    x10 = 1 / shape1 + x0
+    x11 = -1 / scale2 - x6 / scale2
+    x12 = nx.expit(log_scale1 + log_shape2 + x7 - log_scale2 - log_shape1 - x4 * x0)
+    x13 = 1 / shape2 + x2
+    x14 = 1 / scale1**2
+    x15 = 1 / scale2 + x6 / scale2
+    x16 = -1 / shape2 - x2
+    x17 = 1 / scale2**2
     return (
-        x8 - x1 - x3,
-        shape1 * x1 / scale1 + x11 * x9,
-        x11 * x12 - x0 * x1,
-        shape2 * x3 / scale2 + x13 * x15,
-        x15 * x16 - x2 * x3,
-        x11 * x15 * x9**2 + x11 * (x17 + x17 * x4) - shape1 * x1 * x17 - shape1**2 * x1 * x17,
-        shape1 * x0 * x1 / scale1 + x1 / scale1 + x11 * x12 * x15 * x9 - x11 / scale1,
-        x11 * x15 * x18 * x9,
-        x11 * x15 * x19 * x9,
-        x11 * x12**2 * x15 - x0**2 * x1 - x11 / shape1**2,
-        x11 * x12 * x15 * x18,
-        x11 * x12 * x15 * x19,
-        x11 * x13**2 * x15 + x15 * (x20 + x20 * x6) - shape2 * x20 * x3 - shape2**2 * x20 * x3,
-        shape2 * x2 * x3 / scale2 + x11 * x13 * x15 * x16 + x3 / scale2 - x15 / scale2,
-        x11 * x15 * x16**2 - x15 / shape2**2 - x2**2 * x3,
+        nx.logaddexp(log_shape1 + x5 - log_scale1, log_shape2 + x7 - log_scale2) - x1 - x3,
+        x8 * x9 + shape1 * x1 / scale1,
+        x10 * x9 - x1 * x0,
+        x11 * x12 + shape2 * x3 / scale2,
+        x13 * x12 - x3 * x2,
+        (x14 + x14 * x4) * x9 + x8**2 * x9 * x12 - shape1 * x14 * x1 - x14 * shape1**2 * x1,
+        x1 / scale1 + shape1 * x1 * x0 / scale1 + x8 * x10 * x9 * x12 - x9 / scale1,
+        x15 * x8 * x9 * x12,
+        x8 * x16 * x9 * x12,
+        x10**2 * x9 * x12 - x9 / shape1**2 - x0**2 * x1,
+        x15 * x10 * x9 * x12,
+        x10 * x16 * x9 * x12,
+        (x17 + x17 * x6) * x12 + x11**2 * x9 * x12 - shape2 * x17 * x3 - x17 * shape2**2 * x3,
+        x3 / scale2 + shape2 * x3 * x2 / scale2 + x11 * x13 * x9 * x12 - x12 / scale2,
+        x13**2 * x9 * x12 - x12 / shape2**2 - x2**2 * x3,
     )
 
 
@@ -272,18 +261,18 @@ def _logsf_by_row(
     return (
         -x1 - x3,
         shape1 * x1 / scale1,
-        -x0 * x1,
+        -x1 * x0,
         shape2 * x3 / scale2,
-        -x2 * x3,
-        -shape1 * x1 * x4 - shape1**2 * x1 * x4,
-        shape1 * x0 * x1 / scale1 + x1 / scale1,
+        -x3 * x2,
+        -shape1 * x4 * x1 - x4 * shape1**2 * x1,
+        x1 / scale1 + shape1 * x1 * x0 / scale1,
         0,
         0,
         -x0**2 * x1,
         0,
         0,
-        -shape2 * x3 * x5 - shape2**2 * x3 * x5,
-        shape2 * x2 * x3 / scale2 + x3 / scale2,
+        -shape2 * x5 * x3 - x5 * shape2**2 * x3,
+        x3 / scale2 + shape2 * x3 * x2 / scale2,
         -x2**2 * x3,
     )
 
@@ -309,20 +298,27 @@ def _logcdf_by_row(
     return (
         nx.log1mexp(x4),
         -shape1 * x1 * x5 / scale1,
-        x0 * x1 * x5,
+        x1 * x0 * x5,
         -shape2 * x3 * x5 / scale2,
-        x2 * x3 * x5,
-        shape1 * x1 * x5 * x6 + x1 * x5 * x6 * x7 - x5 * x6 * x7 * x8 * x9,
-        shape1 * x0 * x5 * x8 * x9 / scale1 - shape1 * x0 * x1 * x5 / scale1 - x1 * x5 / scale1,
-        -shape1 * shape2 * x1 * x3 * x5 * x9 / (scale1 * scale2),
-        shape1 * x1 * x2 * x3 * x5 * x9 / scale1,
-        x1 * x10 * x5 - x10 * x5 * x8 * x9,
-        shape2 * x0 * x1 * x3 * x5 * x9 / scale2,
-        -x0 * x1 * x2 * x3 * x5 * x9,
-        shape2 * x11 * x3 * x5 + x11 * x12 * x3 * x5 - x11 * x12 * x13 * x5 * x9,
-        shape2 * x13 * x2 * x5 * x9 / scale2 - shape2 * x2 * x3 * x5 / scale2 - x3 * x5 / scale2,
-        x14 * x3 * x5 - x13 * x14 * x5 * x9,
+        x3 * x2 * x5,
+        shape1 * x6 * x1 * x5 + x6 * x7 * x1 * x5 - x6 * x7 * x8 * x9 * x5,
+        shape1 * x8 * x9 * x0 * x5 / scale1 - x1 * x5 / scale1 - shape1 * x1 * x0 * x5 / scale1,
+        -shape1 * shape2 * x9 * x1 * x3 * x5 / (scale1 * scale2),
+        shape1 * x9 * x1 * x3 * x2 * x5 / scale1,
+        x10 * x1 * x5 - x8 * x10 * x9 * x5,
+        shape2 * x9 * x1 * x3 * x0 * x5 / scale2,
+        -x9 * x1 * x3 * x0 * x2 * x5,
+        shape2 * x11 * x3 * x5 + x11 * x12 * x3 * x5 - x11 * x12 * x13 * x9 * x5,
+        shape2 * x13 * x9 * x2 * x5 / scale2 - x3 * x5 / scale2 - shape2 * x3 * x2 * x5 / scale2,
+        x14 * x3 * x5 - x13 * x14 * x9 * x5,
     )
+
+
+def _life_at_level(
+    level: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, scale2, shape2))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -364,11 +360,11 @@ def _failures(
         x4 = c1 * x0
         x5 = c3 * x2
         sum2 += nx.total(count, nx.logaddexp(c0 + x4, c2 + x5))
-        x6 = nx.expit(c4 + c5 * x2 + x4)
+        x6 = nx.expit(c4 + x4 + c5 * x2)
         sum3 += nx.total(count, x6)
         sum4 += nx.dot(count, x6, x0)
         sum5 += nx.dot(count, x1, x0)
-        x7 = nx.expit(c6 + c7 * x0 + x5)
+        x7 = nx.expit(c6 + x5 + c7 * x0)
         sum6 += nx.total(count, x7)
         sum7 += nx.dot(count, x7, x2)
         sum8 += nx.dot(count, x3, x2)
@@ -390,19 +386,19 @@ def _failures(
     c13 = 1 / scale2**2
     return (
         sum2 - sum0 - sum1,
-        c9 * sum3 + shape1 * sum0 / scale1,
-        sum3 / shape1 + sum4 - sum5,
-        c10 * sum6 + shape2 * sum1 / scale2,
-        sum6 / shape2 + sum7 - sum8,
-        c9**2 * sum9 + sum0 * (-c11 * shape1 - c11 * shape1**2) + sum3 * (c1 * c11 + c11),
-        c9 * sum10 + c9 * sum9 / shape1 + shape1 * sum5 / scale1 + sum0 / scale1 - sum3 / scale1,
-        c12 * c9 * sum9,
-        sum11 * (1 / scale1 + c1 / scale1) - c9 * sum9 / shape2,
+        sum3 * c9 + sum0 * shape1 / scale1,
+        sum4 + sum3 / shape1 - sum5,
+        sum6 * c10 + sum1 * shape2 / scale2,
+        sum7 + sum6 / shape2 - sum8,
+        sum0 * (-shape1 * c11 - c11 * shape1**2) + sum3 * (c11 + c11 * c1) + sum9 * c9**2,
+        sum0 / scale1 + sum10 * c9 + sum5 * shape1 / scale1 + sum9 * c9 / shape1 - sum3 / scale1,
+        sum9 * c12 * c9,
+        sum11 * (1 / scale1 + c1 / scale1) - sum9 * c9 / shape2,
         sum13 - sum12 - sum3 / shape1**2,
-        c12 * sum10 + c12 * sum9 / shape1,
+        sum10 * c12 + sum9 * c12 / shape1,
         sum14,
-        c10**2 * sum9 + sum1 * (-c13 * shape2 - c13 * shape2**2) + sum6 * (c13 + c13 * c3),
-        c10 * sum11 + c10 * sum9 / shape2 + shape2 * sum8 / scale2 + sum1 / scale2 - sum6 / scale2,
+        sum1 * (-shape2 * c13 - c13 * shape2**2) + sum6 * (c13 + c13 * c3) + sum9 * c10**2,
+        sum1 / scale2 + sum11 * c10 + sum8 * shape2 / scale2 + sum9 * c10 / shape2 - sum6 / scale2,
         sum16 - sum15 - sum6 / shape2**2,
     )
 
@@ -420,10 +416,10 @@ def _suspensions(
     c1 = -np.log(scale2)
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = np.exp(shape1 * x0)
         sum0 += nx.total(count, x1)
-        x2 = c1 + log_t
+        x2 = log_t + c1
         x3 = np.exp(shape2 * x2)
         sum1 += nx.total(count, x3)
         sum2 += nx.dot(count, x1, x0)
@@ -434,19 +430,19 @@ def _suspensions(
     c3 = 1 / scale2**2
     return (
         -sum0 - sum1,
-        shape1 * sum0 / scale1,
+        sum0 * shape1 / scale1,
         -sum2,
-        shape2 * sum1 / scale2,
+        sum1 * shape2 / scale2,
         -sum3,
-        sum0 * (-c2 * shape1 - c2 * shape1**2),
-        shape1 * sum2 / scale1 + sum0 / scale1,
+        sum0 * (-shape1 * c2 - c2 * shape1**2),
+        sum0 / scale1 + sum2 * shape1 / scale1,
         0,
         0,
         -sum4,
         0,
         0,
-        sum1 * (-c3 * shape2 - c3 * shape2**2),
-        shape2 * sum3 / scale2 + sum1 / scale2,
+        sum1 * (-shape2 * c3 - c3 * shape2**2),
+        sum1 / scale2 + sum3 * shape2 / scale2,
         -sum5,
     )
 
@@ -463,8 +459,8 @@ def _log_shares(
 ) -> tuple[Values, ...]:
     """Each component's part in a failure."""
     return (
-        (shape1 - 1) * np.log(t / scale1) + np.log(shape1) - np.log(scale1),
-        (shape2 - 1) * np.log(t / scale2) + np.log(shape2) - np.log(scale2),
+        np.log(shape1) + (shape1 - 1) * np.log(t / scale1) - np.log(scale1),
+        np.log(shape2) + (shape2 - 1) * np.log(t / scale2) - np.log(scale2),
     )
 
 

@@ -115,7 +115,7 @@ def grad_logsf(t: ArrayLike, fraction: ArrayLike, scale: ArrayLike, shape: Array
 
 def _logpdf(t: Values, fraction: Values, scale: Values, shape: Values) -> Values:
     x0 = np.log(t / scale)
-    return np.log(fraction) + np.log(shape) + x0 * (shape - 1) - np.exp(shape * x0) - np.log(scale)
+    return np.log(fraction) + np.log(shape) + (shape - 1) * x0 - np.log(scale) - np.exp(shape * x0)
 
 
 def _cdf(t: Values, fraction: Values, scale: Values, shape: Values) -> Values:
@@ -138,7 +138,7 @@ def _early_logsf(t: Values, fraction: Values, scale: Values, shape: Values) -> V
 def _hazard(t: Values, fraction: Values, scale: Values, shape: Values) -> Values:
     x0 = np.log(t / scale)
     x1 = -np.exp(shape * x0)
-    x2 = x1 + x0 * (shape - 1) - nx.logaddexp(np.log1p(-fraction), x1 + np.log(fraction))
+    x2 = x1 + (shape - 1) * x0 - nx.logaddexp(np.log1p(-fraction), np.log(fraction) + x1)
     return fraction * shape * np.exp(x2) / scale
 
 
@@ -148,21 +148,21 @@ def _grad_logpdf(t: Values, fraction: Values, scale: Values, shape: Values) -> t
     return (
         1 / fraction,
         shape * x1 / scale - 1 / scale - (shape - 1) / scale,
-        1 / shape + x0 - x0 * x1,
+        1 / shape + x0 - x1 * x0,
     )
 
 
 def _grad_logsf(t: Values, fraction: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
-    x0 = np.log(t / scale)
-    x1 = np.exp(shape * x0)
-    x2 = np.log1p(-fraction)
+    x0 = np.log1p(-fraction)
     log_fraction = np.log(fraction)
-    x3 = nx.expit(log_fraction - x1 - x2)
-    x4 = nx.weighted(nx.expit(x1 + x2 - log_fraction), -1 / (1 - fraction))
+    x1 = np.log(t / scale)
+    x2 = np.exp(shape * x1)
+    x3 = nx.expit(log_fraction - x0 - x2)
+    x4 = nx.weighted(nx.expit(x0 + x2 - log_fraction), -1 / (1 - fraction))
     return (
-        x4 + nx.weighted(x3, 1 / fraction),
-        nx.weighted(x3, shape * x1 / scale),
-        nx.weighted(x3, -x0 * x1),
+        nx.weighted(x3, 1 / fraction) + x4,
+        nx.weighted(x3, shape * x2 / scale),
+        nx.weighted(x3, -x2 * x1),
     )
 
 
@@ -173,14 +173,9 @@ def _early_grad_logsf(
     x0 = np.log(t / scale)
     x1 = shape * x0
     x2 = nx.log1mexpexp(x1)
-    x3 = nx.odds(x2 + np.log(fraction))
-    x4 = np.exp(x1 - x2 - np.exp(x1))
+    x3 = nx.odds(np.log(fraction) + x2)
+    x4 = np.exp(x1 - np.exp(x1) - x2)
     return (-x3 / fraction, -x3 * nx.weighted(x4, -shape / scale), -x3 * nx.weighted(x4, x0))
-
-
-def _life_at_level(level: Values, fraction: Values, scale: Values, shape: Values) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (fraction, scale, shape))
 
 
 def _support(fraction: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
@@ -194,46 +189,44 @@ def _logpdf_by_row(t: Values, fraction: Values, scale: Values, shape: Values) ->
     x3 = -1 / scale
     x4 = 1 / scale**2
     return (
-        x0 * x2 + np.log(fraction) + np.log(shape) - x1 - np.log(scale),
+        np.log(fraction) + np.log(shape) + x2 * x0 - np.log(scale) - x1,
         1 / fraction,
-        shape * x1 / scale + x3 - x2 / scale,
-        1 / shape + x0 - x0 * x1,
+        x3 + shape * x1 / scale - x2 / scale,
+        1 / shape + x0 - x1 * x0,
         -1 / fraction**2,
         0,
         0,
-        x2 * x4 + x4 - shape * x1 * x4 - shape**2 * x1 * x4,
-        shape * x0 * x1 / scale + x1 / scale + x3,
+        x4 + x4 * x2 - shape * x4 * x1 - x4 * shape**2 * x1,
+        x3 + x1 / scale + shape * x1 * x0 / scale,
         -1 / shape**2 - x0**2 * x1,
     )
 
 
 def _logsf_by_row(t: Values, fraction: Values, scale: Values, shape: Values) -> tuple[Values, ...]:
     x0 = np.log1p(-fraction)
+    log_fraction = np.log(fraction)
     x1 = np.log(t / scale)
     x2 = np.exp(shape * x1)
     x3 = -x2
-    log_fraction = np.log(fraction)
     x4 = nx.expit(log_fraction + x3 - x0)
     x5 = 1 - fraction
     x6 = nx.expit(x0 + x2 - log_fraction)
-    x7 = 1 / scale**2
-    x8 = shape**2
-    x9 = x2**2
-    x10 = x1**2
+    x7 = -(-1 / fraction - 1 / x5) * x4 * x6 / x5
+    x8 = 1 / scale**2
+    x9 = shape**2
+    x10 = x2**2
+    x11 = x1**2
     return (
         nx.logaddexp(x0, log_fraction + x3),
         x4 / fraction - x6 / x5,
         shape * x2 * x4 / scale,
-        -x1 * x2 * x4,
-        (
-            x4 * x6 * (1 / fraction + 1 / x5) / fraction - x4 / fraction**2 - x6 / x5**2 - x4 * x6
-            * (-1 / fraction - 1 / x5) / x5
-        ),
+        -x2 * x1 * x4,
+        (1 / fraction + 1 / x5) * x4 * x6 / fraction + x7 - x4 / fraction**2 - x6 / x5**2,
         shape * x2 * x4 * x6 / (fraction * scale) + shape * x2 * x4 * x6 / (scale * x5),
-        -x1 * x2 * x4 * x6 / fraction - x1 * x2 * x4 * x6 / x5,
-        x4 * x6 * x7 * x8 * x9 - shape * x2 * x4 * x7 - x2 * x4 * x7 * x8,
-        shape * x1 * x2 * x4 / scale + x2 * x4 / scale - shape * x1 * x4 * x6 * x9 / scale,
-        x10 * x4 * x6 * x9 - x10 * x2 * x4,
+        -x2 * x1 * x4 * x6 / fraction - x2 * x1 * x4 * x6 / x5,
+        x8 * x9 * x10 * x4 * x6 - shape * x8 * x2 * x4 - x8 * x9 * x2 * x4,
+        x2 * x4 / scale + shape * x2 * x1 * x4 / scale - shape * x10 * x1 * x4 * x6 / scale,
+        x10 * x11 * x4 * x6 - x11 * x2 * x4,
     )
 
 
@@ -242,21 +235,26 @@ def _logcdf_by_row(t: Values, fraction: Values, scale: Values, shape: Values) ->
     x1 = shape * x0
     x2 = nx.log1mexpexp(x1)
     x3 = np.exp(x1)
-    x4 = np.exp(x1 - x2 - x3)
-    x5 = -shape * x4 * (shape * x3 / scale + shape * x4 / scale - shape / scale) / scale
-    x6 = x0 - x0 * x3 - x0 * x4
+    x4 = np.exp(x1 - x3 - x2)
+    x5 = shape * x3 / scale + shape * x4 / scale - shape / scale
+    x6 = x0 - x3 * x0 - x4 * x0
     return (
-        x2 + np.log(fraction),
+        np.log(fraction) + x2,
         1 / fraction,
         -shape * x4 / scale,
-        x0 * x4,
+        x4 * x0,
         -1 / fraction**2,
         0,
         0,
-        shape * x4 / scale**2 + x5,
-        -shape * x4 * x6 / scale - x4 / scale,
-        x0 * x4 * x6,
+        shape * x4 / scale**2 - shape * x5 * x4 / scale,
+        -x4 / scale - shape * x6 * x4 / scale,
+        x6 * x4 * x0,
     )
+
+
+def _life_at_level(level: Values, fraction: Values, scale: Values, shape: Values) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (fraction, scale, shape))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -276,25 +274,25 @@ def _failures(rows: Values, fraction: Values, scale: Values, shape: Values) -> t
     c0 = -np.log(scale)
     sum0 = sum1 = sum2 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = np.exp(shape * x0)
         sum0 += nx.total(count, x1)
         sum1 += nx.dot(count, x1, x0)
         sum2 += nx.dot(count, x1 * x0, x0)
     c1 = shape - 1
-    c2 = c0 + mean0
+    c2 = mean0 + c0
     c3 = 1 / scale**2
     return (
-        c1 * c2 * n + n * (c0 + np.log(fraction) + np.log(shape)) - sum0,
+        n * (c0 + np.log(fraction) + np.log(shape)) + n * c1 * c2 - sum0,
         n / fraction,
-        shape * sum0 / scale + n * (-1 / scale - c1 / scale),
-        c2 * n + n / shape - sum1,
+        n * (-1 / scale - c1 / scale) + sum0 * shape / scale,
+        n / shape + n * c2 - sum1,
         -n / fraction**2,
         0,
         0,
-        n * (c1 * c3 + c3) + sum0 * (-c3 * shape - c3 * shape**2),
-        shape * sum1 / scale + sum0 / scale - n / scale,
-        -n / shape**2 - sum2,
+        sum0 * (-shape * c3 - c3 * shape**2) + n * (c3 + c3 * c1),
+        sum0 / scale + sum1 * shape / scale - n / scale,
+        -sum2 - n / shape**2,
     )
 
 
@@ -315,7 +313,7 @@ def _suspensions(
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c1 + log_t
+        x0 = log_t + c1
         x1 = np.exp(shape * x0)
         x2 = -x1
         sum0 += nx.total(count, nx.logaddexp(c0, log_fraction + x2))
@@ -336,19 +334,21 @@ def _suspensions(
         sum10 += nx.dot(count, x5 * x0, x0)
         sum11 += nx.dot(count, x7 * x0, x0)
     c4 = 1 - fraction
-    c5 = -1 / c4 - 1 / fraction
-    c6 = 1 / scale**2
-    c7 = shape**2
+    c5 = -1 / fraction - 1 / c4
+    c6 = (1 / fraction + 1 / c4) / fraction - c5 / c4
+    c7 = shape / (fraction * scale) + shape / (scale * c4)
+    c8 = 1 / scale**2
+    c9 = shape**2
     return (
         sum0,
         sum1 / fraction - sum2 / c4,
-        shape * sum3 / scale,
+        sum3 * shape / scale,
         -sum4,
-        sum5 * ((1 / c4 + 1 / fraction) / fraction - c5 / c4) - sum1 / fraction**2 - sum2 / c4**2,
-        sum6 * (shape / (c4 * scale) + shape / (fraction * scale)),
-        c5 * sum7,
-        c6 * c7 * sum8 + sum3 * (-c6 * c7 - c6 * shape),
-        shape * sum4 / scale + sum3 / scale - shape * sum9 / scale,
+        sum5 * c6 - sum1 / fraction**2 - sum2 / c4**2,
+        sum6 * c7,
+        sum7 * c5,
+        sum3 * (-shape * c8 - c8 * c9) + sum8 * c8 * c9,
+        sum3 / scale + sum4 * shape / scale - sum9 * shape / scale,
         sum11 - sum10,
     )
 

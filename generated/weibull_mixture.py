@@ -230,11 +230,11 @@ def _logpdf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
     x0 = np.log(t / scale1)
-    x1 = np.log(shape1) + np.log(weight) + x0 * (shape1 - 1) - np.exp(shape1 * x0) - np.log(scale1)
+    x1 = np.log(shape1) + np.log(weight) + (shape1 - 1) * x0 - np.log(scale1) - np.exp(shape1 * x0)
     x2 = np.log(t / scale2)
     x3 = (
-        np.log(shape2) + np.log1p(-weight) + x2 * (shape2 - 1) - np.exp(shape2 * x2)
-        - np.log(scale2)
+        np.log(shape2) + np.log1p(-weight) + (shape2 - 1) * x2 - np.log(scale2) - np.exp(shape2
+        * x2)
     )
     return nx.logaddexp(x1, x3)
 
@@ -242,143 +242,108 @@ def _logpdf(
 def _logcdf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
-    x0 = np.log1p(-weight) + nx.log1mexpexp(shape2 * np.log(t / scale2))
-    return nx.logaddexp(np.log(weight) + nx.log1mexpexp(shape1 * np.log(t / scale1)), x0)
+    return (
+        nx.logaddexp(np.log(weight) + nx.log1mexpexp(shape1 * np.log(t / scale1)), np.log1p(-weight)
+        + nx.log1mexpexp(shape2 * np.log(t / scale2)))
+    )
 
 
 def _late_logcdf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
     """For the late tail, where _logcdf loses digits."""
-    x0 = (
-        nx.logaddexp(np.log(weight) - np.exp(shape1 * np.log(t / scale1)), np.log1p(-weight)
-        - np.exp(shape2 * np.log(t / scale2)))
-    )
-    return nx.log1mexp(x0)
+    x0 = np.log1p(-weight) - np.exp(shape2 * np.log(t / scale2))
+    x1 = nx.logaddexp(np.log(weight) - np.exp(shape1 * np.log(t / scale1)), x0)
+    return nx.log1mexp(x1)
 
 
 def _logsf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
-    return (
-        nx.logaddexp(np.log(weight) - np.exp(shape1 * np.log(t / scale1)), np.log1p(-weight)
-        - np.exp(shape2 * np.log(t / scale2)))
-    )
+    x0 = np.log1p(-weight) - np.exp(shape2 * np.log(t / scale2))
+    return nx.logaddexp(np.log(weight) - np.exp(shape1 * np.log(t / scale1)), x0)
 
 
 def _early_logsf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
     """For the early tail, where _logsf loses digits."""
-    x0 = np.log1p(-weight) + nx.log1mexpexp(shape2 * np.log(t / scale2))
-    x1 = nx.logaddexp(np.log(weight) + nx.log1mexpexp(shape1 * np.log(t / scale1)), x0)
-    return nx.log1mexp(x1)
-
-
-def _logpdf_slope(
-    t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
-) -> Values:
-    """The far tail's hazard follows from this alone."""
-    x0 = np.log(t / scale1)
-    x1 = np.exp(shape1 * x0)
-    log_scale1 = np.log(scale1)
-    log_shape2 = np.log(shape2)
-    x2 = np.log1p(-weight)
-    x3 = shape1 - 1
-    x4 = shape2 - 1
-    x5 = np.log(t / scale2)
-    x6 = np.exp(shape2 * x5)
-    log_scale2 = np.log(scale2)
-    log_shape1 = np.log(shape1)
-    log_weight = np.log(weight)
-    x7 = (
-        log_scale2 + log_shape1 + log_weight + x0 * x3 + x6 - log_scale1 - log_shape2 - x1 - x2 - x4
-        * x5
+    x0 = (
+        nx.logaddexp(np.log(weight) + nx.log1mexpexp(shape1 * np.log(t / scale1)), np.log1p(-weight)
+        + nx.log1mexpexp(shape2 * np.log(t / scale2)))
     )
-    x8 = 1 / t
-    x9 = (
-        log_scale1 + log_shape2 + x1 + x2 + x4 * x5 - log_scale2 - log_shape1 - log_weight - x0 * x3
-        - x6
-    )
-    return (
-        nx.weighted(nx.expit(x7), x3 * x8 - shape1 * x1 * x8) + nx.weighted(nx.expit(x9), x4 * x8
-        - shape2 * x6 * x8)
-    )
+    return nx.log1mexp(x0)
 
 
 def _hazard(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
+    log_weight = np.log(weight)
     x0 = np.log(t / scale1)
     x1 = -np.exp(shape1 * x0)
-    log_weight = np.log(weight)
-    x2 = np.log(t / scale2)
-    x3 = -np.exp(shape2 * x2)
-    x4 = np.log1p(-weight)
-    x5 = log_weight + x1 + np.log(shape1) + x0 * (shape1 - 1) - np.log(scale1)
-    x6 = x3 + x4 + np.log(shape2) + x2 * (shape2 - 1) - np.log(scale2)
-    x7 = nx.logaddexp(x5, x6) - nx.logaddexp(log_weight + x1, x3 + x4)
-    return np.exp(x7)
-
-
-def _mttf(weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
-    return (
-        scale1 * weight * special.gamma(1 + 1 / shape1) + scale2 * (1 - weight) * special.gamma(1
-        + 1 / shape2)
+    x2 = np.log1p(-weight)
+    x3 = np.log(t / scale2)
+    x4 = -np.exp(shape2 * x3)
+    x5 = (
+        nx.logaddexp(np.log(shape1) + log_weight + x1 + (shape1 - 1) * x0 - np.log(scale1),
+        np.log(shape2) + x2 + x4 + (shape2 - 1) * x3 - np.log(scale2))
     )
+    return np.exp(x5 - nx.logaddexp(log_weight + x1, x2 + x4))
 
 
 def _grad_logpdf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
-    x0 = np.log(t / scale1)
-    x1 = np.exp(shape1 * x0)
     log_scale1 = np.log(scale1)
     log_shape2 = np.log(shape2)
-    x2 = np.log1p(-weight)
+    x0 = np.log1p(-weight)
+    log_scale2 = np.log(scale2)
+    log_shape1 = np.log(shape1)
+    log_weight = np.log(weight)
+    x1 = np.log(t / scale1)
+    x2 = np.exp(shape1 * x1)
     x3 = shape1 - 1
     x4 = shape2 - 1
     x5 = np.log(t / scale2)
     x6 = np.exp(shape2 * x5)
-    log_scale2 = np.log(scale2)
-    log_shape1 = np.log(shape1)
-    log_weight = np.log(weight)
     x7 = (
-        log_scale2 + log_shape1 + log_weight + x0 * x3 + x6 - log_scale1 - log_shape2 - x1 - x2 - x4
+        log_scale2 + log_shape1 + log_weight + x3 * x1 + x6 - log_scale1 - log_shape2 - x0 - x2 - x4
         * x5
     )
     x8 = nx.expit(x7)
     x9 = (
-        log_scale1 + log_shape2 + x1 + x2 + x4 * x5 - log_scale2 - log_shape1 - log_weight - x0 * x3
-        - x6
+        log_scale1 + log_shape2 + x0 + x4 * x5 + x2 - log_scale2 - log_shape1 - log_weight - x6 - x3
+        * x1
     )
     x10 = nx.expit(x9)
+    x11 = shape1 * x2 / scale1 - 1 / scale1 - x3 / scale1
+    x12 = shape2 * x6 / scale2 - 1 / scale2 - x4 / scale2
     return (
-        nx.weighted(x10, -1 / (1 - weight)) + nx.weighted(x8, 1 / weight),
-        nx.weighted(x8, shape1 * x1 / scale1 - 1 / scale1 - x3 / scale1),
-        nx.weighted(x8, 1 / shape1 + x0 - x0 * x1),
-        nx.weighted(x10, shape2 * x6 / scale2 - 1 / scale2 - x4 / scale2),
-        nx.weighted(x10, 1 / shape2 + x5 - x5 * x6),
+        nx.weighted(x8, 1 / weight) + nx.weighted(x10, -1 / (1 - weight)),
+        nx.weighted(x8, x11),
+        nx.weighted(x8, 1 / shape1 + x1 - x2 * x1),
+        nx.weighted(x10, x12),
+        nx.weighted(x10, 1 / shape2 + x5 - x6 * x5),
     )
 
 
 def _grad_logsf(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
-    x0 = np.log(t / scale1)
-    x1 = np.exp(shape1 * x0)
-    x2 = np.log1p(-weight)
+    x0 = np.log1p(-weight)
+    log_weight = np.log(weight)
+    x1 = np.log(t / scale1)
+    x2 = np.exp(shape1 * x1)
     x3 = np.log(t / scale2)
     x4 = np.exp(shape2 * x3)
-    log_weight = np.log(weight)
-    x5 = nx.expit(log_weight + x4 - x1 - x2)
-    x6 = nx.expit(x1 + x2 - log_weight - x4)
+    x5 = nx.expit(log_weight + x4 - x0 - x2)
+    x6 = nx.expit(x0 + x2 - log_weight - x4)
     return (
         nx.weighted(x5, 1 / weight) + nx.weighted(x6, -1 / (1 - weight)),
-        nx.weighted(x5, shape1 * x1 / scale1),
-        nx.weighted(x5, -x0 * x1),
+        nx.weighted(x5, shape1 * x2 / scale1),
+        nx.weighted(x5, -x2 * x1),
         nx.weighted(x6, shape2 * x4 / scale2),
-        nx.weighted(x6, -x3 * x4),
+        nx.weighted(x6, -x4 * x3),
     )
 
 
@@ -387,35 +352,66 @@ def _early_grad_logsf(
 ) -> tuple[Values, ...]:
     """For the early tail, where _grad_logsf loses digits."""
     log_weight = np.log(weight)
-    x0 = np.log(t / scale1)
-    x1 = shape1 * x0
-    x2 = nx.log1mexpexp(x1)
-    x3 = -x2
-    x4 = np.log(t / scale2)
-    x5 = shape2 * x4
-    x6 = nx.log1mexpexp(x5)
-    x7 = np.log1p(-weight)
-    x8 = nx.expit(x3 + x6 + x7 - log_weight)
-    x9 = -x6
-    x10 = nx.expit(log_weight + x2 + x9 - x7)
-    x11 = nx.weighted(x10, 1 / weight) + nx.weighted(x8, -1 / (1 - weight))
-    x12 = nx.odds(nx.logaddexp(log_weight + x2, x6 + x7))
-    x13 = np.exp(x1 + x3 - np.exp(x1))
-    x14 = np.exp(x5 + x9 - np.exp(x5))
+    x0 = np.log1p(-weight)
+    x1 = np.log(t / scale1)
+    x2 = shape1 * x1
+    x3 = nx.log1mexpexp(x2)
+    x4 = -x3
+    x5 = np.log(t / scale2)
+    x6 = shape2 * x5
+    x7 = nx.log1mexpexp(x6)
+    x8 = nx.expit(x0 + x4 + x7 - log_weight)
+    x9 = -x7
+    x10 = nx.expit(log_weight + x9 + x3 - x0)
+    x11 = nx.weighted(x8, -1 / (1 - weight)) + nx.weighted(x10, 1 / weight)
+    x12 = nx.odds(nx.logaddexp(log_weight + x3, x0 + x7))
+    x13 = np.exp(x4 + x2 - np.exp(x2))
+    x14 = np.exp(x9 + x6 - np.exp(x6))
     return (
         -x11 * x12,
         -x12 * nx.weighted(x10, nx.weighted(x13, -shape1 / scale1)),
-        -x12 * nx.weighted(x10, nx.weighted(x13, x0)),
+        -x12 * nx.weighted(x10, nx.weighted(x13, x1)),
         -x12 * nx.weighted(x8, nx.weighted(x14, -shape2 / scale2)),
-        -x12 * nx.weighted(x8, nx.weighted(x14, x4)),
+        -x12 * nx.weighted(x8, nx.weighted(x14, x5)),
     )
 
 
-def _life_at_level(
-    level: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+def _logpdf_slope(
+    t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
-    """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (weight, scale1, shape1, scale2, shape2))
+    """The far tail's hazard follows from this alone."""
+    log_scale1 = np.log(scale1)
+    log_shape2 = np.log(shape2)
+    x0 = np.log1p(-weight)
+    log_scale2 = np.log(scale2)
+    log_shape1 = np.log(shape1)
+    log_weight = np.log(weight)
+    x1 = np.log(t / scale1)
+    x2 = np.exp(shape1 * x1)
+    x3 = shape1 - 1
+    x4 = shape2 - 1
+    x5 = np.log(t / scale2)
+    x6 = np.exp(shape2 * x5)
+    x7 = (
+        log_scale2 + log_shape1 + log_weight + x3 * x1 + x6 - log_scale1 - log_shape2 - x0 - x2 - x4
+        * x5
+    )
+    x8 = 1 / t
+    x9 = (
+        log_scale1 + log_shape2 + x0 + x4 * x5 + x2 - log_scale2 - log_shape1 - log_weight - x6 - x3
+        * x1
+    )
+    return (
+        nx.weighted(nx.expit(x7), x3 * x8 - shape1 * x8 * x2) + nx.weighted(nx.expit(x9), x4 * x8
+        - shape2 * x8 * x6)
+    )
+
+
+def _mttf(weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
+    return (
+        scale1 * weight * special.gamma(1 + 1 / shape1) + scale2 * (1 - weight) * special.gamma(1
+        + 1 / shape2)
+    )
 
 
 def _support(
@@ -427,124 +423,122 @@ def _support(
 def _logpdf_by_row(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
+    log_scale1 = np.log(scale1)
+    log_shape1 = np.log(shape1)
+    log_weight = np.log(weight)
     x0 = np.log(t / scale1)
     x1 = np.exp(shape1 * x0)
     x2 = -x1
-    log_scale1 = np.log(scale1)
     x3 = shape1 - 1
-    x4 = x0 * x3
-    log_shape1 = np.log(shape1)
-    log_weight = np.log(weight)
-    x5 = np.log(t / scale2)
-    x6 = np.exp(shape2 * x5)
-    x7 = -x6
+    x4 = x3 * x0
     log_scale2 = np.log(scale2)
-    x8 = shape2 - 1
-    x9 = x5 * x8
     log_shape2 = np.log(shape2)
-    x10 = np.log1p(-weight)
+    x5 = np.log1p(-weight)
+    x6 = np.log(t / scale2)
+    x7 = np.exp(shape2 * x6)
+    x8 = -x7
+    x9 = shape2 - 1
+    x10 = x9 * x6
     x11 = (
-        log_scale2 + log_shape1 + log_weight + x2 + x4 + x6 - log_scale1 - log_shape2 - x10 - x5
-        * x8
+        log_scale2 + log_shape1 + log_weight + x2 + x4 + x7 - log_scale1 - log_shape2 - x5 - x9 * x6
     )
     x12 = nx.expit(x11)
     x13 = 1 - weight
     x14 = (
-        log_scale1 + log_shape2 + x1 + x10 + x7 + x9 - log_scale2 - log_shape1 - log_weight - x0
-        * x3
+        log_scale1 + log_shape2 + x5 + x8 + x10 + x1 - log_scale2 - log_shape1 - log_weight - x3
+        * x0
     )
     x15 = nx.expit(x14)
     x16 = -1 / scale1
-    x17 = shape1 * x1 / scale1 + x16 - x3 / scale1
-    x18 = 1 / shape1 + x0 - x0 * x1
+    x17 = x16 + shape1 * x1 / scale1 - x3 / scale1
+    x18 = 1 / shape1 + x0 - x1 * x0
     x19 = -1 / scale2
-    x20 = shape2 * x6 / scale2 + x19 - x8 / scale2
-    x21 = 1 / shape2 + x5 - x5 * x6
-    x22 = -x12 * x15 * (1 / scale1 + x3 / scale1 - shape1 * x1 / scale1) / x13
-    x23 = 1 / scale2 + x8 / scale2 - shape2 * x6 / scale2
-    x24 = x5 * x6 - 1 / shape2 - x5
-    x25 = 1 / scale1**2
-    x26 = x12 * (x25 + x25 * x3 - shape1 * x1 * x25 - shape1**2 * x1 * x25)
-    x27 = 1 / scale2**2
-    x28 = x15 * (x27 + x27 * x8 - shape2 * x27 * x6 - shape2**2 * x27 * x6)
+    x20 = x19 + shape2 * x7 / scale2 - x9 / scale2
+    x21 = 1 / shape2 + x6 - x7 * x6
+    x22 = -(-1 / weight - 1 / x13) * x12 * x15 / x13
+    x23 = 1 / scale1 + x3 / scale1 - shape1 * x1 / scale1
+    x24 = -(x1 * x0 - 1 / shape1 - x0) * x12 * x15 / x13
+    x25 = 1 / scale2 + x9 / scale2 - shape2 * x7 / scale2
+    x26 = x7 * x6 - 1 / shape2 - x6
+    x27 = 1 / scale1**2
+    x28 = x27 + x27 * x3 - shape1 * x27 * x1 - x27 * shape1**2 * x1
+    x29 = (x16 + x1 / scale1 + shape1 * x1 * x0 / scale1) * x12
+    x30 = 1 / scale2**2
+    x31 = x30 + x30 * x9 - shape2 * x30 * x7 - x30 * shape2**2 * x7
+    x32 = (x19 + x7 / scale2 + shape2 * x7 * x6 / scale2) * x15
     return (
         (
-            nx.logaddexp(log_shape1 + log_weight + x2 + x4 - log_scale1, log_shape2 + x10 + x7 + x9
+            nx.logaddexp(log_shape1 + log_weight + x2 + x4 - log_scale1, log_shape2 + x5 + x8 + x10
             - log_scale2)
         ),
         x12 / weight - x15 / x13,
-        x12 * x17,
-        x12 * x18,
-        x15 * x20,
-        x15 * x21,
-        (
-            x12 * x15 * (1 / weight + 1 / x13) / weight - x12 / weight**2 - x15 / x13**2 - x12
-            * x15 * (-1 / weight - 1 / x13) / x13
-        ),
-        x12 * x15 * x17 / weight + x22,
-        x12 * x15 * x18 / weight - x12 * x15 * (x0 * x1 - 1 / shape1 - x0) / x13,
-        x12 * x15 * x23 / weight - x12 * x15 * x20 / x13,
-        x12 * x15 * x24 / weight - x12 * x15 * x21 / x13,
-        x12 * x15 * x17**2 + x26,
-        x12 * x15 * x17 * x18 + x12 * (shape1 * x0 * x1 / scale1 + x1 / scale1 + x16),
-        x12 * x15 * x17 * x23,
-        x12 * x15 * x17 * x24,
-        x12 * x15 * x18**2 + x12 * (-1 / shape1**2 - x0**2 * x1),
-        x12 * x15 * x18 * x23,
-        x12 * x15 * x18 * x24,
-        x12 * x15 * x20**2 + x28,
-        x12 * x15 * x20 * x21 + x15 * (shape2 * x5 * x6 / scale2 + x19 + x6 / scale2),
-        x12 * x15 * x21**2 + x15 * (-1 / shape2**2 - x5**2 * x6),
+        x17 * x12,
+        x18 * x12,
+        x20 * x15,
+        x21 * x15,
+        (1 / weight + 1 / x13) * x12 * x15 / weight + x22 - x12 / weight**2 - x15 / x13**2,
+        x17 * x12 * x15 / weight - x23 * x12 * x15 / x13,
+        x18 * x12 * x15 / weight + x24,
+        x25 * x12 * x15 / weight - x20 * x12 * x15 / x13,
+        x26 * x12 * x15 / weight - x21 * x12 * x15 / x13,
+        x28 * x12 + x17**2 * x12 * x15,
+        x29 + x18 * x17 * x12 * x15,
+        x25 * x17 * x12 * x15,
+        x17 * x26 * x12 * x15,
+        (-1 / shape1**2 - x0**2 * x1) * x12 + x18**2 * x12 * x15,
+        x25 * x18 * x12 * x15,
+        x18 * x26 * x12 * x15,
+        x31 * x15 + x20**2 * x12 * x15,
+        x32 + x21 * x20 * x12 * x15,
+        (-1 / shape2**2 - x6**2 * x7) * x15 + x21**2 * x12 * x15,
     )
 
 
 def _logsf_by_row(
     t: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
+    log_weight = np.log(weight)
     x0 = np.log(t / scale1)
     x1 = np.exp(shape1 * x0)
     x2 = -x1
-    log_weight = np.log(weight)
-    x3 = np.log(t / scale2)
-    x4 = np.exp(shape2 * x3)
-    x5 = -x4
-    x6 = np.log1p(-weight)
-    x7 = nx.expit(log_weight + x2 + x4 - x6)
+    x3 = np.log1p(-weight)
+    x4 = np.log(t / scale2)
+    x5 = np.exp(shape2 * x4)
+    x6 = -x5
+    x7 = nx.expit(log_weight + x2 + x5 - x3)
     x8 = 1 - weight
-    x9 = nx.expit(x1 + x5 + x6 - log_weight)
-    x10 = 1 / scale1**2
-    x11 = shape1**2
-    x12 = x1**2
-    x13 = x0**2
-    x14 = 1 / scale2**2
-    x15 = shape2**2
-    x16 = x4**2
-    x17 = x3**2
+    x9 = nx.expit(x3 + x6 + x1 - log_weight)
+    x10 = -(-1 / weight - 1 / x8) * x7 * x9 / x8
+    x11 = 1 / scale1**2
+    x12 = shape1**2
+    x13 = x1**2
+    x14 = x0**2
+    x15 = 1 / scale2**2
+    x16 = shape2**2
+    x17 = x5**2
+    x18 = x4**2
     return (
-        nx.logaddexp(log_weight + x2, x5 + x6),
+        nx.logaddexp(log_weight + x2, x3 + x6),
         x7 / weight - x9 / x8,
         shape1 * x1 * x7 / scale1,
-        -x0 * x1 * x7,
-        shape2 * x4 * x9 / scale2,
-        -x3 * x4 * x9,
-        (
-            x7 * x9 * (1 / weight + 1 / x8) / weight - x7 / weight**2 - x9 / x8**2 - x7 * x9 * (-1
-            / weight - 1 / x8) / x8
-        ),
+        -x1 * x0 * x7,
+        shape2 * x5 * x9 / scale2,
+        -x5 * x4 * x9,
+        (1 / weight + 1 / x8) * x7 * x9 / weight + x10 - x7 / weight**2 - x9 / x8**2,
         shape1 * x1 * x7 * x9 / (scale1 * weight) + shape1 * x1 * x7 * x9 / (scale1 * x8),
-        -x0 * x1 * x7 * x9 / weight - x0 * x1 * x7 * x9 / x8,
-        -shape2 * x4 * x7 * x9 / (scale2 * weight) - shape2 * x4 * x7 * x9 / (scale2 * x8),
-        x3 * x4 * x7 * x9 / weight + x3 * x4 * x7 * x9 / x8,
-        x10 * x11 * x12 * x7 * x9 - shape1 * x1 * x10 * x7 - x1 * x10 * x11 * x7,
-        shape1 * x0 * x1 * x7 / scale1 + x1 * x7 / scale1 - shape1 * x0 * x12 * x7 * x9 / scale1,
-        -shape1 * shape2 * x1 * x4 * x7 * x9 / (scale1 * scale2),
-        shape1 * x1 * x3 * x4 * x7 * x9 / scale1,
-        x12 * x13 * x7 * x9 - x1 * x13 * x7,
-        shape2 * x0 * x1 * x4 * x7 * x9 / scale2,
-        -x0 * x1 * x3 * x4 * x7 * x9,
-        x14 * x15 * x16 * x7 * x9 - shape2 * x14 * x4 * x9 - x14 * x15 * x4 * x9,
-        shape2 * x3 * x4 * x9 / scale2 + x4 * x9 / scale2 - shape2 * x16 * x3 * x7 * x9 / scale2,
-        x16 * x17 * x7 * x9 - x17 * x4 * x9,
+        -x1 * x0 * x7 * x9 / weight - x1 * x0 * x7 * x9 / x8,
+        -shape2 * x5 * x7 * x9 / (scale2 * weight) - shape2 * x5 * x7 * x9 / (scale2 * x8),
+        x5 * x4 * x7 * x9 / weight + x5 * x4 * x7 * x9 / x8,
+        x11 * x12 * x13 * x7 * x9 - shape1 * x11 * x1 * x7 - x11 * x12 * x1 * x7,
+        x1 * x7 / scale1 + shape1 * x1 * x0 * x7 / scale1 - shape1 * x13 * x0 * x7 * x9 / scale1,
+        -shape1 * shape2 * x1 * x5 * x7 * x9 / (scale1 * scale2),
+        shape1 * x1 * x5 * x4 * x7 * x9 / scale1,
+        x13 * x14 * x7 * x9 - x14 * x1 * x7,
+        shape2 * x1 * x5 * x0 * x7 * x9 / scale2,
+        -x1 * x5 * x0 * x4 * x7 * x9,
+        x15 * x16 * x17 * x7 * x9 - shape2 * x15 * x5 * x9 - x15 * x16 * x5 * x9,
+        x5 * x9 / scale2 + shape2 * x5 * x4 * x9 / scale2 - shape2 * x17 * x4 * x7 * x9 / scale2,
+        x17 * x18 * x7 * x9 - x18 * x5 * x9,
     )
 
 
@@ -555,65 +549,70 @@ def _logcdf_by_row(
     x0 = np.log(t / scale1)
     x1 = shape1 * x0
     x2 = nx.log1mexpexp(x1)
-    x3 = np.log(t / scale2)
-    x4 = shape2 * x3
-    x5 = nx.log1mexpexp(x4)
-    x6 = np.log1p(-weight)
-    x7 = -x5
-    x8 = nx.expit(log_weight + x2 + x7 - x6)
+    x3 = np.log1p(-weight)
+    x4 = np.log(t / scale2)
+    x5 = shape2 * x4
+    x6 = nx.log1mexpexp(x5)
+    x7 = -x6
+    x8 = nx.expit(log_weight + x7 + x2 - x3)
     x9 = 1 - weight
     x10 = -x2
-    x11 = nx.expit(x10 + x5 + x6 - log_weight)
+    x11 = nx.expit(x3 + x10 + x6 - log_weight)
     x12 = np.exp(x1)
-    x13 = np.exp(x1 + x10 - x12)
-    x14 = np.exp(x4)
-    x15 = np.exp(x4 + x7 - x14)
-    x16 = 1 / scale1**2
-    x17 = x13**2
-    x18 = shape1 * x12 / scale1 + shape1 * x13 / scale1 - shape1 / scale1
-    x19 = x0 - x0 * x12 - x0 * x13
-    x20 = 1 / scale2**2
-    x21 = x15**2
-    x22 = shape2 * x14 / scale2 + shape2 * x15 / scale2 - shape2 / scale2
-    x23 = x3 - x14 * x3 - x15 * x3
+    x13 = np.exp(x10 + x1 - x12)
+    x14 = np.exp(x5)
+    x15 = np.exp(x7 + x5 - x14)
+    x16 = -(-1 / weight - 1 / x9) * x11 * x8 / x9
+    x17 = 1 / scale1**2
+    x18 = x13**2
+    x19 = shape1 * x12 / scale1 + shape1 * x13 / scale1 - shape1 / scale1
+    x20 = x0 - x12 * x0 - x13 * x0
+    x21 = 1 / scale2**2
+    x22 = x15**2
+    x23 = shape2 * x14 / scale2 + shape2 * x15 / scale2 - shape2 / scale2
+    x24 = x4 - x14 * x4 - x15 * x4
     return (
-        nx.logaddexp(log_weight + x2, x5 + x6),
+        nx.logaddexp(log_weight + x2, x3 + x6),
         x8 / weight - x11 / x9,
         -shape1 * x13 * x8 / scale1,
-        x0 * x13 * x8,
-        -shape2 * x11 * x15 / scale2,
-        x11 * x15 * x3,
+        x13 * x0 * x8,
+        -shape2 * x15 * x11 / scale2,
+        x15 * x4 * x11,
+        (1 / weight + 1 / x9) * x11 * x8 / weight + x16 - x8 / weight**2 - x11 / x9**2,
+        -shape1 * x13 * x11 * x8 / (scale1 * weight) - shape1 * x13 * x11 * x8 / (scale1 * x9),
+        x13 * x0 * x11 * x8 / weight + x13 * x0 * x11 * x8 / x9,
+        shape2 * x15 * x11 * x8 / (scale2 * weight) + shape2 * x15 * x11 * x8 / (scale2 * x9),
+        -x15 * x4 * x11 * x8 / weight - x15 * x4 * x11 * x8 / x9,
         (
-            x11 * x8 * (1 / weight + 1 / x9) / weight - x11 / x9**2 - x8 / weight**2 - x11 * x8
-            * (-1 / weight - 1 / x9) / x9
-        ),
-        -shape1 * x11 * x13 * x8 / (scale1 * weight) - shape1 * x11 * x13 * x8 / (scale1 * x9),
-        x0 * x11 * x13 * x8 / weight + x0 * x11 * x13 * x8 / x9,
-        shape2 * x11 * x15 * x8 / (scale2 * weight) + shape2 * x11 * x15 * x8 / (scale2 * x9),
-        -x11 * x15 * x3 * x8 / weight - x11 * x15 * x3 * x8 / x9,
-        (
-            shape1 * x13 * x16 * x8 + shape1**2 * x11 * x16 * x17 * x8 - shape1 * x13 * x18 * x8
+            shape1 * x17 * x13 * x8 + x17 * shape1**2 * x18 * x11 * x8 - shape1 * x19 * x13 * x8
             / scale1
         ),
         (
-            -shape1 * x0 * x11 * x17 * x8 / scale1 - shape1 * x13 * x19 * x8 / scale1 - x13 * x8
+            -x13 * x8 / scale1 - shape1 * x20 * x13 * x8 / scale1 - shape1 * x18 * x0 * x11 * x8
             / scale1
         ),
-        -shape1 * shape2 * x11 * x13 * x15 * x8 / (scale1 * scale2),
-        shape1 * x11 * x13 * x15 * x3 * x8 / scale1,
-        x0 * x13 * x19 * x8 + x0**2 * x11 * x17 * x8,
-        shape2 * x0 * x11 * x13 * x15 * x8 / scale2,
-        -x0 * x11 * x13 * x15 * x3 * x8,
+        -shape1 * shape2 * x13 * x15 * x11 * x8 / (scale1 * scale2),
+        shape1 * x13 * x15 * x4 * x11 * x8 / scale1,
+        x18 * x0**2 * x11 * x8 + x20 * x13 * x0 * x8,
+        shape2 * x13 * x15 * x0 * x11 * x8 / scale2,
+        -x13 * x15 * x0 * x4 * x11 * x8,
         (
-            shape2 * x11 * x15 * x20 + shape2**2 * x11 * x20 * x21 * x8 - shape2 * x11 * x15 * x22
+            shape2 * x21 * x15 * x11 + x21 * shape2**2 * x22 * x11 * x8 - shape2 * x23 * x15 * x11
             / scale2
         ),
         (
-            -shape2 * x11 * x15 * x23 / scale2 - shape2 * x11 * x21 * x3 * x8 / scale2 - x11 * x15
+            -x15 * x11 / scale2 - shape2 * x24 * x15 * x11 / scale2 - shape2 * x22 * x4 * x11 * x8
             / scale2
         ),
-        x11 * x15 * x23 * x3 + x11 * x21 * x3**2 * x8,
+        x22 * x4**2 * x11 * x8 + x24 * x15 * x4 * x11,
     )
+
+
+def _life_at_level(
+    level: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
+) -> Values:
+    """The time at which log R equals level."""
+    return _FAMILY.solve_life(logsf, hazard, level, (weight, scale1, shape1, scale2, shape2))
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -637,11 +636,11 @@ def _failures(
     log_scale2 = np.log(scale2)
     log_shape2 = np.log(shape2)
     c2 = np.log1p(-weight)
-    c3 = c2 + log_shape2 - log_scale2
+    c3 = log_shape2 + c2 - log_scale2
     c4 = shape2 - 1
-    c5 = log_scale2 + log_shape1 + log_weight - c2 - log_scale1 - log_shape2
+    c5 = log_scale2 + log_shape1 + log_weight - log_scale1 - log_shape2 - c2
     c6 = 1 - shape2
-    c7 = c2 + log_scale1 + log_shape2 - log_scale2 - log_shape1 - log_weight
+    c7 = log_scale1 + log_shape2 + c2 - log_scale2 - log_shape1 - log_weight
     c8 = 1 - shape1
     c9 = -1 / scale1 - c1 / scale1
     c10 = shape1 / scale1
@@ -664,9 +663,9 @@ def _failures(
         x6 = -x5
         x7 = c4 * x4
         sum0 += nx.total(count, nx.logaddexp(c0 + x2 + x3, c3 + x6 + x7))
-        x8 = nx.expit(c5 + c6 * x4 + x2 + x3 + x5)
+        x8 = nx.expit(c5 + x2 + x3 + c6 * x4 + x5)
         sum1 += nx.total(count, x8)
-        x9 = nx.expit(c7 + c8 * x0 + x1 + x6 + x7)
+        x9 = nx.expit(c7 + x6 + x7 + c8 * x0 + x1)
         sum2 += nx.total(count, x9)
         sum3 += nx.dot(count, x1, x8)
         x10 = x1 * x8
@@ -685,13 +684,13 @@ def _failures(
         sum13 += nx.dot(count, x13, x9)
         sum14 += nx.dot(count, x12, x4)
         sum15 += nx.dot(count, x13 * x9, x4)
-        x14 = c10 * x1 + c9
+        x14 = c9 + c10 * x1
         sum16 += nx.dot(count, x14 * x14 * x8, x9)
-        x15 = 1 / shape1 + x0 - x0 * x1
+        x15 = 1 / shape1 + x0 - x1 * x0
         sum17 += nx.dot(count, x15 * x14 * x8, x9)
         x16 = c11 + c12 * x5
         sum18 += nx.dot(count, x16 * x14 * x8, x9)
-        x17 = c13 + x4 * x5 - x4
+        x17 = c13 + x5 * x4 - x4
         sum19 += nx.dot(count, x14 * x17 * x8, x9)
         sum20 += nx.dot(count, x10 * x0, x0)
         sum21 += nx.dot(count, x15 * x15 * x8, x9)
@@ -699,39 +698,42 @@ def _failures(
         sum23 += nx.dot(count, x15 * x17 * x8, x9)
         x18 = c14 + c15 * x5
         sum24 += nx.dot(count, x18 * x18 * x8, x9)
-        x19 = 1 / shape2 + x4 - x4 * x5
+        x19 = 1 / shape2 + x4 - x5 * x4
         sum25 += nx.dot(count, x19 * x18 * x8, x9)
         sum26 += nx.dot(count, x11 * x4, x4)
         sum27 += nx.dot(count, x19 * x19 * x8, x9)
     c16 = 1 - weight
-    c17 = 1 / c16 + 1 / weight
-    c18 = -1 / c16 - 1 / weight
-    c19 = sum10 * (shape1 / (c16 * scale1) + shape1 / (scale1 * weight))
-    c20 = sum13 * (-shape2 / (c16 * scale2) - shape2 / (scale2 * weight))
-    c21 = 1 / scale1**2
-    c22 = 1 / scale2**2
+    c17 = 1 / weight + 1 / c16
+    c18 = -1 / weight - 1 / c16
+    c19 = shape1 / (scale1 * weight) + shape1 / (scale1 * c16)
+    c20 = c9 / weight - (1 / scale1 + c1 / scale1) / c16
+    c21 = 1 / (shape1 * weight) + 1 / (shape1 * c16)
+    c22 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c16)
+    c23 = -1 / (shape2 * weight) - 1 / (shape2 * c16)
+    c24 = 1 / scale1**2
+    c25 = 1 / scale2**2
     return (
         sum0,
         sum1 / weight - sum2 / c16,
-        c9 * sum1 + shape1 * sum3 / scale1,
-        sum1 / shape1 + sum5 - sum4,
-        c14 * sum2 + shape2 * sum6 / scale2,
-        sum2 / shape2 + sum8 - sum7,
+        sum1 * c9 + sum3 * shape1 / scale1,
+        sum5 + sum1 / shape1 - sum4,
+        sum2 * c14 + sum6 * shape2 / scale2,
+        sum8 + sum2 / shape2 - sum7,
         sum9 * (c17 / weight - c18 / c16) - sum1 / weight**2 - sum2 / c16**2,
-        c19 + sum9 * (c9 / weight - (1 / scale1 + c1 / scale1) / c16),
-        c17 * sum12 + c18 * sum11 + sum9 * (1 / (c16 * shape1) + 1 / (shape1 * weight)),
-        c20 + sum9 * (c11 / weight - c14 / c16),
-        c17 * sum15 + c18 * sum14 + sum9 * (-1 / (c16 * shape2) - 1 / (shape2 * weight)),
-        sum16 + sum1 * (c1 * c21 + c21) + sum3 * (-c21 * shape1 - c21 * shape1**2),
-        shape1 * sum4 / scale1 + sum17 + sum3 / scale1 - sum1 / scale1,
+        sum10 * c19 + sum9 * c20,
+        sum11 * c18 + sum12 * c17 + sum9 * c21,
+        sum13 * c22 + sum9 * (c11 / weight - c14 / c16),
+        sum14 * c18 + sum15 * c17 + sum9 * c23,
+        sum16 + sum1 * (c24 + c24 * c1) + sum3 * (-shape1 * c24 - c24 * shape1**2),
+        sum17 + sum3 / scale1 + sum4 * shape1 / scale1 - sum1 / scale1,
         sum18,
         sum19,
-        sum21 - sum1 / shape1**2 - sum20,
+        sum21 - sum20 - sum1 / shape1**2,
         sum22,
         sum23,
-        sum24 + sum2 * (c22 + c22 * c4) + sum6 * (-c22 * shape2 - c22 * shape2**2),
-        shape2 * sum7 / scale2 + sum25 + sum6 / scale2 - sum2 / scale2,
-        sum27 - sum2 / shape2**2 - sum26,
+        sum24 + sum2 * (c25 + c25 * c4) + sum6 * (-shape2 * c25 - c25 * shape2**2),
+        sum25 + sum6 / scale2 + sum7 * shape2 / scale2 - sum2 / scale2,
+        sum27 - sum26 - sum2 / shape2**2,
     )
 
 
@@ -754,16 +756,16 @@ def _suspensions(
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = sum22 = sum23 = 0.0
     for count, log_t in rows.blocks:
-        x0 = c0 + log_t
+        x0 = log_t + c0
         x1 = np.exp(shape1 * x0)
         x2 = -x1
-        x3 = c2 + log_t
+        x3 = log_t + c2
         x4 = np.exp(shape2 * x3)
         x5 = -x4
         sum0 += nx.total(count, nx.logaddexp(log_weight + x2, c1 + x5))
         x6 = nx.expit(c3 + x2 + x4)
         sum1 += nx.total(count, x6)
-        x7 = nx.expit(c4 + x1 + x5)
+        x7 = nx.expit(c4 + x5 + x1)
         sum2 += nx.total(count, x7)
         sum3 += nx.dot(count, x1, x6)
         x8 = x1 * x6
@@ -796,33 +798,35 @@ def _suspensions(
         sum22 += nx.dot(count, x9 * x3, x3)
         sum23 += nx.dot(count, x16 * x3, x3)
     c5 = 1 - weight
-    c6 = 1 / c5 + 1 / weight
-    c7 = -1 / c5 - 1 / weight
-    c8 = 1 / scale1**2
-    c9 = shape1**2
-    c10 = 1 / scale2**2
-    c11 = shape2**2
+    c6 = 1 / weight + 1 / c5
+    c7 = -1 / weight - 1 / c5
+    c8 = shape1 / (scale1 * weight) + shape1 / (scale1 * c5)
+    c9 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c5)
+    c10 = 1 / scale1**2
+    c11 = shape1**2
+    c12 = 1 / scale2**2
+    c13 = shape2**2
     return (
         sum0,
         sum1 / weight - sum2 / c5,
-        shape1 * sum3 / scale1,
+        sum3 * shape1 / scale1,
         -sum4,
-        shape2 * sum5 / scale2,
+        sum5 * shape2 / scale2,
         -sum6,
         sum7 * (c6 / weight - c7 / c5) - sum1 / weight**2 - sum2 / c5**2,
-        sum8 * (shape1 / (c5 * scale1) + shape1 / (scale1 * weight)),
-        c7 * sum9,
-        sum10 * (-shape2 / (c5 * scale2) - shape2 / (scale2 * weight)),
-        c6 * sum11,
-        c8 * c9 * sum12 + sum3 * (-c8 * c9 - c8 * shape1),
-        shape1 * sum4 / scale1 + sum3 / scale1 - shape1 * sum13 / scale1,
-        -shape1 * shape2 * sum14 / (scale1 * scale2),
-        shape1 * sum15 / scale1,
+        sum8 * c8,
+        sum9 * c7,
+        sum10 * c9,
+        sum11 * c6,
+        sum3 * (-shape1 * c10 - c10 * c11) + sum12 * c10 * c11,
+        sum3 / scale1 + sum4 * shape1 / scale1 - sum13 * shape1 / scale1,
+        -sum14 * shape1 * shape2 / (scale1 * scale2),
+        sum15 * shape1 / scale1,
         sum17 - sum16,
-        shape2 * sum18 / scale2,
+        sum18 * shape2 / scale2,
         -sum19,
-        c10 * c11 * sum20 + sum5 * (-c10 * c11 - c10 * shape2),
-        shape2 * sum6 / scale2 + sum5 / scale2 - shape2 * sum21 / scale2,
+        sum5 * (-shape2 * c12 - c12 * c13) + sum20 * c12 * c13,
+        sum5 / scale2 + sum6 * shape2 / scale2 - sum21 * shape2 / scale2,
         sum23 - sum22,
     )
 
@@ -841,10 +845,10 @@ def _log_shares(
     x0 = np.log(t / scale1)
     x1 = np.log(t / scale2)
     return (
-        np.log(shape1) + np.log(weight) + x0 * (shape1 - 1) - np.exp(shape1 * x0) - np.log(scale1),
+        np.log(shape1) + np.log(weight) + (shape1 - 1) * x0 - np.log(scale1) - np.exp(shape1 * x0),
         (
-            np.log(shape2) + np.log1p(-weight) + x1 * (shape2 - 1) - np.exp(shape2 * x1)
-            - np.log(scale2)
+            np.log(shape2) + np.log1p(-weight) + (shape2 - 1) * x1 - np.log(scale2) - np.exp(shape2
+            * x1)
         ),
     )
 

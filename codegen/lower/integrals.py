@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sympy as sp
 
@@ -19,21 +20,36 @@ class Quadrature:
     lower: float
     upper: float
     is_tail: bool
+    marks: tuple[sp.Expr, ...] = ()
+    """Where the integrand may have a kink or a narrow peak."""
+
+
+@dataclass(frozen=True)
+class Inversion:
+    """A `function` that rises over the whole line of `variable`, and its `slope`, both lowered."""
+
+    variable: sp.Symbol
+    function: sp.Expr
+    slope: sp.Expr
+
+
+Entry = TypeVar("Entry", Quadrature, Inversion)
 
 
 class Integrals:
-    """Collects the quadratures that a module's expressions call for."""
+    """Collects the quadratures and inversions that a module's expressions call for."""
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.quadratures: dict[sp.Symbol, Quadrature] = {}
+        self.inversions: dict[sp.Symbol, Inversion] = {}
 
     def lowering(self, t: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> Lowering:
         ends = [gap for gap in (t - lower, upper - t) if not gap.is_infinite]
         return Lowering(t, [*parameter_facts(self.definition), *ends], self.area)
 
     def area(self, integral: sp.Integral) -> sp.Expr:
-        """The log of an integral that has time as one of its limits.
+        """The log of an integral that has time as one of its limits, or else spans a support.
 
         The variable is moved so that the support's ends are constants. A location parameter then
         acts through the limit alone, and a singularity at the start is met at an exact 0.
@@ -41,7 +57,9 @@ class Integrals:
         variable, start, stop = integral.limits[0]
         is_tail = any(x.name == "t" for x in start.free_symbols)
         time = start if is_tail else stop
-        lower, upper = self._support(stop if is_tail else start, is_tail)
+        is_whole = not is_tail and all(x.name != "t" for x in stop.free_symbols)
+        ends = (start, stop) if is_whole else self._support(stop if is_tail else start, is_tail)
+        lower, upper = ends
         origin = lower if lower.is_finite else upper if upper.is_finite else sp.S.Zero
         width = upper - lower if (upper - lower).is_finite else sp.S.One
         step = width
@@ -54,11 +72,12 @@ class Integrals:
         integrand = width * integral.function.xreplace({variable: origin + step * y})
         log_integrand = self.lowering(y, *ends).log_of_positive(integrand)
         quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail)
-        name = next((x for x, known in self.quadratures.items() if known == quadrature), None)
-        if name is None:
-            name = sp.Symbol(f"_{'TAIL' if is_tail else 'HEAD'}{len(self.quadratures) or ''}")
-            self.quadratures[name] = quadrature
-        return op.Area(name, (time - origin) / step)
+        name = _registered(self.quadratures, quadrature, "_TAIL" if is_tail else "_HEAD")
+        return op.Area(name, op.Constant(ends[1]) if is_whole else (time - origin) / step)
+
+    def root(self, variable: sp.Symbol, function: sp.Expr, slope: sp.Expr) -> sp.Symbol:
+        """The name by which `Root` calls for the inverse of a rising function."""
+        return _registered(self.inversions, Inversion(variable, function, slope), "_ROOT")
 
     def _support(self, end: sp.Expr, is_upper: bool) -> tuple[sp.Expr, sp.Expr]:
         """The support, the whole model's or a component's, that an integral runs over."""
@@ -67,6 +86,12 @@ class Integrals:
         supports = [(x.lower, x.upper) for x in (definition, *parts)]
         found = (support for support in supports if support[is_upper] == end)
         return next(found, (definition.lower, end) if is_upper else (end, definition.upper))
+
+
+def _registered(known: dict[sp.Symbol, Entry], entry: Entry, stem: str) -> sp.Symbol:
+    name = next((x for x in known if known[x] == entry), sp.Symbol(f"{stem}{len(known) or ''}"))
+    known[name] = entry
+    return name
 
 
 def parameter_facts(definition: Definition) -> list[sp.Expr]:

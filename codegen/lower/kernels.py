@@ -5,39 +5,24 @@ alone. So the rows need only supply the sums of its monomials, which all outputs
 of the data alone is summed once for the whole fit, and so is a power of `log t - mu`.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
-from symlife.codegen.ir.program import Program, Stage
-from symlife.codegen.python.printing import LINE_LENGTH, as_tuple, listing, statement
+from symlife.codegen.ir.program import Kernel, Step
+from symlife.codegen.ir.scheduling import Schedule, Stage, Stages
+from symlife.codegen.ir.terms import Apply, Name
 
 Polynomial = dict[sp.Expr, sp.Expr]
 _MOST_TERMS_TO_EXPAND = 3
 
 
-@dataclass(frozen=True)
-class Kernel:
-    """The source of a kernel's two functions, as lines."""
-
-    time: str
-    weights: str
-    rows: str
-    preparation: list[str]
-    setup: list[str]
-    loop_header: list[str]
-    loop: list[str]
-    finish: list[str]
-
-
 class _Collector:
     """Splits expressions into sums of (coefficient in the parameters) * (monomial of a row)."""
 
-    def __init__(self, t: sp.Symbol, parameters: Mapping[sp.Symbol, str]) -> None:
-        self.t = t
-        self.stage = Program([], t, parameters).stage
+    def __init__(self, t: sp.Symbol) -> None:
+        self.stage = Stages(t)
         self._known: dict[sp.Expr, Polynomial] = {}
         self._unsplit: dict[sp.Basic, sp.Basic] = {}
 
@@ -118,9 +103,9 @@ class _Collector:
         return [*costly, *cheap, *([data] if data != 1 else [])]
 
 
-def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Mapping[sp.Symbol, str]) -> Kernel:
-    """Code for the weighted sums of `outputs` over many rows."""
-    collector = _Collector(t, parameters)
+def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Symbol]) -> Kernel:
+    """The weighted sums of `outputs` over many rows."""
+    collector = _Collector(t)
     once: dict[sp.Expr, sp.Symbol] = {}
     centres: dict[sp.Expr, sp.Symbol] = {}
     each_step: dict[tuple[sp.Expr, ...], sp.Symbol] = {}
@@ -157,65 +142,57 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Mapping[sp.Symb
         sp.Add(*(c * sum_of(m) for m, c in collector.polynomial(output).items() if c != 0))
         for output in outputs
     ]
-    return _written(results, once, centres, each_step, t, parameters)
+    return _scheduled(results, once, centres, each_step, t, parameters)
 
 
-def _written(
+def _scheduled(
     results: list[sp.Expr],
     once: dict[sp.Expr, sp.Symbol],
     centres: dict[sp.Expr, sp.Symbol],
     each_step: dict[tuple[sp.Expr, ...], sp.Symbol],
     t: sp.Symbol,
-    parameters: Mapping[sp.Symbol, str],
+    parameters: Sequence[sp.Symbol],
 ) -> Kernel:
     # A centre is a constant of the data, which the program must not take for a parameter.
     constants = {data: op.Constant(symbol) for data, symbol in centres.items()}
     totals = [data.replace(op.Centred, lambda x: op.Plus(x, -constants[x])) for data in once]
     per_row = [factor for factors in each_step for factor in factors]
-    program = Program([*centres, *totals, *per_row, *results], t, parameters, 2, staged=True)
-    time, weights, rows = program.names[t], program.fresh("count"), program.fresh("rows")
+    schedule = Schedule([*centres, *totals, *per_row, *results], t, parameters, staged=True)
+    names = schedule.names
+    counts, rows = schedule.fresh("count"), schedule.fresh("rows")
     for stem, symbols in (("mean", centres.values()), ("sum", each_step.values())):
-        program.names |= {symbol: program.fresh(stem, numbered=True) for symbol in symbols}
+        names |= {symbol: schedule.fresh(stem, numbered=True) for symbol in symbols}
     for data, symbol in once.items():
-        program.names[symbol] = program.fresh("n") if data == 1 else program.fresh("total", True)
+        names[symbol] = schedule.fresh("n") if data == 1 else schedule.fresh("total", True)
 
-    preparation: list[str] = []
+    def summed(symbol: sp.Symbol, operation: str, stage: Stage, *factors: sp.Expr) -> list[Step]:
+        value = Apply(operation, (Name(counts), *(schedule.term(x, stage) for x in factors)))
+        needed = schedule.take_steps(stage)
+        return [*needed, Step(names[symbol], value)]
+
+    preparation: list[Step] = []
     for data, symbol in centres.items():
-        code = f"nx.mean({weights}, {program.code(data)})"
-        preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
+        preparation += summed(symbol, "Mean", Stage.DATA, data)
     for data, symbol in zip(totals, once.values(), strict=True):
-        code = (
-            f"nx.size({weights}, {time})"
-            if data == 1
-            else f"nx.total({weights}, {program.code(data)})"
-        )
-        preparation += program.take_lines(4) + statement(f"{program.names[symbol]} = ", code, 4)
-
-    loop: list[str] = []
+        operation, operand = ("Size", t) if data == 1 else ("Total", data)
+        preparation += summed(symbol, operation, Stage.DATA, operand)
+    loop: list[Step] = []
     for factors, symbol in each_step.items():
-        arguments = ", ".join([weights, *(program.code(y, Stage.BOTH) for y in factors)])
-        code = f"nx.{'dot' if len(factors) == 2 else 'total'}({arguments})"
-        loop += program.take_lines(8, Stage.BOTH) + statement(
-            f"{program.names[symbol]} += ", code, 8
-        )
-    hoisted = [program.names[symbol] for symbol in (*centres.values(), *once.values())]
-    preparation += program.take_lines(4, Stage.DATA)
-    preparation += listing(
-        "return nx.Rows", [weights, as_tuple(program.columns), as_tuple(hoisted)], 4
+        loop += summed(symbol, "Dot" if len(factors) == 2 else "Total", Stage.BOTH, *factors)
+    preparation += schedule.take_steps(Stage.DATA)
+    setup = schedule.take_steps()
+    returned = tuple(schedule.term(result) for result in results)
+    return Kernel(
+        time=names[t],
+        counts=counts,
+        rows=rows,
+        parameters=tuple(x.name for x in parameters),
+        preparation=tuple(preparation),
+        columns=tuple(schedule.columns),
+        totals=tuple(names[symbol] for symbol in (*centres.values(), *once.values())),
+        setup=setup,
+        sums=tuple(names[symbol] for symbol in each_step.values()),
+        loop=tuple(loop),
+        finish=schedule.take_steps(),
+        results=returned,
     )
-
-    setup = _unpacking(hoisted, f" = {rows}.totals", 4) if hoisted else []
-    setup += program.take_lines(4)
-    sums = [program.names[symbol] for symbol in each_step.values()]
-    setup += [" = ".join([*sums[k : k + 8], "0.0"]) for k in range(0, len(sums), 8)]
-    header = (
-        _unpacking([weights, *program.columns], f" in {rows}.blocks:", 4, "for ") if loop else []
-    )
-    returned = [program.code(result) for result in results]
-    finish = program.take_lines(4) + listing("return ", returned, 4)
-    return Kernel(time, weights, rows, preparation, setup, header, loop, finish)
-
-
-def _unpacking(names: list[str], tail: str, indent: int, head: str = "") -> list[str]:
-    line = f"{head}{', '.join(names) if len(names) > 1 else as_tuple(names)}{tail}"
-    return [line] if indent + len(line) <= LINE_LENGTH else listing(head, names, indent, tail)

@@ -5,7 +5,7 @@ with a quadrature of log f, which needs no subtraction. Where they part, the mod
 the closed form of the other tail if that holds, and else to the quadrature.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,8 +14,7 @@ import sympy as sp
 from scipy import special
 
 from symlife.codegen.ir import operations as op
-from symlife.codegen.lower.formulas import LEVEL, Formulas, Function
-from symlife.codegen.python import numerics
+from symlife.codegen.lower.formulas import LEVEL, Formulas
 from symlife.errors import ModelError
 from symlife.symbolic.derive.traits import stretched_samples
 
@@ -49,13 +48,8 @@ class _Probe:
     def __init__(self, formulas: Formulas) -> None:
         self.formulas = formulas
         self.span = formulas.derivation.span
-        self.namespace: dict[str, Any] = {"np": np, "special": special, "nx": numerics.loaded()}
         self.areas = {tail: formulas.log_area(tail) for tail in (False, True)}
-        for source in formulas.quadratures(set(formulas.integrals.quadratures), set()):
-            for function in source.functions:
-                self._define(function)
-            exec("\n".join(source.lines), self.namespace)
-        self.logpdf = self._compiled(formulas.logpdf)
+        self.logpdf = formulas.evaluator(formulas.logpdf)
         # A formula such as 1 + t cancels more in one time unit than in another.
         samples = [*self.span.samples[2:], *stretched_samples(formulas.derivation, (1e-4, 1e7))]
         self.samples = [[np.float64(x) for x in sample.values()] for sample in samples]
@@ -80,20 +74,9 @@ class _Probe:
             first["hazard"] = op.Exp(formulas.logpdf - first["logsf"])
         return Repairs(first, stand_ins, level, hazard_cancels, life)
 
-    def _define(self, function: Function) -> Callable[..., Any]:
-        body = "".join(f"\n    {line}" for line in function.lines)
-        exec(f"def {function.name}({', '.join(function.arguments)}):{body}", self.namespace)
-        return self.namespace[function.name]
-
-    def _compiled(self, result: Any, variable: sp.Symbol | None = None) -> Callable[..., Any]:
-        order = int(isinstance(result, Sequence))
-        return self._define(
-            self.formulas.function("_probe", result, variable or self.span.t, order)
-        )
-
     def run(self, result: Any, points: list[Any], variable: sp.Symbol | None = None) -> Any:
         """An expression or a gradient at each sample's points, joined along the last axis."""
-        function, found = self._compiled(result, variable), []
+        function, found = self.formulas.evaluator(result, variable), []
         for x, values in zip(points, self.samples, strict=True):
             value = function(x, *values)
             found.append(
@@ -167,7 +150,7 @@ class _Tail:
             names[0]: (self._is_level, [own, *spare]),
             names[1]: (self._is_other_level, [other, *map(op.Log1mExp, (own, *spare))]),
         }
-        if formulas.names:
+        if formulas.parameters:
             sources = [formulas.logsf, *map(log_sf, spare if self.is_late else [own, *spare])]
             options["grad_logsf"] = (self._is_gradient, [gradient(x) for x in sources])
         found = {}

@@ -1,19 +1,19 @@
-"""Lowered expressions as Python source. The printer spells; it decides nothing."""
+"""Programs as Python source. The printer spells; it decides nothing."""
 
 import json
 import keyword
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable
 
-import sympy as sp
-
-from symlife.codegen.ir import operations as op
+from symlife.codegen.ir import terms
+from symlife.codegen.ir.program import Program, Step
+from symlife.codegen.ir.terms import Term
+from symlife.codegen.python.spellings import spelling
 
 LINE_LENGTH = 100
 _RESERVED = {"np", "nx", "special", "logpdf", "logsf", "logcdf", "hazard"}
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_CONSTANTS = {sp.pi: "np.pi", sp.E: "np.e", sp.EulerGamma: "np.euler_gamma", sp.nan: "np.nan"}
-_CONSTANTS |= {sp.oo: "np.inf", -sp.oo: "-np.inf", sp.true: "True", sp.false: "False"}
+_JOINTS = {"and": "&", "or": "|"}
 
 
 def source_names(names: Iterable[str]) -> list[str]:
@@ -33,7 +33,7 @@ def source_names(names: Iterable[str]) -> list[str]:
 
 
 def number(value: float) -> str:
-    return {float("inf"): "np.inf", float("-inf"): "-np.inf"}.get(value, repr(value))
+    return repr(value).replace("inf", "np.inf").replace("nan", "np.nan")
 
 
 def literal(value: str, indent: int) -> list[str]:
@@ -73,74 +73,67 @@ def listing(head: str, items: list[str], indent: int, tail: str = "") -> list[st
     return [f"{head}(", *lines, f"){tail}"]
 
 
+def definition(program: Program, head: str | None = None) -> str:
+    """The function's source, under its own plain `def` line unless it is given another."""
+    printer = Printer(program.arguments, program.steps)
+    lines = [f'"""{program.doc}"""'] if program.doc else []
+    lines += printer.steps(program.steps, 4) + printer.returned(program.result)
+    head = head or f"def {program.name}({', '.join(source_names(program.arguments))}):"
+    return "\n    ".join([head, *lines]) + "\n"
+
+
 class Printer:
-    def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
-        self._names = names
+    """Spells the terms of one function, whose names are its `arguments` and those of `steps`."""
 
-    def __call__(self, x: sp.Basic) -> str:
-        return self._print(x)[0]
+    def __init__(self, arguments: Iterable[str], steps: Iterable[Step]) -> None:
+        names = list(dict.fromkeys([*arguments, *(step.name for step in steps)]))
+        self.names = dict(zip(names, source_names(names), strict=True))
 
-    def _at(self, x: sp.Basic, level: int) -> str:
-        text, own = self._print(x)
+    def __call__(self, term: Term) -> str:
+        return self._print(term)[0]
+
+    def steps(self, steps: Iterable[Step], indent: int, sums: Container[str] = ()) -> list[str]:
+        lines = []
+        for step in steps:
+            head = f"{self.names[step.name]} {'+=' if step.name in sums else '='} "
+            lines += statement(head, self(step.value), indent)
+        return lines
+
+    def returned(self, result: Term | tuple[Term, ...]) -> list[str]:
+        if isinstance(result, tuple):
+            return listing("return ", [self(term) for term in result], 4)
+        return statement("return ", self(result), 4)
+
+    def _at(self, term: Term, level: int) -> str:
+        text, own = self._print(term)
         return text if own >= level else f"({text})"
 
-    def _print(self, x: sp.Basic) -> tuple[str, int]:
-        if x in _CONSTANTS:
-            return _CONSTANTS[x], _SUM if x == -sp.oo else _ATOM
-        if x.is_Symbol:
-            return self._names.get(x, x.name), _ATOM
-        if x.is_Number:
-            is_whole = x.is_Integer and abs(x) < 10**15
-            return str(x) if is_whole else number(float(x)), _SUM if x < 0 else _ATOM
-        if x.is_Add or isinstance(x, op.Plus):
-            return self._sum(x), _SUM
-        if x.is_Mul or (x.is_Pow and x.exp.is_negative):
-            return self._product(x)
-        if x.is_Pow and x.exp == sp.S.Half:
-            return f"np.sqrt({self(x.base)})", _ATOM
-        if x.is_Pow:
-            return f"{self._at(x.base, _ATOM)}**{self._at(x.exp, _ATOM)}", _POWER
-        if isinstance(x, sp.Rel):
-            return f"{self(x.lhs)} {x.rel_op} {self(x.rhs)}", _SUM
-        if isinstance(x, sp.And | sp.Or):
-            joint = " & " if isinstance(x, sp.And) else " | "
-            return joint.join(f"({self(y)})" for y in x.args), _SUM
-        if isinstance(x, op.Product):
-            return f"{self._at(x.args[0], _PRODUCT)} * {self._at(x.args[1], _POWER)}", _PRODUCT
-        if isinstance(x, op.Item):
-            return f"{self(x.args[0])}[{x.args[1]}]", _ATOM
-        source = op.PLAIN.get(x.func) or x.source
-        arguments = x.args if source else x.args[1:]
-        return f"{source or self(x.args[0])}({', '.join(map(self, arguments))})", _ATOM
-
-    def _sum(self, x: sp.Add) -> str:
-        sums = (sp.Add, op.Plus)
-        texts = [f"({self(y)})" if isinstance(y, sums) else self(y) for y in x.args]
-        # Terms are in the order of their text, so that the source never depends on hashing.
-        plus = sorted((y for y in texts if not y.startswith("-")), key=_reading_order)
-        minus = sorted((y[1:] for y in texts if y.startswith("-")), key=_reading_order)
-        return (" + ".join(plus) or f"-{minus.pop(0)}") + "".join(f" - {y}" for y in minus)
-
-    def _product(self, x: sp.Expr) -> tuple[str, int]:
-        coefficient, rest = x.as_coeff_Mul()
-        above, below = [], []
-        for factor in sp.Mul.make_args(rest):
-            if factor.is_Pow and factor.exp.is_negative:
-                below.append(self._at(factor.base**-factor.exp, _POWER))
-            else:
-                above.append(self._at(factor, _POWER))
-        above.sort(key=_reading_order)
-        below.sort(key=_reading_order)
-        size = abs(coefficient)
-        top, bottom = (size.p, size.q) if size.is_Rational and size.q < 1000 else (size, 1)
-        above = [self(sp.S(top))] * (top != 1 or not above) + above
-        below = [str(bottom)] * (bottom != 1) + below
-        text = " * ".join(above)
-        if below:
-            text += f" / {below[0]}" if len(below) == 1 else f" / ({' * '.join(below)})"
-        return (f"-{text}", _SUM) if coefficient < 0 else (text, _PRODUCT)
-
-
-def _reading_order(text: str) -> tuple[bool, bool, str]:
-    """Plain names, which are cheap scalars as a rule, come before calls and brackets."""
-    return "(" in text, text[:1] == "x" and text[1:2].isdigit(), text
+    def _print(self, term: Term) -> tuple[str, int]:
+        """The text, and how tightly it binds."""
+        match term:
+            case terms.Name(text):
+                return self.names[text], _ATOM
+            case terms.Number(value):
+                return number(value), _ATOM
+            case terms.Constant(name):
+                return name.title() if name in ("true", "false") else f"np.{name}", _ATOM
+            case terms.Sum(added, subtracted):
+                plus, minus = ([self._at(x, _PRODUCT) for x in y] for y in (added, subtracted))
+                return " - ".join([" + ".join(plus) or f"-{minus.pop(0)}", *minus]), _SUM
+            case terms.Product(above, below):
+                top, bottom = (" * ".join(self._at(x, _POWER) for x in y) for y in (above, below))
+                bottom = f"({bottom})" if len(below) > 1 else bottom
+                return (top or "1") + (bottom and f" / {bottom}"), _PRODUCT
+            case terms.Power(base, exponent):
+                return f"{self._at(base, _ATOM)}**{self._at(exponent, _ATOM)}", _POWER
+            case terms.Condition(joint, operands):
+                level = _PRODUCT if joint in _JOINTS else _SUM
+                texts = (self._at(x, level) for x in operands)
+                return f" {_JOINTS.get(joint, joint)} ".join(texts), _SUM
+            case terms.Apply(operation, operands):
+                return f"{spelling(operation)}({', '.join(map(self, operands))})", _ATOM
+            case terms.Invoke(name, order, operands):
+                first = [] if order is None else [str(order)]
+                return f"{name}({', '.join([*first, *map(self, operands)])})", _ATOM
+            case terms.Item(source, index):
+                return f"{self(source)}[{index}]", _ATOM
