@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum
 from functools import partial
 from itertools import combinations_with_replacement, count
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ from symlife.codegen.ir import terms
 from symlife.codegen.ir.program import Program, Step
 from symlife.codegen.ir.terms import Apply, Name, Number, Product, Sum, Term
 
-Result = sp.Expr | Sequence[sp.Expr]
+Result: TypeAlias = sp.Expr | Sequence[sp.Expr]
 
 _LONGEST_PART = 14
 """Operands and operations in one part of a statement: about half a line of source."""

@@ -58,8 +58,8 @@ class Integrals:
         is_tail = any(x.name == "t" for x in start.free_symbols)
         time = start if is_tail else stop
         is_whole = not is_tail and all(x.name != "t" for x in stop.free_symbols)
-        ends = (start, stop) if is_whole else self._support(stop if is_tail else start, is_tail)
-        lower, upper = ends
+        lower, upper = self._support(stop if is_tail else start, is_tail)
+        upper = stop if is_whole else upper
         origin = lower if lower.is_finite else upper if upper.is_finite else sp.S.Zero
         width = upper - lower if (upper - lower).is_finite else sp.S.One
         step = width
