@@ -188,7 +188,7 @@ class Definition:
             advice = (
                 "Name the baseline that G and g belong to"
                 if held & {"G", "g"}
-                else "Write it in that, or name its variable"
+                else f"Write it in {variable}, or name its variable"
             )
             raise ModelError(f"The {kind} has no {variable} in it. {advice}.")
 
@@ -202,7 +202,7 @@ class Definition:
         for side, usual in enumerate((sp.S.Zero, sp.oo)):
             if ends[side] is None and self.kind == "quantile":
                 quantile = self._adopted(statement.formula, {self.variable: self.u})
-                usual = limit_of_quantile(quantile, self.u, side, self.samples(1)[0])
+                usual = limit_of_quantile(quantile, self.u, side, self.samples(8))
             ends[side] = usual if ends[side] is None else ends[side]
         self.lower: sp.Expr = ends[0]
         self.upper: sp.Expr = ends[1]

@@ -1,15 +1,19 @@
 """The support, from `support`, the formula's own conditions, a baseline or a quantile's limits."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 import sympy as sp
 
 from symlife.errors import ModelError
+from symlife.symbolic.definition.records import Point
 from symlife.symbolic.text.conditions import Ends
 from symlife.symbolic.text.functions import PhiInverse
 from symlife.symbolic.text.parsing import Formula, read_formula
 from symlife.symbolic.text.printing import plain
 
+_NEAR_ZERO = sp.Rational(1, 10**12)
+"""Close enough to show the side from which a limit is reached."""
 _INFINITIES = ("inf", "oo", "∞", r"\infty")
 
 
@@ -47,27 +51,48 @@ def narrowest(chosen: Ends, *implied: Ends) -> Ends:
 
 
 def limit_of_quantile(
-    quantile: sp.Expr, u: sp.Symbol, side: int, typical: dict[sp.Symbol, float]
+    quantile: sp.Expr, u: sp.Symbol, side: int, samples: Sequence[Point]
 ) -> sp.Expr:
-    """Q as u falls to 0 (side 0) or rises to 1 (side 1)."""
-    while isinstance(quantile, sp.Piecewise):
-        near = {u: abs(side - sp.Rational(1, 10**30))} | typical
-        quantile = next(x for x, holds in quantile.args if holds.subs(near))
-    # The log-odds have the normal quantile's limits, and SymPy knows theirs.
-    quantile = quantile.replace(PhiInverse, lambda x: sp.log(x / (1 - x)))
+    """Q as u falls to 0 (side 0) or rises to 1 (side 1), the same for each sample's signs."""
     quantile = quantile.xreplace({u: 1 - u}) if side else quantile
-    unknown = (sp.nan, sp.zoo, sp.Limit, sp.AccumBounds, sp.I)
-    end = quantile.subs(u, 0)
-    if end.has(sp.oo, -sp.oo, *unknown) or any(x.base == 0 for x in end.atoms(sp.Pow)):
-        try:
+    # The log-odds have the normal quantile's limits.
+    quantile = quantile.replace(PhiInverse, lambda x: sp.log(x) - sp.log(1 - x))
+    end = _at_zero(quantile, u, samples)
+    # SymPy's general method can take minutes, so it is kept for the likes of u*log(u).
+    if end is sp.nan and all(isinstance(x, sp.log | sp.exp) for x in quantile.atoms(sp.Function)):
+        with suppress(Exception):  # it gives up in many ways, mostly over a parameter's sign
             end = sp.limit(quantile, u, 0, "+")
-        except Exception:  # SymPy gives up in many ways, mostly over a parameter's sign
-            end = sp.nan
-    if end.has(sp.oo, -sp.oo) and not end.has(*unknown) and abs(end.subs(typical)) == sp.oo:
-        return sp.oo if side else -sp.oo
-    if end.has(sp.oo, -sp.oo, u, *unknown):
+    if end.has(sp.nan, sp.zoo, sp.Limit, sp.AccumBounds, sp.I) or (
+        end.has(sp.oo, -sp.oo) and end not in (sp.oo, -sp.oo)
+    ):
         raise ModelError(
             f"The quantile's limit at u = {side} is not known for all of the parameters' domains. "
             "Narrow them to one sign, or give the support."
         )
     return end
+
+
+def _at_zero(expression: sp.Expr, u: sp.Symbol, samples: Sequence[Point]) -> sp.Expr:
+    """The limit as u falls to 0, by the arithmetic of infinities. nan where that cannot tell."""
+
+    def sign(value: sp.Expr) -> sp.Expr:
+        signs = {sp.sign(value.evalf(subs=x | {u: _NEAR_ZERO})) for x in samples}
+        return signs.pop() if signs in ({1}, {-1}) else sp.nan
+
+    if not expression.has(u) or expression == u:
+        return expression.xreplace({u: sp.S.Zero})
+    if isinstance(expression, sp.Piecewise):
+        near = samples[0] | {u: _NEAR_ZERO}
+        pieces = (value for value, holds in expression.args if holds.subs(near))
+        return _at_zero(next(pieces, sp.nan), u, samples)
+    parts = [_at_zero(x, u, samples) for x in expression.args]
+    if sp.nan in parts:
+        return sp.nan
+    is_endless = sp.oo in parts or -sp.oo in parts
+    if expression.is_Pow and (parts[0] == 0 or parts[0].is_infinite):
+        growth = sign(parts[1]) * (-1 if parts[0] == 0 else 1)
+        return {1: sp.oo * sign(expression), -1: sp.S.Zero}.get(growth, sp.nan)
+    if expression.is_Mul and is_endless and 0 not in parts:
+        return sp.oo * sign(expression)
+    end = expression.func(*parts)
+    return sp.oo * sign(expression) if end is sp.zoo else end

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symlife.symbolic.definition.family import Definition
-from symlife.symbolic.definition.parts import G, written_out
+from symlife.symbolic.definition.parts import G, g, written_out
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.derivation import DERIVED, GIVEN, NUMERICAL, Derivation
 from symlife.symbolic.text.printing import latex as latex
@@ -41,10 +41,12 @@ def statement(definition: Definition) -> list[str]:
     """A definition as it was understood: its formula, its parts and its domain."""
     sign = "is proportional to" if definition.normalize else "="
     found = [f"{_LABELS[definition.kind]} {sign} {plain(definition.written)}"]
-    if definition.variable not in ("t", "u"):
-        found[0] += f", with {_LABELS[definition.kind][2]} for {definition.variable}"
-    found += [f"where {line.label} = {plain(line.formula)}" for line in parts(definition)]
-    return [*found, f"for {', '.join(domain(definition))}"]
+    for line in parts(definition):
+        if line.label != "g" or definition.written.has(g):
+            found.append(f"where {line.label} = {plain(line.formula)}")
+    own = "u" if definition.kind == "quantile" else "t"
+    renamed = "" if definition.variable == own else f" ({own} stands for {definition.variable})"
+    return [*found, f"for {', '.join(domain(definition))}{renamed}"]
 
 
 def parts(definition: Definition) -> list[Line]:
@@ -52,7 +54,7 @@ def parts(definition: Definition) -> list[Line]:
     found = []
     for symbol, part in definition.parts.items():
         method = GIVEN
-        if definition.baseline and symbol.name in ("G", "g"):
+        if definition.baseline and symbol in (G, g):
             method = f"the {'cdf' if symbol == G else 'pdf'} of {definition.baseline.source.name}"
         found.append(Line(symbol.name, latex(symbol), part, method, PARTS))
     return found

@@ -1,5 +1,6 @@
 """A pasted statement cut into its head, its formula, its conditions and its named parts."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -52,10 +53,35 @@ class Clauses(NamedTuple):
 
 def clauses_of(tokens: Tokens) -> Clauses:
     first, *others = _segments(tokens[:-1]) or [tokens]
-    parts = [equation(x) for x in others if "=" in outermost(x)]
-    return Clauses(
-        equation(first), conditions_of([x for x in others if "=" not in outermost(x)]), parts
-    )
+    head, value, is_proportional = equation(first)
+    value, attached = _without_condition(value)
+    parts = [equation(x) for x in others if "=" in outermost(x) and not _names_a_vector(x)]
+    conditions = conditions_of([*attached, *(x for x in others if "=" not in outermost(x))])
+    return Clauses(Equation(head, value, is_proportional), conditions, parts)
+
+
+def _names_a_vector(segment: Tokens) -> bool:
+    """Whether it is only Θ = (a, b), which gathers the parameters under one name."""
+    return bool(re.fullmatch(r"\w+=\(\w+(,\w+)+\)(\^\{?T\}?)?", "".join(x.text for x in segment)))
+
+
+def _without_condition(value: Tokens) -> tuple[Tokens, list[Tokens]]:
+    """A formula without a condition that no comma sets off, or the indicator that it ends with."""
+    texts = outermost(value)
+    sign = next((k for k, text in enumerate(texts) if text in RELATIONS), 0)
+    if sign > 1 and value[sign - 1].is_spaced and texts[sign - 2] not in _OPERATORS:
+        return value[: sign - 1], [value[sign - 1 :]]
+    start = max((k for k, text in enumerate(texts) if text in ("I", "1")), default=0)
+    if not start or {"+", "-"} & {*texts[1:start]} or texts[start - 1] in ("^", "/"):
+        return value, []
+    shape, inside = "".join(texts[start + 1 :]), value[start + 1 :]
+    formula = value[: start - (texts[start - 1] == "*")]
+    if shape == "_{}()" and inside[-3].text == "(" and inside[2].text in ("(", "["):
+        return formula, [[inside[-2], inside[0]._replace(text="∈"), *inside[2:-4]]]
+    inside = inside[shape.startswith("_") :]
+    while inside and inside[0].text in CLOSERS and closing(inside, 0) == len(inside) - 1:
+        inside = inside[1:-1]
+    return (formula, [inside]) if {*outermost(inside)} & {*RELATIONS} else (value, [])
 
 
 def rows_of(tokens: Sequence[Token]) -> list[Row]:

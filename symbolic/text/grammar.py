@@ -166,7 +166,9 @@ class Grammar:
         return self.raised(base, exponent)
 
     def require_clear_end(self, base: sp.Expr, exponent: sp.Expr, first: Token) -> None:
-        """e^0.01t, e^-a t and t^2b may each mean a longer exponent than they spell."""
+        """e^0.01t, e^-a t, t^2b and t^1/2 may each mean a longer exponent than they spell."""
+        if exponent == 1 and self.next == "/":
+            self.fail("it is unclear where the exponent ends; put it in brackets")
         is_tex = first.source.is_latex or first.source.has_braces
         if is_tex and len(first.text) == 1 and first.kind != "sign" and base != sp.E:
             return

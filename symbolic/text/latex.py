@@ -67,7 +67,9 @@ def without_layout(text: str) -> tuple[str, set[str]]:
 
     text = re.sub(r"(?<!\\)%.*|\\(?:label|tag)\*?\s*\{[^{}]*\}|\\eqno.*", "", text)
     text = re.sub(r"\\\\\*?(?:\s*\[[-\d. ]+[a-z]{2}\])?|\\cr" + _END, "\v", text)
-    text = re.sub(r"\\hspace\*?\s*\{[^{}]*\}|(?:(?:\\[,;: ]|~) *){3,}", GAP, text)
+    text = re.sub(
+        r"\\hspace\*?\s*\{[^{}]*\}|(?:(?:\\[,;: ]|~) *){3,}|(?:(?:\\[; ]|~) *){2}", GAP, text
+    )
     text = re.sub(r"\\[,;:>\s]|~", " ", text).replace(r"\!", BREAK)
     text = _with_cases(text)
     text = re.sub(rf"\\begin\s*\{{(?:array|IEEEeqnarray|alignat)\*?\}}\s*{_GROUP}", GAP, text)

@@ -28,6 +28,8 @@ Formula: TypeAlias = str | float | sp.Basic
 
 _FUNCTION_LETTERS = {*"fFgGhHQRS", "Gbar", "Fbar", "Lambda", "Λ", "zeta", "ζ", "Psi", "Ψ"}
 """Before a bracket, these are more often functions than factors."""
+_HELPER_LETTERS = {"rho", "ρ", "xi", "ξ", "omega", "ω", "w"}
+"""Like capitals, these often name a paper's own function, as in ρ(t/β)."""
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc"}
 
 
@@ -113,7 +115,7 @@ def only_model_errors() -> Iterator[None]:
         raise ModelError("The formula is too long or too deeply nested.") from None
     except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
         reason = " ".join(str(error).split())[:200]
-        raise ModelError(f"The formula is not valid mathematics: {reason}") from None
+        raise ModelError(f"The formula is not valid mathematics. {reason}".strip()) from None
 
 
 class Parser(Grammar):
@@ -191,6 +193,8 @@ class Parser(Grammar):
             or self.is_argument_list(inside)
         ):
             return True
+        if stem.islower() and stem not in _HELPER_LETTERS:
+            return False
         # As a factor, a bracket is only needed around a sum or under a power.
         is_raised = (
             self.tokens[min(self.position + len(inside) + 2, len(self.tokens) - 1)].text == "^"

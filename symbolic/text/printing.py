@@ -7,6 +7,7 @@ from sympy.printing.str import StrPrinter
 from symlife.symbolic.text.functions import Decimal
 
 _DIGITS = 15
+_MOST_PLACES = 60
 
 
 class _Plain(StrPrinter):
@@ -43,11 +44,11 @@ def _is_long(number: sp.Rational) -> bool:
 
 
 def _is_decimal(number: sp.Rational) -> bool:
-    return 10**400 % number.q == 0
+    return 10**_MOST_PLACES % number.q == 0
 
 
 def _decimal(number: sp.Rational) -> sp.Float:
-    digits = str(abs(number.p) * 10**400 // number.q).rstrip("0")
+    digits = str(abs(number.p) * 10**_MOST_PLACES // number.q).rstrip("0")
     return sp.Float(number, max(_DIGITS, len(digits)))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symlife.errors import ModelError
 from symlife.symbolic.text.functions import SPECIAL, Phi
 
 Builder = Callable[..., sp.Expr]
@@ -25,6 +26,12 @@ def beta(a: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 def _special(name: str, *arguments: sp.Expr) -> sp.Expr:
     return SPECIAL[name][0](*arguments)
+
+
+def _lambert(branch: sp.Expr, x: sp.Expr) -> sp.Expr:
+    if branch != 0:
+        raise ModelError("Only the principal branch of Lambert's W is available.")
+    return _special("LambertW", x)
 
 
 def _polygamma(order: int) -> Builder:
@@ -90,7 +97,7 @@ _LETTERS: dict[str, dict[int, Builder]] = {
     "γ": {2: sp.lowergamma},
     "beta β Beta B": {2: beta, 3: lambda x, a, b: beta(a, b) * _special("betainc", a, b, x)},
     "I": {3: lambda x, a, b: _special("betainc", a, b, x)},
-    "W W_0": {1: lambda x: _special("LambertW", x)},
+    "W": {1: lambda x: _special("LambertW", x)},
 }
 FUNCTIONS = {
     name: Function(builders, table is _LETTERS)
@@ -108,6 +115,7 @@ INDEXED: dict[str, dict[int, Builder]] = {
     "K": {2: lambda v, x: _special("besselk", v, x)},
     "B": {3: FUNCTIONS["B"].builders[3]},
     "E": {2: lambda n, x: _special("expint", n, x)},
+    "W": {2: _lambert},
     "log": {2: lambda base, x: sp.log(x) / sp.log(base)},
 }
 """The functions whose first argument is printed as a subscript."""

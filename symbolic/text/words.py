@@ -5,12 +5,12 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 
-from symlife.symbolic.text.tokens import CLOSERS, Token
+from symlife.symbolic.text.tokens import CLOSERS, Source, Token
 from symlife.symbolic.text.vocabulary import ELEMENTARY, FUNCTIONS, GREEK, SPELLED
 
 _WORDS = {
     *("rate", "scale", "shape", "weight", "location", "loc", "mean", "shift", "offset", "start"),
-    *("age", "time", "life", "cut", "max", "min", "mix", "const", "lam", "sig", "std", "var"),
+    *("age", "time", "life", "th", "max", "min", "const", "lam", "sig", "std", "var"),
     *("mode", "median", "slope", "base", "True", "And", "Or", "Piecewise", "pi", "ell", "inf"),
 }
 """Names that are never products, whichever of their letters the formula also uses."""
@@ -74,7 +74,7 @@ class Words:
         if source.is_latex:
             is_product = len(new) <= _LONGEST_GUESS or None
         else:
-            is_product = self._is_typed_product(factors, new, following, source.has_braces)
+            is_product = self._is_typed_product(factors, new, following, source)
         if is_product is None:
             product = "*".join(factors)
             for function in set(factors[:-1]) & set(ELEMENTARY):
@@ -86,23 +86,23 @@ class Words:
         return factors if is_product else [word]
 
     def _is_typed_product(
-        self, factors: list[str], new: list[str], following: str, has_braces: bool
+        self, factors: list[str], new: list[str], following: str, source: Source
     ) -> bool | None:
         """Outside LaTeX, a word is a name unless there is a sign of more. None is doubt."""
         last, varying = factors[-1], [x for x in factors if x in self.varying]
+        has_braces = source.has_braces
         is_missing = not self.alone & self.varying
         if set(factors[:-1]) & set(ELEMENTARY):
             return None if not new else False  # as in sqrtt, or cost
         if any(x[0] in SPELLED for x in factors):
             return last not in new or last[0] in SPELLED
         if not new:
-            # tc could be a time named after c, as well as t times c.
-            return (
-                None
-                if factors[0] in varying and last not in ("e", *ELEMENTARY) and not is_missing
-                else True
-            )
-        if len(factors) > _LONGEST_GUESS or "_" in last:
+            if last in ("e", *ELEMENTARY, *varying) or (varying and is_missing):
+                return True
+            # tc could be a time named after c. So could ab be a name, where products have a *.
+            return None if factors[0] in varying or "*" in source.text else True
+        is_syllable = len(factors) == 3 and factors[1] in {*new} & {*"eiou"}  # cut, mix, bet
+        if len(factors) > _LONGEST_GUESS or "_" in last or is_syllable:
             return False
         if last in varying:
             return True if has_braces or (is_missing and len(factors) == 2) else None
