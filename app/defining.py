@@ -218,9 +218,9 @@ def _exact(value: Any) -> Any:
 
 
 def _generated(recipe: Recipe) -> str:
-    from symlife.codegen.python.module import render_in_time
+    from symlife.codegen.compiler import python_module
     from symlife.symbolic.derive.timelimit import in_time
 
     call = f"symlife.{recipe.rule}"
     header = (f"a call of {call}", f"{call}(...).export(DIR)")
-    return in_time(lambda: render_in_time(definition_of(recipe), *header))
+    return in_time(lambda: python_module(definition_of(recipe), *header))

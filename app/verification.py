@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symlife.codegen import conformance
-from symlife.codegen.python.module import render_in_time
+from symlife.codegen.compiler import python_module
 from symlife.defining import definition_of
 from symlife.errors import ModelError
 from symlife.fitter.models.model import Model, from_source
@@ -69,7 +69,7 @@ def first_as_definition(arguments: Mapping[str, Any]) -> tuple[Definition, dict[
 
 
 def module_of(definition: Definition) -> ModuleType:
-    return from_source(render_in_time(definition, "", "")).module
+    return from_source(python_module(definition, "", "")).module
 
 
 def claims_about(
