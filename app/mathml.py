@@ -2,16 +2,18 @@
 
 A browser never breaks a line inside a `<math>` element. So an expression is printed as a list of
 pieces, between which a line may break, and each piece of a whole formula gets its own element.
+SymPy's own printer gives one element, which runs off the page, and writes exp(-t) as 1/e^t.
 """
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from html import escape
 
 import sympy as sp
+
+from symlife.symbolic.text.vocabulary import GREEK
 
 Pieces = list[str]
 
@@ -19,18 +21,11 @@ _LONGEST_UNBROKEN = 36
 """Characters between a pair of brackets."""
 _LONGEST_STACKED = 80
 """Characters in one line of a fraction or of a table of cases."""
-_GREEK = {
-    spell(name): unicodedata.lookup(f"GREEK {size} LETTER {name.replace('lambda', 'lamda')}")
-    for name in (
-        *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"),
-        *("lambda", "lamda", "mu", "nu", "xi", "rho", "sigma", "tau", "upsilon", "phi", "chi"),
-        *("psi", "omega"),
-    )
-    for size, spell in (("SMALL", str.lower), ("CAPITAL", str.capitalize))
-}
 _CONSTANTS = {sp.pi: "π", sp.E: "e", sp.oo: "∞", sp.EulerGamma: "γ"}
 _FUNCTIONS = {"gamma": "Γ", "uppergamma": "Γ", "lowergamma": "γ", "Phi": "Φ", "Min": "min"}
-_FUNCTIONS |= {"Max": "max", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_FUNCTIONS |= {"Max": "max", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "LambertW": "W"}
+_INDEXED = {"besseli": ("I", 0), "besselk": ("K", 0), "expint": ("E", 0), "betainc": ("I", 2)}
+"""Each one's letter, and the place of the argument that is printed as its subscript."""
 _RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}
 _THIN_SPACE = '<mspace width="0.17em"></mspace>'
 
@@ -70,10 +65,10 @@ def name(text: str) -> str:
 
 def _split(text: str) -> tuple[str, str]:
     stem, _, index = text.partition("_")
-    if not (len(stem) == 1 or stem in _GREEK):
+    if not (len(stem) == 1 or stem in GREEK):
         stem = text.rstrip("0123456789")
         stem, index = stem.rstrip("_") or stem, text[len(stem) :]
-    return _GREEK.get(stem, stem), index
+    return GREEK.get(stem, stem), index
 
 
 def row(expression: sp.Basic) -> str:
@@ -254,6 +249,11 @@ def _function(call: sp.Basic) -> Pieces:
     head = upright(_FUNCTIONS.get(title, title))
     if title == "PhiInverse":
         head = tag("msup", upright("Φ"), row(sp.S.NegativeOne))
+    elif title in _INDEXED:
+        letter, place = _INDEXED[title]
+        head = tag("msub", tag("mi", letter), row(arguments.pop(place)))
+    elif title == "Share":
+        head, arguments = tag("mi", "u"), arguments[:1]
     elif title == "polygamma":
         order = arguments.pop(0)
         head = tag("mi", "ψ") if order == 0 else tag("msup", tag("mi", "ψ"), bracketed(order))

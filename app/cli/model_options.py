@@ -34,7 +34,9 @@ def add_model_options(
         "--where", action="append", default=[], metavar="NAME=FORMULA", help="a named part of it"
     )
     group.add_argument(
-        "--baseline", metavar="NAME", help="the built-in model whose cdf and pdf are G and g"
+        "--baseline",
+        metavar="MODEL",
+        help="whose cdf and pdf are G and g: a name, or 'cdf=FORMULA' and the like",
     )
     group.add_argument("--normalize", action="store_true", help="find the pdf's constant factor")
     group.add_argument(
@@ -59,6 +61,11 @@ def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
         return None
     arguments: dict[str, Any] = {"name": args.name, **formula, "constraints": args.constraint}
     arguments |= {name: getattr(args, name) for name in ("variable", "baseline", "normalize")}
+    kind, equals, text = (args.baseline or "").partition("=")
+    if equals:
+        if (kind := kind.strip().replace("-", "_")) not in KINDS:
+            raise ModelError(f"--baseline takes a name, or one of {', '.join(KINDS)} and =FORMULA.")
+        arguments["baseline"] = symlife.define("baseline", **{kind: text})
     if args.where:
         arguments["where"] = named_parts(args.where)
     if args.support:

@@ -53,6 +53,7 @@ class Clauses(NamedTuple):
 
 def clauses_of(tokens: Tokens) -> Clauses:
     first, *others = _segments(tokens[:-1]) or [tokens]
+    others = [x for x in others if not (x[0].text == "0" and x[-1].text in _OTHERWISE)]
     head, value, is_proportional = equation(first)
     value, attached = _without_condition(value)
     parts = [equation(x) for x in others if "=" in outermost(x) and not _names_a_vector(x)]

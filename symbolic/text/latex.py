@@ -2,6 +2,8 @@
 
 import re
 
+from symlife.symbolic.text.vocabulary import GREEK
+
 GAP = "\N{EM SPACE}"
 """A wide space or a new line. It may end a clause, or only pad a long formula."""
 BREAK = "\N{ZERO WIDTH SPACE}"
@@ -43,6 +45,7 @@ _SIGNS = {
         "\\binom ": "dbinom tbinom",
         " for ": "forall",
         "R": "Re",
+        "P": "Pr",
         GAP: "quad qquad hfill newline",
         " ": "thinspace enspace space",
     }.items()
@@ -85,6 +88,7 @@ def without_layout(text: str) -> tuple[str, set[str]]:
     text = re.sub(r"\\(?:right|[bB]igg?r)\s*(?:\||\\r?vert)", ")", text)
     text = re.sub(rf"\\(?:left|right)\s*\.|\\(?:{_SIZES}){_END}", BREAK, text)
     text = re.sub(rf"\\psi\^\{{\((\d)\)\}}[\s{BREAK}]*\(", r"\\polygamma(\1,", text)
+    text = re.sub(rf"\\up(?=(?:{'|'.join(GREEK)}){_END})", r"\\", text).replace("o.w.", "otherwise")
     text = re.sub(r"\\not\s*=", "≠", text)
     text = re.sub(r"\\([a-zA-Z]+)", lambda x: _COMMANDS.get(x[1], x[0]), text)
     return _with_whole_names(text), upright

@@ -189,7 +189,7 @@ class _Reader:
         )
         if not isinstance(written, sp.Expr):
             raise ModelError(f"Expected a formula, but {written} is a comparison.")
-        if unused := [name for name in self.definitions if name not in self.values]:
+        if unused := [name for name in self.definitions if name not in (*self.values, "Gbar")]:
             raise ModelError(f"{unused[0]} is named as a part, but the formula does not use it.")
         conditions.add(self.conditions, self.scope, variable)
         conditions.constraints = [_expanded(x, self.parts) for x in conditions.constraints]

@@ -101,13 +101,17 @@ class Words:
                 return True
             # tc could be a time named after c. So could ab be a name, where products have a *.
             return None if factors[0] in varying or "*" in source.text else True
-        is_syllable = len(factors) == 3 and factors[1] in {*new} & {*"eiou"}  # cut, mix, bet
+        is_syllable = len(factors) == 3 and factors[1] in {*"eiou"}  # cut, mix, bet
         if len(factors) > _LONGEST_GUESS or "_" in last or is_syllable:
             return False
         if last in varying:
             return True if has_braces or (is_missing and len(factors) == 2) else None
         if last in ELEMENTARY or (last == "e" and following == "^"):
             return True if has_braces or len(factors) == 2 else None
+        # A text with no * sets its products side by side, as in A + Bc^t.
+        is_pair = len(factors) == 2 and all(len(x) == 1 for x in factors) and not varying
+        if is_pair and "*" not in source.text and (following == "^" or len(new) < 2):
+            return has_braces or None
         return None if varying and is_missing else False
 
     def _is_new(self, factor: str) -> bool:

@@ -1,8 +1,11 @@
 import pytest
 import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
 
 from symlife import ModelError
-from symlife.symbolic.text.parsing import read_formula
+from symlife.symbolic.text.parsing import names_in_order, read_formula
+from symlife.symbolic.text.printing import latex, plain
 
 a, b, t = sp.symbols("a b t")
 
@@ -22,6 +25,22 @@ a, b, t = sp.symbols("a b t")
         ("1.5e-3*t", sp.Rational(3, 2000) * t),
         ("|t - a|", sp.Abs(t - a)),
         ("a(1 + t)*a", a**2 * (1 + t)),
+        ("a*e^(bt)", a * sp.exp(b * t)),
+        ("ae^(bt)", a * sp.exp(b * t)),
+        ("a + bt", a + b * t),
+        ("a√t", a * sp.sqrt(t)),
+        ("a*tᵇ", a * t**b),
+        ("e⁻ᵗ", sp.exp(-t)),
+        ("a*sin bt", a * sp.sin(b * t)),
+        ("a/(a + 2) (1 + t^2)", a * (1 + t**2) / (a + 2)),
+        ("a^2t", a**2 * t),
+        (
+            "min(a, max(b, t))",
+            sp.Piecewise(
+                (sp.Piecewise((a, a <= b), (b, True)), b >= t),
+                (sp.Piecewise((a, a <= t), (t, True)), True),
+            ),
+        ),
         ("B(a, b)", sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)),
         ("Piecewise((a, t < b), (2*a, True))", sp.Piecewise((a, t < b), (2 * a, True))),
     ],
@@ -41,6 +60,21 @@ def test_ordinary_ways_to_type_a_formula(text, expected):
         ("exp(-t", r"'\)' is missing"),
         ("", "expected"),
         ("1/2t", "unclear what is divided by"),
+        ("1/(1 + t)(2 + t)", "unclear what is divided by"),
+        ("t/Γ(a)Γ(b)", "unclear what is divided by"),
+        ("a*e^0.001t", "unclear where the exponent ends"),
+        ("e^-bt", "unclear where the exponent ends"),
+        ("t^1/a", "unclear where the exponent ends"),
+        ("a*t + bt^2", r"Write b\*t, or declare bt"),
+        ("a*sqrtt", r"Write sqrt\(t\)"),
+        ("ln a t", "how much ln applies to"),
+        ("a*tanh*t", "tanh needs brackets"),
+        ("gamma(1 + t)^gamma", r"gamma\*\(...\) or Gamma"),
+        ("\frac{t}{2}", "raw string"),
+        (r"\sum t", r"\\sum is not among the LaTeX commands"),
+        ("a*max(t, asin(2))", "not a finite real"),
+        ("a*2^(t-1e12)", "exponent is too large"),
+        ("2^((t - 1e4)^4)", "exponent is too large"),
         ("9**9**9**9", "exponent is too large"),
         ("exp(9999999*ln(9))*t", "exponent is too large"),
         ("((9^999)^999)^999", "too large"),
@@ -68,3 +102,44 @@ def test_expressions_are_vetted_too():
         read_formula(sp.Function("g")(t))
     with pytest.raises(ModelError, match="not an identifier"):
         read_formula(sp.Symbol("a); print(1") * t)
+
+
+@pytest.mark.parametrize(
+    "name", ["rate", "weight", "t0", "t_ref", "tau", "th", "bet", "mtbf", "xm"]
+)
+def test_a_word_stays_one_name(name):
+    assert read_formula(f"{name}*t + a*e^t") == sp.Symbol(name) * t + a * sp.exp(t)
+
+
+def test_a_declared_name_is_never_split():
+    assert read_formula("a + bt", {"bt"}) == a + sp.Symbol("bt")
+
+
+def test_a_formula_over_other_variables_than_t():
+    link = r"\exp\left(b_0 + \frac{E_a}{temp + 273.15} + nV\right)"
+    assert names_in_order(link, {"temp", "V"}) == ["b_0", "E_a", "n"]
+    assert "temp + 273.15" in plain(read_formula(link, {"temp", "V"}))
+
+
+LEAVES = [a, t, sp.Symbol("rate"), sp.Symbol("beta_1"), sp.E, sp.pi]
+LEAVES += map(sp.Rational, ("2", "1/3", "0.05534", "273.15"))
+EXPRESSIONS = st.recursive(
+    st.sampled_from(LEAVES),
+    lambda x: st.one_of(
+        st.builds(sp.Add, x, x),
+        st.builds(sp.Mul, x, x),
+        st.builds(lambda p, q: p - q / (t + a), x, x),
+        st.builds(lambda p, q: (p + t) ** (q / (1 + q**2)), x, x),
+        st.builds(lambda f, p: f(p * t), st.sampled_from([sp.sqrt, sp.log, sp.erf, sp.atan]), x),
+        st.builds(lambda p: sp.exp(-(p**2) / (1 + p**2)), x),
+    ),
+    max_leaves=6,
+)
+
+
+@pytest.mark.parametrize("printed", [plain, latex])
+@given(expression=EXPRESSIONS)
+def test_a_printed_formula_parses_back(printed, expression):
+    point = {x: 0.3 + len(x.name) / 7 for x in LEAVES[:4]}
+    found = read_formula(printed(expression))
+    assert complex(found.subs(point)) == pytest.approx(complex(expression.subs(point)), rel=1e-9)
