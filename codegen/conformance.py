@@ -1,72 +1,68 @@
 """A generated module against its derivation in mpmath, from F = 1e-200 out to log R = -1e6."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from functools import cache
+from itertools import combinations_with_replacement, product
 from types import ModuleType
-from typing import Any
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 
 from symlife.symbolic.definition.family import Point, describe_point
-from symlife.symbolic.derive.curves import integral
+from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import Derivation
+from symlife.symbolic.derive.digits import Number, mp
 from symlife.symbolic.derive.life import mean_by_quadrature
-from symlife.symbolic.derive.precise import lambdified, settled
+from symlife.symbolic.derive.precise import Evaluator
+from symlife.symbolic.derive.timelimit import alone
 from symlife.symbolic.derive.traits import stretched_samples
 from symlife.symbolic.proofs.claims import PROVED, Claim, life_is_proved, measured
 
 VALUES, GRADIENTS, HESSIANS = 1e-10, 1e-7, 1e-6
+"""The relative errors that are allowed."""
 _CUMULATIVE_HAZARDS = (1e-200, 1e-30, 1e-7, 0.004, 0.1, 0.9, 4.0, 30.0, 690.0, 1e4, 1e6)
 _BODY = (0.1, 0.9)
+"""Where the likelihood's kernels are checked too."""
 _TINY = 1e-300
+_DIGITS, _STEP = 44, 2.0**-43
+"""A second difference then has 18 digits left, and a truncation error far below that."""
 
 
 class Reference:
-    """A model's functions of (t, *parameters), to as many digits as it takes."""
+    """log f and log R at (t, *parameters) in many digits, with their derivatives."""
 
     def __init__(self, derivation: Derivation) -> None:
-        curves, symbols = derivation.curves, derivation.span.symbols
-        if curves.sf.is_Add and curves.sf.has(sp.uppergamma):
-            # Cancelling 200 digits of incomplete gamma functions would take minutes.
-            span = derivation.span
-            curves = curves._replace(cdf=integral(curves.pdf, span.t, span.lower, span.t))
-        self.is_numerical = curves.cdf.has(sp.Integral)
-        self._pdf, self._sf, self._cdf = (lambdified(x, symbols) for x in curves[:3])
+        evaluator = Evaluator(derivation.span.symbols, smooth=True)
+        self._pdf, self._sf, self._cdf = map(evaluator.function, derivation.curves[:3])
+        self._shifted = cache(self._log)
+        self._is_early = cache(lambda point: mp.re(self._sf(*point)) > 0.5)
 
-    def logpdf(self, *point: Any) -> Any:
-        return mp.log(self._pdf(*point))
+    def __call__(self, name: str, point: Sequence[float], *by: int) -> Number:
+        """The one that is named, differentiated by the parameters at these places."""
+        with mp.workdps(_DIGITS):
+            total = mp.zero
+            for signs in product((1, -1), repeat=len(by)):
+                steps = [0] * len(point)
+                for place, sign in zip(by, signs, strict=True):
+                    steps[1 + place] += sign
+                total += math.prod(signs) * self._shifted(name, tuple(point), tuple(steps))
+            return total / mp.fprod(2 * _step(point[1 + place]) for place in by)
 
-    def logsf(self, *point: Any) -> Any:
-        sf = self._sf(*point)
-        return mp.log(sf) if sf < 0.5 else mp.log1p(-self._cdf(*point))
-
-    def value(self, function: Callable[..., Any], point: Sequence[float]) -> Any:
-        value = self._settled(lambda: function(*point))
+    def _log(self, name: str, point: tuple[float, ...], steps: tuple[int, ...]) -> Number:
+        shifted = [x + k * _step(x) for x, k in zip(point, steps, strict=True)]
+        if name == "logpdf":
+            value = mp.log(self._pdf(*shifted))
+        elif self._is_early(point):
+            value = mp.log1p(-self._cdf(*shifted))
+        else:
+            value = mp.log(self._sf(*shifted))
         return mp.nan if mp.im(value) else value
 
-    def derivative(self, function: Callable[..., Any], point: Sequence[float], *by: int) -> Any:
-        """By central differences, with steps far smaller than floats would allow."""
-        size = (1e-8, 1e-5)[len(by) - 1] if self.is_numerical else 1e-25 / len(by)
 
-        def difference(shifted: list[Any], places: tuple[int, ...]) -> Any:
-            if not places:
-                return function(*shifted)
-            k = 1 + places[0]
-            step = mp.mpf(size) * (abs(point[k]) or 1)
-            up, down = ([*shifted[:k], shifted[k] + s, *shifted[k + 1 :]] for s in (step, -step))
-            return (difference(up, places[1:]) - difference(down, places[1:])) / (2 * step)
-
-        return self._settled(lambda: difference(list(map(mp.mpf, point)), by), 40 + 40 * len(by))
-
-    def _settled(self, compute: Callable[[], Any], digits: int = 40) -> Any:
-        if not self.is_numerical:
-            return settled(compute, digits)
-        with mp.workdps(40):
-            return compute()
+def _step(value: float) -> Number:
+    return mp.mpf(_STEP) * (abs(value) or 1)
 
 
 class _Tally:
@@ -75,7 +71,9 @@ class _Tally:
     def __init__(self) -> None:
         self.worst: dict[str, tuple[float, str]] = {}
 
-    def add(self, claim: str, found: Any, true: Any, where: Point, floor: float = _TINY) -> None:
+    def add(
+        self, claim: str, found: float, true: Number, where: Point, floor: float = _TINY
+    ) -> None:
         """`floor` is the size below which the error counts as absolute."""
         if mp.isnan(true) or mp.im(true) != 0:
             return  # even mpmath cannot tell
@@ -97,12 +95,19 @@ _LIFE, _MTTF = "R(isf(r)) = r", "the MTTF"
 _KERNELS, _HESSIAN = "emitted likelihood and gradient", "emitted Hessian"
 
 
+@alone()
 def claims(
     derivation: Derivation, module: ModuleType, samples: Sequence[Point] = ()
+) -> list[Claim]:
+    return list(_claims(derivation, module, samples))
+
+
+def _claims(
+    derivation: Derivation, module: ModuleType, samples: Sequence[Point]
 ) -> Iterator[Claim]:
     reference, tally, span = Reference(derivation), _Tally(), derivation.span
     usual = [*span.samples[3:5], *stretched_samples(derivation, [5000.0])]
-    samples = samples or usual[: 1 if reference.is_numerical else 3]
+    samples = samples or usual[: 1 if derivation.curves.cdf.has(sp.Integral) else 3]
     for sample in samples:
         values = list(sample.values())
         for cumulative, t in _times(derivation, module, sample):
@@ -147,7 +152,7 @@ def _check_point(
     reference: Reference, module: ModuleType, tally: _Tally, where: Point, cumulative: float
 ) -> None:
     point = list(where.values())
-    logpdf, logsf = (reference.value(x, point) for x in (reference.logpdf, reference.logsf))
+    logpdf, logsf = reference("logpdf", point), reference("logsf", point)
     with mp.workdps(40):
         cdf = -mp.expm1(logsf)
         logcdf = mp.log(cdf) if cdf < 0.5 else mp.log1p(-mp.exp(logsf))
@@ -161,13 +166,10 @@ def _check_point(
             t = module.isf(math.exp(-cumulative), *point[1:])
             true = point[0] + (logsf + cumulative) / hazard
             tally.add(_LIFE, t, true, where, float(min(cumulative, 1) / hazard))
-    for name, function, size in (
-        ("logpdf", reference.logpdf, 1),
-        ("logsf", reference.logsf, -logsf),
-    ):
+    for name, size in (("logpdf", 1), ("logsf", -logsf)):
         for place, found in enumerate(getattr(module, f"grad_{name}")(*point)):
             floor = 1e-3 * float(min(size, 1)) / (abs(point[1 + place]) or 1)
-            true = reference.derivative(function, point, place)
+            true = reference(name, point, place)
             tally.add(f"emitted grad_{name}", found, true, where, floor)
 
 
@@ -184,28 +186,24 @@ def _check_kernels(reference: Reference, module: ModuleType, tally: _Tally, wher
             for kernel in (blueprint.failures, blueprint.suspensions)
         )
         by_row = np.ravel(np.broadcast_arrays(*blueprint.logsf_by_row(t, *values)))
-    for function, results in ((reference.logpdf, [failed]), (reference.logsf, [survived, by_row])):
+    for name, results in (("logpdf", [failed]), ("logsf", [survived, by_row])):
         for index, by in enumerate(slots):
-            true = (
-                reference.derivative(function, point, *by)
-                if by
-                else reference.value(function, point)
-            )
+            true = reference(name, point, *by)
             floor = 1 / math.prod(abs(values[place]) or 1 for place in by)
             for result in results:
                 tally.add(_HESSIAN if len(by) == 2 else _KERNELS, result[index], true, where, floor)
 
 
-def _true_mttf(derivation: Derivation, sample: Point) -> Any:
+def _true_mttf(derivation: Derivation, sample: Point) -> Number:
     span, curves = derivation.span, derivation.curves
     one = replace(span, samples=[sample])
     if span.upper.is_infinite:
         # The mean is infinite if R levels off, or falls no faster than 1/t.
-        tail = span.t * curves.sf if curves.pdf.has(sp.Integral) else span.t**2 * curves.pdf
+        tail = span.t * curves.sf if runs(curves.pdf, span.t) else span.t**2 * curves.pdf
         levels_off = not derivation.proper and one.near(curves.sf, span.upper, 300)[0] > 0
         if (
             levels_off
-            or one.near(tail, span.upper, 300 if curves.pdf.has(sp.Integral) else 3000)[0] > 1e-9
+            or one.near(tail, span.upper, 300 if runs(curves.pdf, span.t) else 3000)[0] > 1e-9
         ):
             return mp.inf
     return mean_by_quadrature(curves, span, sample)

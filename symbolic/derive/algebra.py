@@ -1,13 +1,16 @@
 """Exact algebra that is quick where `simplify` is slow: proving zero and tidying products."""
 
 from collections.abc import Callable
+from functools import cache
 
 import sympy as sp
 
-from symlife.symbolic.derive.timelimit import within
-from symlife.symbolic.text.functions import Decimal, Phi, arccot, fold_tails, unwrapped
+from symlife.errors import ModelError
+from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
+from symlife.symbolic.text.functions import Decimal, Phi, Share, arccot, fold_tails, unwrapped
 
-_SECONDS = 2.0
+_LARGEST_POWER = 1000
+"""A number is not raised beyond this: 2**(t - 1e12) must not become 2**t/2**1e12."""
 
 
 class _Generators:
@@ -19,6 +22,7 @@ class _Generators:
     def __init__(self) -> None:
         self.symbol_of: dict[sp.Expr, sp.Symbol] = {}
         self.meaning: dict[sp.Symbol, sp.Expr] = {}
+        self.convert, self.logarithm = cache(self._convert), cache(self._logarithm)
 
     def restore(self, expression: sp.Expr) -> sp.Expr:
         restored = expression.xreplace(self.meaning)
@@ -30,7 +34,7 @@ class _Generators:
             self.symbol_of[key], self.meaning[symbol] = symbol, self.restore(key)
         return self.symbol_of[key]
 
-    def convert(self, expression: sp.Expr) -> sp.Expr:
+    def _convert(self, expression: sp.Expr) -> sp.Expr:
         if expression.is_Atom and expression != sp.E:
             return expression
         if expression.is_Add or expression.is_Mul:
@@ -59,28 +63,28 @@ class _Generators:
         if isinstance(expression, sp.lowergamma):
             return self.convert(sp.gamma(expression.args[0]) - sp.uppergamma(*expression.args))
         if isinstance(expression, sp.sin | sp.cos):
-            angle = sp.expand(self.convert(expression.args[0]))
+            angle = expanded(self.convert(expression.args[0]))
             turn = self.exponential(sp.I * angle)
             is_sine = isinstance(expression, sp.sin)
             return (turn - 1 / turn) / (2 * sp.I) if is_sine else (turn + 1 / turn) / 2
-        if not expression.is_Function or isinstance(expression, sp.Piecewise):
+        if not expression.is_Function or isinstance(expression, sp.Piecewise | Share):
             return self.symbol(expression)
-        arguments = [sp.expand(self.convert(x)) for x in expression.args]
+        arguments = [expanded(self.convert(x)) for x in expression.args]
         if isinstance(expression, Phi) and arguments[0].could_extract_minus_sign():
             return 1 - self.symbol(Phi(-arguments[0]), positive=True)
         return self.symbol(expression.func(*arguments), expression.is_positive)
 
-    def logarithm(self, expression: sp.Expr) -> sp.Expr:
+    def _logarithm(self, expression: sp.Expr) -> sp.Expr:
         """The log of a positive expression, as a sum over its irreducible factors."""
         total, doubtful = sp.S.Zero, sp.S.One
-        for factor in sp.Mul.make_args(sp.factor(self.convert(expression))):
-            base, exponent = factor.as_base_exp()
-            if factor.is_Rational:
-                doubtful *= sp.sign(factor)
-                primes = sp.factorrat(abs(factor), limit=1000).items()
+        for part in sp.Mul.make_args(factor(self.convert(expression))):
+            base, exponent = part.as_base_exp()
+            if part.is_Rational:
+                doubtful *= sp.sign(part)
+                primes = small_factors(abs(part)).items()
                 total += sum(power * self.symbol(sp.log(prime)) for prime, power in primes)
             elif not base.is_positive:
-                doubtful *= factor
+                doubtful *= part
             elif isinstance(key := self.key_of(base), sp.exp):
                 total += exponent * key.args[0]
             else:
@@ -91,9 +95,11 @@ class _Generators:
 
     def exponential(self, exponent: sp.Expr) -> sp.Expr:
         product = sp.S.One
-        for term in sp.Add.make_args(sp.expand(exponent)):
+        for term in sp.Add.make_args(expanded(exponent)):
             number, rest = term.as_coeff_Mul(rational=True)
-            if isinstance(key := self.key_of(rest), sp.log):
+            if abs(number) > _LARGEST_POWER:
+                product *= self.symbol(sp.exp(term, evaluate=False), positive=True)
+            elif isinstance(key := self.key_of(rest), sp.log):
                 product *= key.args[0] ** number
             elif number:
                 # exp(i x) is not positive, but only its whole powers are ever compared.
@@ -104,32 +110,37 @@ class _Generators:
         return next((key for key, known in self.symbol_of.items() if known == symbol), None)
 
 
-def is_zero(expression: sp.Expr, seconds: float = _SECONDS) -> bool:
+def small_factors(number: sp.Rational) -> dict[int, int]:
+    """Its small primes and the rest, by trial division alone, which draws nothing at random."""
+    return sp.factorrat(number, limit=100, use_rho=False, use_pm1=False)
+
+
+def is_zero(expression: sp.Expr) -> bool:
     """True only if `expression` reduces to zero exactly."""
-
-    def reduce() -> bool:
+    try:
         rational = _Generators().convert(expand_gammas(expression))
-        return bool(sp.expand(sp.together(rational).as_numer_denom()[0]) == 0)
-
-    return bool(expression == 0 or within(seconds, reduce))
+        return bool(expanded(sp.together(rational).as_numer_denom()[0]) == 0)
+    except TooLarge:
+        return False
 
 
 def as_constant(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """`expression` with the variable cancelled out of it, if that can be proved."""
-
-    def reduce() -> sp.Expr | None:
-        generators = _Generators()
+    if not expression.has(variable):
+        return expression
+    generators = _Generators()
+    try:
         rational = sp.factor_terms(sp.together(generators.convert(expand_gammas(expression))))
         varying = [variable, *(g for g, x in generators.meaning.items() if x.has(variable))]
-        factor, rest = rational.as_independent(*varying, as_Add=False)
-        top, bottom = (sp.expand(part) for part in rest.as_numer_denom())
+        constant, rest = rational.as_independent(*varying, as_Add=False)
+        top, bottom = map(expanded, rest.as_numer_denom())
         monomial = sp.Add.make_args(bottom)[0].as_independent(*varying, as_Add=False)[1]
         upper, lower = (_coefficient(side, monomial, varying) for side in (top, bottom))
-        if sp.expand(top * lower - bottom * upper) != 0:
+        if expanded(top * lower - bottom * upper) != 0:
             return None
-        return tidy(generators.restore(sp.factor(factor * upper / lower)))
-
-    return within(_SECONDS, reduce) if expression.has(variable) else expression
+    except TooLarge:
+        return None
+    return tidy(generators.restore(factor(constant * upper / lower)))
 
 
 def _coefficient(polynomial: sp.Expr, monomial: sp.Expr, varying: list[sp.Symbol]) -> sp.Expr:
@@ -154,30 +165,81 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     if isinstance(expression, sp.Piecewise):
         return sp.Piecewise(*((tidy(value), condition) for value, condition in expression.args))
     exponents: dict[sp.Expr, sp.Expr] = {}
-    for factor in sp.Mul.make_args(expression):
-        base, exponent = factor.as_base_exp()
+    for part in sp.Mul.make_args(expression):
+        base, exponent = part.as_base_exp()
         exponents[base] = exponents.get(base, 0) + exponent
     return sp.Mul(*(base**exponent for base, exponent in exponents.items()))
 
 
-def factored(expression: sp.Expr) -> sp.Expr:
-    """A derivative as a product, with terms that would cancel in floating point removed."""
-    if isinstance(expression, sp.Piecewise):
-        return sp.Piecewise(*((factored(value), condition) for value, condition in expression.args))
-    if not expression.is_Add:
-        return tidy(expression)
-    common = _with_functions_masked(lambda x: sp.factor_terms(x, clear=False), expression)
-    return min(common, in_factors(expression), key=sp.count_ops)
+def derivative(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The derivative as a product, with terms that would cancel in floating point removed.
+
+    Each level is factored before the next is built on it, so that nesting costs little.
+    """
+
+    @cache
+    def slope(x: sp.Expr) -> sp.Expr:
+        if not x.has(t):
+            return sp.S.Zero
+        if isinstance(x, sp.Piecewise):
+            return sp.Piecewise(*((slope(value), condition) for value, condition in x.args))
+        if x.is_Add:
+            return _factored(sp.Add(*map(slope, x.args)))
+        if x.is_Mul or x.is_Pow:
+            constant, varying = x.as_independent(t, as_Add=False)
+            if not (varying.is_Mul or varying.is_Pow):
+                return tidy(constant * slope(varying))
+            return tidy(x * _factored(sp.Add(*map(growth, sp.Mul.make_args(varying)))))
+        if x.is_Function and not any(y.has(t) for y in x.args[:-1]):
+            return tidy(_factored(x.fdiff(len(x.args))) * slope(x.args[-1]))
+        return _factored(x.diff(t))
+
+    def growth(x: sp.Expr) -> sp.Expr:
+        base, exponent = x.as_base_exp()
+        return slope(exponent) * sp.log(base) + tidy(exponent * slope(base) / base)
+
+    found = slope(expression)
+    if found.has(sp.Derivative, sp.Subs, sp.meijerg):
+        raise ModelError("The time may stand only in the last argument of a special function.")
+    return found
+
+
+def _factored(x: sp.Expr) -> sp.Expr:
+    if not x.is_Add:
+        return tidy(x)
+    # What the terms share is set aside first, or factoring would multiply it out.
+    powers = [tidy(term).as_powers_dict() for term in x.args]
+    shared = sp.S.One
+    for base, exponent in powers[0].items():
+        gaps = [other.get(base, 0) - exponent for other in powers]
+        if not base.is_Number and all(base in other for other in powers):
+            shared *= base ** (exponent + min(gaps)) if all(y.is_Integer for y in gaps) else 1
+    rest = sp.Add(*(tidy(term / shared) for term in x.args))
+    common = _with_functions_masked(lambda y: sp.factor_terms(y, clear=False), rest)
+    return tidy(shared * min(common, in_factors(rest), key=_size))
+
+
+def _size(x: sp.Expr) -> int:
+    return sum(1 for _ in sp.preorder_traversal(x))
 
 
 def in_factors(expression: sp.Expr) -> sp.Expr:
     """`sympy.factor`, which may not rewrite the exponentials and powers inside."""
-    found = within(_SECONDS, lambda: _with_functions_masked(sp.factor, expression))
-    return expression if found is None else found
+    return _with_functions_masked(factor, expression)
 
 
 def _with_functions_masked(rewrite: Callable[[sp.Expr], sp.Expr], expression: sp.Expr) -> sp.Expr:
-    powers = [x for x in expression.atoms(sp.Pow) if not x.exp.is_Integer]
-    opaque = sp.ordered([*expression.atoms(sp.Function), *powers])
-    masks = {x: sp.Symbol(f"m{index}.") for index, x in enumerate(opaque)}
-    return tidy(rewrite(expression.xreplace(masks)).xreplace({m: x for x, m in masks.items()}))
+    masks: dict[sp.Expr, sp.Symbol] = {}
+
+    @cache
+    def masked(x: sp.Expr) -> sp.Expr:
+        if x.is_Add or x.is_Mul:
+            return x.func(*map(masked, x.args))
+        whole, rest = x.exp.as_coeff_Add() if x.is_Pow else (sp.S.Zero, sp.S.One)
+        if whole.is_Integer and whole:
+            return masked(x.base) ** whole * masked(x.base**rest)
+        if x.is_Pow and rest.could_extract_minus_sign():
+            return 1 / masked(x.base**-x.exp)
+        return masks.setdefault(x, sp.Symbol(f"m{len(masks)}.")) if x.args else x
+
+    return tidy(rewrite(masked(expression)).xreplace({m: x for x, m in masks.items()}))

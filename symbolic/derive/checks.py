@@ -1,68 +1,98 @@
 """Reasons to refuse a definition, each with the point that shows it."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
-import mpmath as mp
+import numpy as np
 import sympy as sp
+from scipy import special
 
 from symlife.errors import ModelError
-from symlife.symbolic.definition.family import Definition, Point, describe_point
-from symlife.symbolic.derive.algebra import is_zero
-from symlife.symbolic.derive.curves import Curves, endless_start
-from symlife.symbolic.derive.precise import integrate, is_real, lambdified, settled
-from symlife.symbolic.derive.span import Span, agree, at
+from symlife.symbolic.definition.family import Curves, Definition, Point, describe_point
+from symlife.symbolic.derive.algebra import in_factors, is_zero
+from symlife.symbolic.derive.curves import endless_start
+from symlife.symbolic.derive.digits import Number, is_real, mp
+from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.quadrature import integrate
+from symlife.symbolic.derive.span import Span, agree
+from symlife.symbolic.text.functions import Share
 
 _DISTANCES = [10 ** (k / 4 + 0.013) for k in sorted(range(-28, 29), key=abs)]
-_FLOAT_FUNCTIONS = {
+"""From 1 outwards to 1e-7 and 1e7, and off round numbers, where a formula may have a zero."""
+_ORDINARY_SAMPLES, _WIDE_SAMPLES = 100, 200
+_SECOND_LOOKS = 30
+"""Floats also go below 0 by cancelling, so this many suspects are tried again in many digits."""
+_IN_FLOATS = {
     "Decimal": float,
-    "Phi": lambda x: math.erfc(-x / math.sqrt(2)) / 2,
-    "arccot": lambda x: math.atan2(1, x),
+    "Phi": special.ndtr,
+    "PhiInverse": special.ndtri,
+    "arccot": lambda x: np.arctan2(1, x),
+    "erf": special.erf,
+    "gamma": special.gamma,
+    "polygamma": special.polygamma,
+    "uppergamma": lambda a, x: special.gamma(a) * special.gammaincc(a, x),
+    "lowergamma": lambda a, x: special.gamma(a) * special.gammainc(a, x),
+    "betainc": special.betainc,
+    "besseli": special.iv,
+    "besselk": special.kv,
+    "LambertW": lambda x: np.where(x < -1 / np.e, np.nan, special.lambertw(x).real),
+    # What SciPy cannot work out is a suspect.
+    "expint": lambda n, x: np.where(n % 1 == 0, special.expn(np.floor(n), x), np.nan),
 }
 
 
-def point_below_zero(expression: sp.Expr, definition: Definition) -> tuple[Point, Any] | None:
+def point_below_zero(expression: sp.Expr, definition: Definition) -> tuple[Point, Number] | None:
     """A point of the domain where `expression` is negative or not real, with the value there."""
     if expression.is_nonnegative:
         return None
-    span = Span(definition.t, definition.lower, definition.upper, definition.samples(1))
+    span = own_span(definition, definition.samples(1))
     # Factors known to be positive could only hide a sign, by underflowing to 0.
     doubtful = sp.Mul(*(x for x in sp.Mul.make_args(expression) if not x.is_positive))
-    exact = lambdified(doubtful, span.symbols)
-    quick, budget = exact, 12
-    if not doubtful.has(sp.Integral, sp.uppergamma, sp.lowergamma):
-        quick = sp.lambdify(span.symbols, doubtful, [_FLOAT_FUNCTIONS, "math"], dummify=True)
-        budget = 200
-    second_looks = 40
-    for sample in definition.samples(budget // 2) + definition.samples(budget, decades=3):
+    samples = definition.samples(_ORDINARY_SAMPLES) + definition.samples(_WIDE_SAMPLES, decades=3)
+    points = []
+    for sample in samples:
         lower, upper = span.ends(sample)
-        for t in span.times(sample, _DISTANCES):
-            values = (t, *sample.values())
-            if not lower < t < upper or _looks_fine(quick, values):
-                continue
-            value = _confirmed(exact, values)
-            if mp.im(value) != 0 or value < 0:
-                whole = _confirmed(lambdified(expression, span.symbols), values)
-                return {span.t: t} | sample, whole
-            second_looks -= 1
-            if not second_looks:
-                return None
+        points += [
+            (t, *sample.values()) for t in span.times(sample, _DISTANCES) if lower < t < upper
+        ]
+    exact = lambdified(doubtful, span.symbols)
+
+    def is_wrong(point: tuple[float, ...], digits: int) -> bool:
+        with mp.workdps(digits):
+            value = exact(*point)
+        return bool(mp.im(value) != 0 or mp.re(value) < 0)
+
+    for place in _suspects(doubtful, span.symbols, np.array(points)):
+        if is_wrong(points[place], 30) and is_wrong(points[place], 120):
+            whole = lambdified(expression, span.symbols)(*points[place])
+            return dict(zip(span.symbols, points[place], strict=True)), whole
     return None
 
 
-def _looks_fine(function: Callable[..., Any], values: tuple[float, ...]) -> bool:
-    try:
-        value = function(*values)
-    except ArithmeticError:
-        return True
-    except (ValueError, TypeError):
-        return False
-    return not isinstance(value, complex | mp.mpc) and not value < 0
+def _suspects(expression: sp.Expr, symbols: list[sp.Symbol], points: np.ndarray) -> list[int]:
+    """The places of points that look wrong in floats: the first few, and others from all over."""
+    values = np.full(len(points), np.nan)
+    if not expression.has(sp.Integral, Share):
+        plain = {x: sp.Symbol(f"v{k}", **x.assumptions0) for k, x in enumerate(symbols)}
+        named = expression.xreplace(plain).replace(
+            lambda x: x.is_Function and x.func.__name__ in _IN_FLOATS,
+            lambda x: sp.Function(x.func.__name__)(*x.args),
+        )
+        quick = sp.lambdify([*plain.values()], named, [_IN_FLOATS, "numpy"], docstring_limit=0)
+        with np.errstate(all="ignore"):
+            values[:] = np.real(quick(*points.T))
+    suspects = []
+    for places in (np.flatnonzero(values < 0), np.flatnonzero(np.isnan(values))):
+        few = _SECOND_LOOKS // 3
+        suspects += [*places[:few], *places[few :: 1 + len(places) // (2 * few)]]
+    return suspects
 
 
-def _confirmed(function: Callable[..., Any], values: tuple[float, ...]) -> Any:
-    return settled(lambda: function(*values))
+def own_span(definition: Definition, samples: list[Point]) -> Span:
+    """The range of the variable that the definition's formula is written in."""
+    if definition.kind == "quantile":
+        return Span(definition.u, sp.S.Zero, sp.S.One, samples)
+    return Span(definition.t, definition.lower, definition.upper, samples)
 
 
 def require_nonnegative(expression: sp.Expr, what: str, definition: Definition) -> None:
@@ -76,13 +106,12 @@ def require_nonnegative(expression: sp.Expr, what: str, definition: Definition) 
         )
 
 
-def mass(pdf: sp.Expr, span: Span, sample: Point) -> Any:
+def mass(pdf: sp.Expr, span: Span, sample: Point) -> Number:
     """The integral of the pdf by quadrature."""
     density = lambdified(pdf, span.symbols)
-    with mp.workdps(25):
-        return integrate(
-            lambda t: density(t, *sample.values()), *span.ends(sample), span.joints(pdf, sample)
-        )
+    return integrate(
+        lambda t: density(t, *sample.values()), *span.ends(sample), span.joints(pdf, sample)
+    )
 
 
 def require_unit_mass(curves: Curves, span: Span) -> None:
@@ -96,14 +125,15 @@ def require_unit_mass(curves: Curves, span: Span) -> None:
         total = mass(curves.pdf, span, sample) if exact is None else mp.mpf(at(exact, sample))
         if agree(total, 1, 1e-9):
             continue
-        if total > 1e12 or _diverges(curves.pdf, span, -1) or _diverges(curves.pdf, span, 0):
+        if total > 1e12 or _diverging(curves.pdf, span, -1) or _diverging(curves.pdf, span, 0):
             raise ModelError("The pdf does not integrate to 1: its integral is infinite.")
         found = f"{mp.nstr(total, 10)}" + (f" at {describe_point(sample)}" if sample else "")
         if exact is not None and exact.free_symbols:
-            found = f"{sp.factor(exact)}, which is {found}"
+            found = f"{in_factors(exact)}, which is {found}"
         raise ModelError(
             f"The pdf does not integrate to 1: from {span.lower} to {span.upper} its integral is "
-            f"{found}. Check its constant factor, the parameters' domains and the support."
+            f"{found}. Check its constant factor, the parameters' domains and the support, or have "
+            "the constant worked out with normalize=True."
         )
 
 
@@ -142,7 +172,7 @@ def disagreement(stated: sp.Expr, true: sp.Expr, span: Span, unit: float = 1) ->
     distances = (0.05, 0.45, 1.3, 3.1) if stated.has(span.t) or true.has(span.t) else (1.0,)
     for sample in span.samples[: 2 if slow else 6]:
         for t in span.times(sample, [unit * distance for distance in distances]):
-            with mp.workdps(80):
+            with mp.workdps(25):
                 first, second = (function(t, *sample.values()) for function in functions)
             if first == second or not mp.isfinite(second):
                 continue
@@ -157,12 +187,42 @@ def disagreement(stated: sp.Expr, true: sp.Expr, span: Span, unit: float = 1) ->
 
 
 def require_integrable_start(hazard: sp.Expr, span: Span) -> None:
-    if _diverges(hazard, span, 0):
+    if _diverging(hazard, span, 0):
         raise endless_start(span.lower)
 
 
-def _diverges(integrand: sp.Expr, span: Span, side: int) -> bool:
-    """Whether the integral is infinite at the support's start (side 0) or its end (side -1)."""
+def require_finite_mass(kernel: sp.Expr, definition: Definition, span: Span) -> None:
+    span = replace(span, samples=[*span.samples, *definition.samples(12, decades=1.5)])
+    for side, end in ((0, span.lower), (-1, span.upper)):
+        if samples := _diverging(kernel, span, side):
+            where = f" for {describe_point(samples[0])}" if samples[0] else ""
+            raise ModelError(
+                f"The pdf cannot be normalized: its integral is infinite towards t = {end}{where}. "
+                "Rule that out with the parameters' domains, the support or a constraint."
+            )
+
+
+def _diverging(integrand: sp.Expr, span: Span, side: int) -> list[Point]:
+    """The samples whose integral is infinite at the support's start (side 0) or end (side -1)."""
     (piece, formula), end = span.pieces(integrand)[side], (span.lower, span.upper)[side]
     distance = span.t if end.is_infinite else span.t - end
-    return any(not abs(x) < 1e-6 for x in piece.near(formula * distance, end))
+    pairs = zip(span.samples, piece.near(formula * distance, end), strict=True)
+    return [sample for sample, x in pairs if not abs(x) < 1e-6]
+
+
+def require_ends(definition: Definition, span: Span) -> None:
+    """A quantile function must run from the support's start to its end."""
+    shares = own_span(definition, list(span.samples))
+    for side, share, end in ((0, shares.lower, span.lower), (-1, shares.upper, span.upper)):
+        piece, quantile = shares.pieces(definition.formula)[side]
+        for sample, value in zip(span.samples, piece.near(quantile, share), strict=True):
+            wanted = at(end, sample)
+            # log(-log(u)) is a mere 12 even this close to the end, so only a limit rules it out.
+            if math.isinf(wanted) and piece.limit(quantile, share) in (None, end):
+                continue
+            if not abs(value - wanted) <= 1e-9 * abs(wanted) + 1e-30 or math.isinf(wanted):
+                raise ModelError(
+                    f"The quantile function must reach {end}, an end of the support, at "
+                    f"u = {share}, but it is {float(mp.re(value)):.6g} for "
+                    f"{describe_point(sample)}. Give the support that it has."
+                )

@@ -1,13 +1,16 @@
 """New definitions from old: mixtures, competing risks and defective subpopulations."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
 from symlife.errors import ModelError
 from symlife.symbolic.definition.family import (
     MAX_PARAMETERS,
+    Component,
+    Composed,
+    Curves,
     Definition,
     Hints,
     Parameter,
@@ -15,35 +18,8 @@ from symlife.symbolic.definition.family import (
     time_symbol,
 )
 from symlife.symbolic.derive.algebra import tidy
-from symlife.symbolic.derive.curves import Curves, logarithm
+from symlife.symbolic.derive.curves import logarithm
 from symlife.symbolic.derive.derivation import derive
-
-
-@dataclass(frozen=True)
-class Component:
-    """One of the models inside a composite, in the composite's own symbols."""
-
-    source: Definition
-    parameters: tuple[Parameter, ...]
-    lower: sp.Expr
-    upper: sp.Expr
-    margins: tuple[sp.Expr, ...]
-    curves: Curves
-    proper: bool
-    mttf: sp.Expr | None
-
-
-@dataclass(frozen=True)
-class Composed:
-    """What composition already knows, so that nothing need be integrated again."""
-
-    curves: Curves
-    proper: bool
-    mttf: sp.Expr | None
-    components: tuple[Component, ...]
-    shares: tuple[sp.Expr, ...] = ()
-    """In proportion to the chance that a failure at t came from each component."""
-    weights: tuple[Parameter, ...] = ()
 
 
 class Composite(Definition):

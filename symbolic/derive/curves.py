@@ -1,39 +1,56 @@
 """From any one of f, R, h and H to the other three."""
 
-from typing import NamedTuple
-
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.derive.algebra import factored, in_factors, is_zero, tidy
+from symlife.symbolic.definition.family import Curves
+from symlife.symbolic.derive.algebra import derivative, in_factors, is_zero, tidy
 from symlife.symbolic.derive.integration import Terms, antiderivative
+from symlife.symbolic.derive.polynomials import factor
 from symlife.symbolic.derive.span import Span
-from symlife.symbolic.derive.timelimit import within
-from symlife.symbolic.text.functions import fold_tails
-
-_SEARCH_SECONDS = 7.0
-
-
-class Curves(NamedTuple):
-    """A distribution's functions of t. Where no closed form is known they hold an `Integral`."""
-
-    pdf: sp.Expr
-    sf: sp.Expr
-    cdf: sp.Expr
-    hazard: sp.Expr
-    cumulative_hazard: sp.Expr
+from symlife.symbolic.text.functions import Share, fold_tails
 
 
 def from_pdf(pdf: sp.Expr, span: Span) -> Curves:
-    sf = within(_SEARCH_SECONDS, lambda: _closed_sf(pdf, span))
+    sf = _closed_sf(pdf, span)
     if sf is not None:
         return from_pdf_and_sf(pdf, sf, span)
+    return _by_quadrature(pdf, span)
+
+
+def from_kernel(kernel: sp.Expr, span: Span) -> tuple[Curves, sp.Expr]:
+    """The curves of a density in proportion to `kernel`, and the kernel's integral."""
+    constant = sp.S.Zero
+    for part, piece in span.pieces(kernel):
+        terms = antiderivative(piece, part)
+        mass = None if terms is None else definite(terms, part, part.lower, part.upper)
+        if mass is None or mass.has(sp.oo, -sp.oo, sp.nan):
+            constant = integral(kernel, span.t, span.lower, span.upper)
+            return _by_quadrature(kernel / constant, span), constant
+        constant += mass
+    constant = in_factors(constant)
+    return from_pdf(tidy(kernel / constant), span), constant
+
+
+def _by_quadrature(pdf: sp.Expr, span: Span) -> Curves:
     sf, cdf = integral(pdf, span.t, span.t, span.upper), integral(pdf, span.t, span.lower, span.t)
-    return Curves(pdf, sf, cdf, pdf / sf, -sp.log(sf))
+    return Curves(pdf, sf, cdf, pdf / sf, -logarithm(sf))
+
+
+def from_cdf(cdf: sp.Expr, span: Span) -> Curves:
+    sf = _joined([(part, complement(x, span.t)) for part, x in span.pieces(cdf)])
+    pdf = derivative(_in_pieces(cdf, span), span.t)
+    return from_pdf_and_sf(pdf, sf, span)._replace(cdf=cdf)
+
+
+def from_quantile(quantile: sp.Expr, shares: Span, span: Span) -> Curves:
+    cdf = Share(span.t, quantile, shares.t)
+    pdf = 1 / derivative(_in_pieces(quantile, shares), shares.t).xreplace({shares.t: cdf})
+    return Curves(pdf, 1 - cdf, cdf, tidy(pdf / (1 - cdf)), -sp.log(1 - cdf))
 
 
 def from_sf(sf: sp.Expr, span: Span) -> Curves:
-    return from_pdf_and_sf(factored(-_in_pieces(sf, span).diff(span.t)), sf, span)
+    return from_pdf_and_sf(derivative(-_in_pieces(sf, span), span.t), sf, span)
 
 
 def from_pdf_and_sf(pdf: sp.Expr, sf: sp.Expr, span: Span) -> Curves:
@@ -48,14 +65,14 @@ def from_pdf_and_sf(pdf: sp.Expr, sf: sp.Expr, span: Span) -> Curves:
 
 
 def from_hazard(hazard: sp.Expr, span: Span) -> Curves:
-    cumulative = within(_SEARCH_SECONDS, lambda: _closed_cumulative_hazard(hazard, span))
+    cumulative = _closed_cumulative_hazard(hazard, span)
     if cumulative is None:
         cumulative = integral(hazard, span.t, span.lower, span.t)
     return from_both_hazards(hazard, cumulative)
 
 
 def from_cumulative_hazard(cumulative: sp.Expr, span: Span) -> Curves:
-    return from_both_hazards(factored(_in_pieces(cumulative, span).diff(span.t)), cumulative)
+    return from_both_hazards(derivative(_in_pieces(cumulative, span), span.t), cumulative)
 
 
 def from_both_hazards(hazard: sp.Expr, cumulative: sp.Expr) -> Curves:
@@ -63,11 +80,20 @@ def from_both_hazards(hazard: sp.Expr, cumulative: sp.Expr) -> Curves:
     return Curves(hazard * sf, sf, 1 - sf, hazard, cumulative)
 
 
-def integral(integrand: sp.Expr, t: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Integral:
+def integral(integrand: sp.Expr, t: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+    """An `Integral`, times any factor of the integrand that is a definite integral itself."""
+    factors = sp.Mul.make_args(integrand)
+    constant = sp.Mul(*(x for x in factors if x.has(sp.Integral) and not x.has(t)))
     taken = {x.name for x in integrand.atoms(sp.Symbol)}
     name = next(x for x in ("u", "s", "x", *(f"u{k}" for k in range(99))) if x not in taken)
     variable = sp.Symbol(name, **t.assumptions0)
-    return sp.Integral(integrand.xreplace({t: variable}), (variable, lower, upper))
+    inner = (integrand / constant).xreplace({t: variable})
+    return constant * sp.Integral(inner, (variable, lower, upper))
+
+
+def runs(expression: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether it takes a quadrature for each time, and not just one for a constant."""
+    return any(x.has(t) for x in expression.atoms(sp.Integral))
 
 
 def complement(probability: sp.Expr, t: sp.Symbol) -> sp.Expr:
@@ -84,12 +110,12 @@ def logarithm(expression: sp.Expr) -> sp.Expr:
     if isinstance(expression, sp.Piecewise):
         return sp.Piecewise(*((logarithm(value), rule) for value, rule in expression.args))
     terms, doubtful = [], sp.S.One
-    for factor in sp.Mul.make_args(expression):
-        base, exponent = factor.as_base_exp()
+    for part in sp.Mul.make_args(expression):
+        base, exponent = part.as_base_exp()
         if base.is_positive or not exponent.is_Integer:
             terms.append(exponent * sp.log(base))
         else:
-            doubtful *= factor
+            doubtful *= part
     return sp.Add(*terms, sp.log(doubtful))
 
 
@@ -105,6 +131,8 @@ def definite(terms: Terms, span: Span, lower: sp.Expr, upper: sp.Expr) -> sp.Exp
 
 
 def _closed_sf(pdf: sp.Expr, span: Span) -> sp.Expr | None:
+    if pdf.has(sp.Integral):
+        return None
     t, later, survivals = span.t, sp.S.Zero, []
     pieces = span.pieces(pdf)
     for part, density in reversed(pieces):
@@ -154,7 +182,7 @@ def _gathered(total: sp.Expr, t: sp.Symbol) -> sp.Expr:
     return fold_tails(
         sp.Add(
             *(
-                power * sp.Add(*(tidy(sp.factor(c)) * rest for rest, c in group.items()))
+                power * sp.Add(*(tidy(factor(c)) * rest for rest, c in group.items()))
                 for power, group in constants.items()
             )
         )

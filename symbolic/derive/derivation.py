@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-import mpmath as mp
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.definition.family import Definition, describe_point
+from symlife.symbolic.definition.family import Curves, Definition, describe_point
 from symlife.symbolic.derive import checks, curves
-from symlife.symbolic.derive.algebra import is_zero
-from symlife.symbolic.derive.curves import Curves
-from symlife.symbolic.derive.life import closed_mttf, mttf_integral, reliable_life
-from symlife.symbolic.derive.span import Span, at
-from symlife.symbolic.derive.timelimit import within
+from symlife.symbolic.derive.algebra import derivative, is_zero
+from symlife.symbolic.derive.life import RELIABILITY, closed_mttf, mttf_integral, reliable_life
+from symlife.symbolic.derive.precise import at
+from symlife.symbolic.derive.span import Span
+from symlife.symbolic.derive.timelimit import alone
+from symlife.symbolic.text.functions import Share
 
 GIVEN, DERIVED, STATED, NUMERICAL = "given", "derived", "stated and checked", "numerical"
 NAMES = {
@@ -23,6 +23,7 @@ NAMES = {
     "cdf": "cdf F",
     "hazard": "hazard",
     "cumulative_hazard": "cumulative hazard",
+    "quantile": "quantile function",
     "mttf": "MTTF",
 }
 _STATED_TOLERANCE = 1e-9
@@ -40,6 +41,8 @@ class Derivation:
     life: sp.Expr | None
     mttf: sp.Expr | None
     methods: Mapping[str, str]
+    constant: sp.Expr | None = None
+    """What the formula was divided by, if it was to be normalized."""
 
     @property
     def logpdf(self) -> sp.Expr:
@@ -56,15 +59,19 @@ class Derivation:
 
 
 @lru_cache(maxsize=64)
+@alone()
 def derive(definition: Definition) -> Derivation:
     """Derive a definition's functions, or raise ModelError with what is wrong with it."""
     samples = definition.samples(4) + definition.samples(4, decades=0.9)
     span = Span(definition.t, definition.lower, definition.upper, samples)
-    composed = definition.composed
-    found = composed.curves if composed else _checked_curves(definition, span)
+    composed, constant = definition.composed, None
+    if definition.normalize:
+        found, constant = _normalized(definition, span)
+    else:
+        found = composed.curves if composed else _checked_curves(definition, span)
     proper = composed.proper if composed else _is_proper(definition, found, span)
     methods = {
-        key: NUMERICAL if value.has(sp.Integral) else DERIVED
+        key: NUMERICAL if value.has(sp.Integral, Share) else DERIVED
         for key, value in found._asdict().items()
     }
 
@@ -74,25 +81,65 @@ def derive(definition: Definition) -> Derivation:
     if methods["sf"] == NUMERICAL and (restated := _from_stated(definition, found, span)):
         found = restated
         methods = {key: STATED if key in definition.stated else DERIVED for key in methods}
-    if not composed:
+    if constant is not None:
+        methods["constant"] = NUMERICAL if constant.has(sp.Integral) else DERIVED
+    elif not composed:
         methods[definition.kind] = GIVEN
 
-    life = within(2, lambda: reliable_life(found.sf, span)) if proper else None
+    if definition.kind == "quantile":
+        life = definition.formula.xreplace({definition.u: 1 - RELIABILITY})
+    else:
+        life = reliable_life(found.sf, span) if proper else None
     if composed:
         mttf = composed.mttf
     elif "mttf" in definition.stated:
         mttf = definition.stated["mttf"]
     else:
-        mttf = within(3, lambda: closed_mttf(found, life, span)) if proper else None
-    methods["life"] = NUMERICAL if life is None else DERIVED
+        mttf = closed_mttf(found, life, span) if proper else None
+    methods["life"] = methods.get("quantile", NUMERICAL if life is None else DERIVED)
     methods["mttf"] = (
         NUMERICAL if mttf is None else STATED if "mttf" in definition.stated else DERIVED
     )
-    return Derivation(definition, span, found, proper, life, mttf, methods)
+    return Derivation(definition, span, found, proper, life, mttf, methods, constant)
+
+
+def density_sign(derivation: Derivation) -> sp.Expr:
+    """Something in the definition's own variable that has the sign of the pdf, and is cheap."""
+    definition, found = derivation.definition, derivation.curves
+    if definition.kind == "quantile":
+        return found.pdf.xreplace(dict.fromkeys(found.pdf.atoms(Share), definition.u))
+    return definition.formula if definition.kind in ("pdf", "hazard") else found.pdf
+
+
+def _normalized(definition: Definition, span: Span) -> tuple[Curves, sp.Expr]:
+    formula = definition.formula
+    checks.require_nonnegative(formula, "pdf", definition)
+    if formula.is_zero:
+        raise ModelError("The pdf cannot be normalized: it is 0 everywhere.")
+    factor, kernel = formula.as_independent(span.t, as_Add=False)
+    if at(factor, span.samples[0]) < 0:
+        factor, kernel = -factor, -kernel
+    kept = kernel.free_symbols | span.lower.free_symbols | span.upper.free_symbols
+    if idle := [x.name for x in definition.symbols if x not in kept]:
+        raise ModelError(
+            f"Normalizing cancels {', '.join(idle)}, which only scales the pdf. Leave it out."
+        )
+    checks.require_finite_mass(kernel, definition, span)
+    found, constant = curves.from_kernel(kernel, span)
+    if not constant.has(sp.Integral):
+        checks.require_unit_mass(found, span)
+    return found, factor * constant
 
 
 def _checked_curves(definition: Definition, span: Span) -> Curves:
     formula, kind = definition.formula, definition.kind
+    if kind == "quantile":
+        shares = checks.own_span(definition, list(span.samples))
+        slope = derivative(formula, shares.t)
+        checks.require_nonnegative(slope, "slope of the quantile function", definition)
+        checks.require_no_jump(formula, NAMES[kind], shares)
+        checks.require_ends(definition, span)
+        return curves.from_quantile(formula, shares, span)
     checks.require_nonnegative(formula, NAMES[kind], definition)
     if kind == "pdf":
         found = curves.from_pdf(formula, span)
@@ -104,16 +151,19 @@ def _checked_curves(definition: Definition, span: Span) -> Curves:
     else:
         checks.require_start(formula, 1 if kind == "sf" else 0, NAMES[kind], span)
         checks.require_no_jump(formula, NAMES[kind], span)
-        found = (curves.from_sf if kind == "sf" else curves.from_cumulative_hazard)(formula, span)
-        slope = found.pdf if kind == "sf" else found.hazard
+        builders = {"sf": curves.from_sf, "cdf": curves.from_cdf}
+        found = builders.get(kind, curves.from_cumulative_hazard)(formula, span)
+        slope = found.pdf if kind in builders else found.hazard
         checks.require_nonnegative(slope, f"pdf that this {NAMES[kind]} implies", definition)
+        if kind == "cdf":
+            checks.require_nonnegative(found.sf, "R that this cdf implies, 1 - F,", definition)
     return found
 
 
 def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
-    if definition.kind == "pdf":
+    if definition.kind in ("pdf", "quantile"):
         return True
-    if found.sf.has(sp.Integral):
+    if definition.kind == "hazard" and found.sf.has(sp.Integral):
         # H diverges unless the hazard falls faster than 1/t, or than 1/(upper - t).
         distance = span.t if span.upper.is_infinite else span.upper - span.t
         last, hazard = span.pieces(found.hazard)[-1]
@@ -132,7 +182,7 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
                 f"R must fall to 0 where the support ends, at t = {span.upper}, but it does not "
                 f"for {describe_point(sample)}."
             )
-    return all(mp.fabs(left) < 1e-12 for left in remains)
+    return all(abs(left) < 1e-12 for left in remains)
 
 
 def _require_agreement(

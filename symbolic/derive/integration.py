@@ -5,23 +5,31 @@ built from the density's own parts, so candidates are screened numerically for a
 and the survivor is proved by differentiation.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import combinations, islice
-from typing import Any
 
-import mpmath as mp
 import sympy as sp
+from sympy.simplify.fu import TR8
 
+from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import as_constant, is_zero, tidy
-from symlife.symbolic.derive.precise import is_real, lambdified
-from symlife.symbolic.derive.span import Span, agree, at
-from symlife.symbolic.derive.timelimit import within
+from symlife.symbolic.derive.digits import Function, Number, is_real, mp
+from symlife.symbolic.derive.polynomials import TooLarge, expanded
+from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.span import Span, agree
 from symlife.symbolic.text.functions import Decimal, Phi, arccot, fold_tails, scaled
 
 Terms = list[tuple[sp.Expr, sp.Expr]]
 """A sum of constant * function."""
 
 _STEPS = (0.37, 0.83, 1.41)
+"""Where candidates are screened: in the body of a life whose parameters are near 1."""
+_MOST_GUESSES = 40
+"""Terms that one integrand may be split into, in all."""
+_DEEPEST_SPLIT = 3
+_HIGHEST_DEGREE = 4
+"""Of a denominator that is split into partial fractions."""
 _KNOWN = (
     Decimal,
     sp.exp,
@@ -38,31 +46,35 @@ _KNOWN = (
 )
 
 
-def antiderivative(integrand: sp.Expr, span: Span, thorough: bool = True) -> Terms | None:
+def antiderivative(integrand: sp.Expr, span: Span) -> Terms | None:
     """Terms whose sum is proved to have `integrand` as its derivative, or None."""
-    return _guess(integrand, span, depth=3) or (_ask_sympy(integrand, span) if thorough else None)
+    t, guesses = span.t, iter(range(_MOST_GUESSES))
 
-
-def _guess(integrand: sp.Expr, span: Span, depth: int) -> Terms | None:
-    t = span.t
-    if integrand == 0:
-        return [(sp.S.Zero, sp.S.Zero)]
-    if not integrand.is_Add:
-        constant, varying = tidy(integrand).as_independent(t, as_Add=False)
-        for candidate in islice(_screened(varying, span), 4):
-            factor = as_constant(varying / candidate.diff(t), t)
-            if factor is not None:
-                return [(tidy(constant * factor), candidate)]
-    parts = _split(integrand, t)
-    if len(parts) < 2 or depth == 0:
-        return None
-    terms: Terms = []
-    for part in parts:
-        found = _guess(part, span, depth - 1)
-        if found is None:
+    def guess(whole: sp.Expr, depth: int) -> Terms | None:
+        if whole == 0:
+            return [(sp.S.Zero, sp.S.Zero)]
+        if next(guesses, None) is None:
             return None
-        terms += found
-    return terms
+        if not whole.is_Add:
+            constant, varying = tidy(whole).as_independent(t, as_Add=False)
+            for candidate in islice(_screened(varying, span), 4):
+                factor = as_constant(varying / candidate.diff(t), t)
+                if factor is not None:
+                    return [(tidy(constant * factor), candidate)]
+            if waves := _of_waves(varying, t):
+                return [(tidy(constant * weight), wave) for weight, wave in waves]
+        parts = _split(whole, t)
+        parts = parts if len(parts) > 1 else _partial_fractions(whole, t)
+        if len(parts) < 2 or depth == 0:
+            return None
+        terms: Terms = []
+        for part in parts:
+            if (found := guess(part, depth - 1)) is None:
+                return None
+            terms += found
+        return terms
+
+    return guess(integrand, _DEEPEST_SPLIT)
 
 
 def _split(integrand: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
@@ -77,9 +89,84 @@ def _split(integrand: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     if not brackets:
         return [integrand]
     bracket = min(brackets, key=sp.count_ops)
+    base, power = bracket.as_base_exp()
+    if math.comb(len(base.args) + power - 1, power) > _MOST_GUESSES:
+        return [integrand]
     terms = sp.Add.make_args(sp.expand_multinomial(bracket, deep=False))
     rest = sp.Mul(*(factor for factor in sp.Mul.make_args(integrand) if factor != bracket))
     return [rest * term for term in terms]
+
+
+def _partial_fractions(integrand: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """The terms of a small rational function of t, or of one exponential in t."""
+    constant, varying = integrand.as_independent(t, as_Add=False)
+    y = sp.Symbol("y.")
+    powers = [x for x in sp.ordered(varying.atoms(sp.exp)) if x.has(t)]
+    unit = powers[0] if powers else t
+    ratios = {x: sp.cancel(x.args[0] / unit.args[0]) for x in powers}
+    if powers and (unit.args[0].diff(t).has(t) or not all(x.is_Integer for x in ratios.values())):
+        return []
+    extra = y if powers else 1  # dy is y dt
+    rational = varying.xreplace({x: y**k for x, k in ratios.items()} or {t: y}) / extra
+    if rational.has(t, sp.Function) or not rational.is_rational_function(y):
+        return []
+    sides = sp.together(rational).as_numer_denom()
+    exponents = (x.exp for side in sides for x in side.atoms(sp.Pow))
+    if not all(x.is_Integer and x <= _HIGHEST_DEGREE for x in exponents):
+        return []
+    if len(rational.free_symbols) > 5 or max(sp.degree(x, y) for x in sides) > _HIGHEST_DEGREE:
+        return []
+    fractions = sp.Add.make_args(sp.apart(rational, y))
+    # A difference of parameters in a denominator would make 0/0 where they are equal.
+    if not all(sp.denom(x).as_independent(y, as_Add=False)[0].is_nonzero for x in fractions):
+        return []
+    return [constant * (x * extra).xreplace({y: unit}) for x in fractions]
+
+
+def _of_waves(integrand: sp.Expr, t: sp.Symbol) -> Terms | None:
+    """The integral of t**n times sines, cosines and an exponential of lines in t, by parts."""
+    degree, growth, waves = 0, sp.S.Zero, sp.S.One
+    for factor in sp.Mul.make_args(integrand):
+        base, exponent = factor.as_base_exp()
+        line = exponent if base == sp.E else base.args[0] if base.func in (sp.sin, sp.cos) else t
+        if line.diff(t).has(t):
+            return None
+        if base == sp.E:
+            growth += exponent
+        elif exponent in range(1, _HIGHEST_DEGREE + 1) and (
+            base == t or base.func in (sp.sin, sp.cos)
+        ):
+            degree, waves = (int(exponent), waves) if base == t else (degree, waves * factor)
+        else:
+            return None
+    if waves == 1 or len(sp.Mul.make_args(waves)) > 2:
+        return None
+    terms: Terms = []
+    rate = growth.diff(t)
+    for term in sp.Add.make_args(expanded(TR8(expanded(TR8(waves))))):
+        weight, wave = term.as_independent(t, as_Add=False)
+        if wave != 1 and wave.func not in (sp.sin, sp.cos):
+            return None
+        angle = wave.args[0] if wave.args else sp.S.Zero
+        speed = angle.diff(t)
+        size = rate**2 + speed**2
+        if size == 0:
+            terms.append((weight / (degree + 1), sp.exp(growth) * t ** (degree + 1)))
+            continue
+        if not size.is_nonzero:
+            return None
+        sine, cosine = (weight, 0) if isinstance(wave, sp.sin) else (0, weight)
+        for power in range(degree, -1, -1):
+            sine, cosine = (
+                (rate * sine + speed * cosine) / size,
+                (rate * cosine - speed * sine) / size,
+            )
+            envelope = t**power * sp.exp(growth)
+            terms += [(sine, envelope * sp.sin(angle)), (cosine, envelope * sp.cos(angle))]
+            sine, cosine = -power * sine, -power * cosine
+    terms = [(weight, function) for weight, function in terms if weight * function != 0]
+    total = sp.Add(*(weight * function for weight, function in terms))
+    return terms if is_zero(total.diff(t) - integrand) else None
 
 
 def _screened(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
@@ -90,7 +177,7 @@ def _screened(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
     choices += [c for size in (2, 3) for c in combinations(range(min(len(pool), 10)), size)]
     functions = [lambdified(x, span.symbols) for x in (integrand, *alone)]
     for sample in span.samples[:2]:
-        with mp.workdps(50):
+        with mp.workdps(34):
             rows = [_values_and_slopes(functions, t, sample) for t in span.times(sample, _STEPS)]
             choices = [choice for choice in choices if _is_proportional(rows, choice)]
         needed = {0, *(index + 1 for choice in choices for index in choice)}
@@ -100,17 +187,19 @@ def _screened(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
     yield from _gamma_kernel(integrand, span)
 
 
-def _skipped(*values: Any) -> Any:
+def _skipped(*values: Number) -> Number:
     return mp.nan
 
 
-def _values_and_slopes(functions: list[Any], t: float, sample: Any) -> list[tuple[Any, Any]]:
-    step = mp.mpf(10) ** -20
+def _values_and_slopes(
+    functions: list[Function], t: float, sample: Point
+) -> list[tuple[Number, Number]]:
+    step = mp.mpf(10) ** -15
     pairs = ((f(t, *sample.values()), f(t + step, *sample.values())) for f in functions)
     return [(here, (there - here) / step) for here, there in pairs]
 
 
-def _is_proportional(rows: list[list[tuple[Any, Any]]], choice: tuple[int, ...]) -> bool:
+def _is_proportional(rows: list[list[tuple[Number, Number]]], choice: tuple[int, ...]) -> bool:
     ratios = []
     for row in rows:
         value, slope = mp.mpf(1), mp.mpf(0)
@@ -177,7 +266,10 @@ def _gaussians(energy: sp.Expr, t: sp.Symbol) -> Iterator[sp.Expr]:
     yield Phi(-_square_root(scaled(2, varying)))
     if not energy.is_rational_function(t) and not energy.has(sp.Add):
         return
-    terms = [x for x in sp.Add.make_args(sp.expand(energy)) if x.has(t)]
+    try:
+        terms = [x for x in sp.Add.make_args(expanded(energy, _MOST_GUESSES)) if x.has(t)]
+    except TooLarge:
+        return
     if len(terms) != 2:
         return
     for first, second in (terms, terms[::-1]):
@@ -208,32 +300,3 @@ def _gamma_kernel(integrand: sp.Expr, span: Span) -> Iterator[sp.Expr]:
             shape = as_constant(shape, t)
             if shape is not None and all(at(shape, other) > 0 for other in span.samples):
                 yield fold_tails(sp.uppergamma(sp.expand(shape), u))
-
-
-def _ask_sympy(integrand: sp.Expr, span: Span) -> Terms | None:
-    """`sympy.integrate`, on the kinds that it either solves quickly or not at all."""
-    t = span.t
-    hard_power = any(x.has(t) and not x.exp.is_Integer for x in integrand.atoms(sp.Pow))
-    hard_call = any(
-        x.has(t) and not (isinstance(x, sp.exp | sp.sin | sp.cos) and x.args[0].diff(t, 2) == 0)
-        for x in integrand.atoms(sp.Function)
-    )
-    if hard_power or hard_call:
-        return None
-
-    def attempt() -> sp.Expr | None:
-        try:
-            return sp.integrate(integrand, t, conds="none", meijerg=False)
-        except Exception:  # SymPy gives up with errors of every type
-            return None
-
-    found = within(1.2, attempt)
-    if found is None or found.has(sp.I, sp.Integral, sp.RootSum):
-        return None
-    if not all(isinstance(x, _KNOWN) for x in found.atoms(sp.Function)):
-        return None
-    function = lambdified(found, span.symbols)
-    points = ((x, *s.values()) for s in span.samples for x in span.times(s, (0.01, 1.1, 90)))
-    if not all(is_real(function(*point)) for point in points):
-        return None
-    return [(sp.S.One, found)] if is_zero(found.diff(t) - integrand) else None

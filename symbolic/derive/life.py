@@ -1,26 +1,28 @@
 """The reliable life and the MTTF in closed form, where there is one."""
 
 from collections.abc import Callable
-from typing import Any
 
-import mpmath as mp
 import sympy as sp
 
+from symlife.symbolic.definition.family import Curves, Point
 from symlife.symbolic.derive.algebra import expand_gammas, in_factors, tidy
-from symlife.symbolic.derive.curves import Curves, definite, integral
+from symlife.symbolic.derive.curves import definite, integral
+from symlife.symbolic.derive.digits import Number, mp
 from symlife.symbolic.derive.integration import antiderivative
-from symlife.symbolic.derive.precise import integrate, lambdified
-from symlife.symbolic.derive.span import Span, agree, at
-from symlife.symbolic.text.functions import Phi, PhiInverse, arccot
+from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.quadrature import integrate
+from symlife.symbolic.derive.span import Span, agree
+from symlife.symbolic.text.functions import Phi, PhiInverse, Share, arccot
 
 RELIABILITY = sp.Symbol("r", positive=True, finite=True, transcendental=True)
 """The r of R(t) = r. Its odd assumption keeps it apart from a parameter of the same name."""
 
-_INVERSES: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
+_INVERSES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.exp: sp.log,
     sp.log: sp.exp,
     Phi: PhiInverse,
     sp.atan: lambda y: sp.sin(y) / sp.cos(y),
+    sp.LambertW: lambda y: y * sp.exp(y),
     arccot: lambda y: sp.cos(y) / sp.sin(y),
 }
 
@@ -58,8 +60,8 @@ def reliable_life(sf: sp.Expr, span: Span) -> sp.Expr | None:
 def closed_mttf(curves: Curves, life: sp.Expr | None, span: Span) -> sp.Expr | None:
     """The mean of a proper distribution, checked by quadrature wherever it is finite."""
     mean = None if life is None else _mean_of_life(life)
-    if mean is None and not curves.sf.has(sp.Integral, sp.Piecewise, sp.sin, sp.cos):
-        terms = antiderivative(span.t * curves.pdf, span, thorough=False)
+    if mean is None and not curves.sf.has(sp.Integral, Share, sp.Piecewise, sp.sin, sp.cos):
+        terms = antiderivative(span.t * curves.pdf, span)
         mean = None if terms is None else definite(terms, span, span.lower, span.upper)
         if mean is not None and mean.has(sp.nan, sp.oo, -sp.oo):
             return None
@@ -73,12 +75,14 @@ def closed_mttf(curves: Curves, life: sp.Expr | None, span: Span) -> sp.Expr | N
     return mean if holds else None
 
 
-def mean_by_quadrature(curves: Curves, span: Span, sample: dict[sp.Symbol, float]) -> Any:
-    density = lambdified(curves.pdf, span.symbols)
-    joints = span.joints(curves.pdf, sample)
-    with mp.workdps(25):
-        ends = span.ends(sample)
-        return integrate(lambda t: t * density(t, *sample.values()), *ends, [0, *joints])
+def mean_by_quadrature(curves: Curves, span: Span, sample: Point) -> Number:
+    integrand = span.t * curves.pdf
+    if isinstance(curves.cdf, Share):  # the mean of the quantiles, which needs no inversion
+        _, integrand, u = curves.cdf.args
+        span = Span(u, sp.S.Zero, sp.S.One, span.samples)
+    function = lambdified(integrand, span.symbols)
+    joints = [0, *span.joints(integrand, sample)]
+    return integrate(lambda x: function(x, *sample.values()), *span.ends(sample), joints)
 
 
 def mttf_integral(curves: Curves, span: Span) -> sp.Expr:
@@ -152,6 +156,10 @@ def _table(term: sp.Expr) -> tuple[sp.Expr, ...] | None:
     r = RELIABILITY
     normal = PhiInverse(r)
     base, power = term.as_base_exp()
+    powers = term.as_powers_dict()
+    if set(powers) == {r, 1 - r} and not any(x.has(r) for x in powers.values()):
+        first, second = (1 + x for x in powers.values())
+        return sp.gamma(first) * sp.gamma(second) / sp.gamma(first + second), first, second
     if term == normal:
         return (sp.S.Zero,)
     if base == sp.E and not (slope := sp.expand(power).coeff(normal)).has(r):

@@ -1,219 +1,290 @@
-"""SymPy expressions evaluated in mpmath: the reference for every numerical check."""
+"""SymPy expressions evaluated in mpmath: the reference for every numerical check.
 
+`sympy.lambdify` would print a nested formula as a tree, and could not tell when digits cancel.
+Here each part is worked out once, and a cancellation has the whole repeated with more digits.
+"""
+
+import operator
 from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import Any
+from functools import cache, lru_cache, reduce
 
-import mpmath as mp
 import sympy as sp
+from mpmath.libmp import NoConvergence
 
-from symlife.symbolic.text.functions import Phi, fold_tails
+from symlife.symbolic.derive import digits
+from symlife.symbolic.derive.digits import Function, Number, mp
+from symlife.symbolic.derive.quadrature import Area, RunningIntegral, area
+from symlife.symbolic.text.functions import Phi, PhiInverse, Share, betainc, fold_tails
 
-Function = Callable[..., Any]
-
-_HUGE = mp.mpf(10) ** 30
-_EXPM1, _LOG1P, _LOG1MEXP, _LOG_PHI = map(sp.Function, ("expm1_", "log1p_", "log1mexp_", "lphi_"))
-
-
-def _exp(x: Any) -> Any:
-    # mpmath would spend hours on an exponent that itself has millions of digits.
-    if abs(x) > _HUGE:
-        return mp.inf if mp.re(x) > 0 else mp.mpf(0)
-    return mp.exp(x)
-
-
-def _expm1(x: Any) -> Any:
-    return _exp(x) - 1 if abs(x) > 1 else mp.expm1(x)
-
-
-def _normal_cdf(x: Any) -> Any:
-    return (1 + mp.sign(x)) / 2 if x * x > _HUGE else mp.ncdf(x)
-
-
-def _uppergamma(a: Any, x: Any) -> Any:
-    return mp.mpf(0) if x > _HUGE else mp.gammainc(a, x)
-
-
-_FUNCTIONS = {
-    "exp": _exp,
-    "Decimal": mp.mpmathify,
-    "Phi": _normal_cdf,
-    "erf": lambda x: mp.sign(x) if x * x > _HUGE else mp.erf(x),
-    "PhiInverse": lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1),
-    "arccot": lambda x: mp.atan2(1, x),
-    "uppergamma": _uppergamma,
-    "lowergamma": lambda a, x: mp.gamma(a) if x > _HUGE else mp.gammainc(a, 0, x),
-    "sin": lambda x: mp.sin(x) if abs(x) < _HUGE else mp.mpf(0),
-    "cos": lambda x: mp.cos(x) if abs(x) < _HUGE else mp.mpf(0),
-    "expm1_": _expm1,
-    "log1p_": mp.log1p,
-    "lphi_": lambda x: mp.log1p(-_normal_cdf(-x)) if x > 0 else mp.log(_normal_cdf(x)),
-    "log1mexp_": lambda x: mp.log(-_expm1(x)) if mp.re(x) > -1 else mp.log1p(-_exp(x)),
+_SPARE_BITS = 16
+"""Every caller works with this many more than it needs."""
+_EXTRA_BITS = (0, 120, 400, 1200, 2400)
+"""What is added in turn when digits cancel. The smallest float is 2**-1074."""
+_NEIGHBOURS = 1e-9
+"""Points this close are those of a difference quotient, and share a quadrature rule or a guess."""
+_FUNCTIONS: dict[type, Function] = {
+    sp.Lt: operator.lt,
+    sp.Le: operator.le,
+    sp.Gt: operator.gt,
+    sp.Ge: operator.ge,
+    sp.Eq: operator.eq,
+    sp.Ne: operator.ne,
+    sp.Not: operator.not_,
+    sp.And: lambda *x: all(x),
+    sp.Or: lambda *x: any(x),
+    sp.Mul: lambda *x: reduce(operator.mul, x),
+    sp.Pow: operator.pow,
+    **digits.FUNCTIONS,
+}
+_CONSTANTS = {
+    sp.pi: mp.pi,
+    sp.E: mp.e,
+    sp.EulerGamma: mp.euler,
+    sp.I: mp.j,
+    sp.oo: mp.inf,
+    -sp.oo: mp.ninf,
+    sp.true: 1,
+    sp.false: 0,
 }
 
 
-def lambdified(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Function:
-    """`expression` as a function of `symbols` at mpmath's working precision; NaN if undefined."""
-    integrals = {}
-    for index, integral in enumerate(_outermost_integrals(expression)):
-        name = f"integral{index}_"
-        integrals[name] = _integral_function(integral, symbols)
-        expression = expression.xreplace({integral: sp.Function(name)(*symbols)})
-    plain = [sp.Symbol(f"v{index}", **x.assumptions0) for index, x in enumerate(symbols)]
-    body = _keep_small_differences(fold_tails(expression))
-    function = sp.lambdify(
-        plain,
-        body.xreplace(dict(zip(symbols, plain, strict=True))),
-        [_FUNCTIONS | integrals, "mpmath"],
-        docstring_limit=0,
-    )
+class Logistic(sp.Function):
+    """1/(1 + exp(-z)): a probability by its log-odds, which keep the digits of both its tails."""
 
-    def evaluate(*values: Any) -> Any:
+    is_positive = True
+
+
+def lambdified(expression: sp.Expr, symbols: Sequence[sp.Symbol], sure: bool = True) -> Function:
+    """`expression` as a function of `symbols` at the working precision; NaN if undefined.
+
+    If `sure`, it is also NaN where more digits cancel than can be made up for.
+    """
+    return Evaluator(symbols, sure).function(expression)
+
+
+def at(expression: sp.Expr, sample: dict[sp.Symbol, float]) -> float:
+    """An expression in the parameters alone, as a number; NaN if it is not a real one."""
+    with mp.workdps(30):
+        value = _remembered(expression, tuple(sample), sure=False)(*sample.values())
+    return float(mp.nan if mp.im(value) else mp.re(value))
+
+
+_remembered = lru_cache(maxsize=256)(lambdified)
+
+
+class Evaluator:
+    """Makes functions of the same symbols, which share their integrals and roots.
+
+    If `smooth`, these vary smoothly between neighbouring points, to the last digit.
+    """
+
+    def __init__(
+        self, symbols: Sequence[sp.Symbol], sure: bool = True, smooth: bool = False
+    ) -> None:
+        self.symbols, self.sure, self._smooth = tuple(symbols), sure, smooth
+        self.numerical = cache(self._numerical)
+
+    def function(self, expression: sp.Basic) -> Function:
+        return _Steps(fold_tails(expression), self)
+
+    def _numerical(self, x: sp.Expr) -> Function:
+        if isinstance(x, sp.Piecewise):
+            branches = [(self.function(value), self.function(rule)) for value, rule in x.args]
+            return lambda *at: next((f(*at) for f, rule in branches if rule(*at) == 1), mp.nan)
+        work = self._log_odds(x) if isinstance(x, Share) else self._integral(x)
+        return lru_cache(maxsize=512)(work)
+
+    def _integral(self, integral: sp.Integral) -> Function:
+        variable, lower, upper = integral.limits[0]
+        inner = [variable, *(x for x in self.symbols if integral.function.has(x) and x != variable)]
+        integrand = lambdified(integral.function, inner)
+        joints = [x for c in integral.atoms(sp.Rel) for x in c.args if not x.has(variable)]
+        marks = [self.function(x) for x in (lower, upper, *joints)]
+        places = [self.symbols.index(x) for x in inner[1:]]
+        ruled: list[tuple[Sequence[Number], Area]] = []
+
+        @lru_cache(maxsize=1)
+        def running(start: Number, joints: tuple[Number, ...], *values: Number) -> Function:
+            return RunningIntegral(lambda x: integrand(x, *values), start, joints)
+
+        def evaluate(*point: Number) -> Number:
+            values = [point[place] for place in places]
+            start, stop, *between = (mark(*point) for mark in marks)
+            if not self._smooth:
+                return running(start, tuple(between), *values)(stop)
+            problem = (lambda x: integrand(x, *values), start, stop, between)
+            if not (ruled and _are_neighbours(ruled[0][0], [start, stop, *values])):
+                ruled[:] = [([start, stop, *values], area(*problem))]
+            return area(*problem, like=ruled[0][1]).value
+
+        return evaluate
+
+    def _log_odds(self, share: Share) -> Function:
+        t, quantile, u = share.args
+        z = sp.Symbol("z.", real=True)
+        time = self.function(t)
+        inverse = lambdified(quantile.xreplace({u: Logistic(z)}), [z, *self.symbols], self.sure)
+        solved: list[tuple[Sequence[Number], Number]] = []
+
+        def evaluate(*point: Number) -> Number:
+            target = time(*point)
+            near = solved[0][1] if solved and _are_neighbours(solved[0][0], point) else None
+            solved[:] = [(point, digits.root(lambda x: inverse(x, *point) - target, near))]
+            return solved[0][1]
+
+        return evaluate
+
+
+def _are_neighbours(first: Sequence[Number], second: Sequence[Number]) -> bool:
+    pairs = zip(first, second, strict=True)
+    return all(x == y or abs(x - y) < _NEIGHBOURS * abs(x) for x, y in pairs)
+
+
+class _Steps:
+    """An expression as steps on registers. Those free of the first symbol outlast a call."""
+
+    def __init__(self, expression: sp.Basic, evaluator: Evaluator) -> None:
+        self._evaluator, self._size = evaluator, len(evaluator.symbols)
+        self._registers: list[Number] = [mp.nan] * self._size
+        self._steps: dict[bool, list[tuple[int, Function, Sequence[int]]]] = {False: [], True: []}
+        self._varying, self._inexact = {0} if self._size else set(), set[int]()
+        self._kept_for: tuple[Number, ...] = ()
+        self._lost = self._kept_lost = self._lost_for_good = 0.0
+        self.value, self.log = cache(self._value), cache(self._log)
+        self._result = self.value(expression)
+
+    def __call__(self, *point: Number) -> Number:
+        value = previous = mp.nan
+        precision = mp.prec
+        for extra in _EXTRA_BITS:
+            try:
+                mp.prec = precision + extra
+                previous, value = value, self._run([mp.convert(x) for x in point])
+            finally:
+                mp.prec = precision
+            if self._lost <= extra + _SPARE_BITS or not self._evaluator.sure:
+                return mp.nan if self._evaluator.sure and self._lost_for_good else value
+        # What still cancels may not matter to the result, as in 1 + (1 - x).
+        return value if value and abs(value - previous) <= mp.eps * abs(value) else mp.nan
+
+    def _run(self, point: list[Number]) -> Number:
+        registers, kept_for = self._registers, (mp.prec, *point[1:])
+        registers[: self._size] = point
+        self._lost, self._lost_for_good = 0.0, 0.0
         try:
-            return mp.mpmathify(function(*map(mp.mpmathify, values)))
-        except (ArithmeticError, ValueError, TypeError, mp.libmp.NoConvergence):
+            if kept_for != self._kept_for:
+                self._kept_for = ()
+                for place, function, arguments in self._steps[False]:
+                    registers[place] = function(*[registers[k] for k in arguments])
+                self._kept_for, self._kept_lost = kept_for, self._lost
+            self._lost = self._kept_lost
+            for place, function, arguments in self._steps[True]:
+                registers[place] = function(*[registers[k] for k in arguments])
+        except (ArithmeticError, ValueError, TypeError, NoConvergence):
             return mp.nan
+        return mp.convert(registers[self._result])
 
-    return evaluate
+    def _step(self, function: Function, *arguments: int) -> int:
+        place, varies = len(self._registers), not self._varying.isdisjoint(arguments)
+        self._registers.append(mp.nan)
+        self._steps[varies].append((place, function, arguments))
+        self._varying |= {place} if varies else set()
+        self._inexact |= set() if self._inexact.isdisjoint(arguments) else {place}
+        return place
 
+    def _cancelling(self, function: Function, scale: Callable[..., float], *arguments: int) -> int:
+        """A step whose result is only as accurate as a number of 2**scale(*arguments)."""
+        is_inexact = not self._inexact.isdisjoint(arguments)
 
-def is_real(value: Any) -> bool:
-    return bool(mp.im(value) == 0 and mp.isfinite(value))
+        def watched(*values: Number) -> Number:
+            result = function(*values)
+            lost = scale(*values) - mp.mag(result)
+            if lost > 4 and is_inexact:  # more digits would make a quadrature no better
+                self._lost_for_good += lost > _SPARE_BITS
+            elif lost > 4:
+                self._lost += lost
+            return result
 
+        return self._step(watched, *arguments)
 
-def settled(compute: Callable[[], Any], digits: int = 40) -> Any:
-    """The value once more digits no longer change it, or NaN if that never happens."""
-    previous = mp.nan
-    while digits <= 700:
-        with mp.workdps(digits):
-            value = compute()
-        if value != 0 and abs(value - previous) <= 1e-16 * abs(value):
-            return value
-        previous, digits = value, 2 * digits
-    return previous if previous == 0 else mp.nan
+    def _value(self, x: sp.Basic) -> int:
+        symbols = self._evaluator.symbols
+        if x.is_Symbol:
+            return symbols.index(x)
+        if x.is_Rational or x.is_Float:
+            top, bottom = sp.Rational(x).as_numer_denom()
+            return self._step(lambda: mp.mpf(int(top)) / int(bottom))
+        if not x.args:
+            return self._step(lambda: +_CONSTANTS.get(x, mp.nan))
+        if isinstance(x, sp.Piecewise | sp.Integral):
+            return self._numerical(x)
+        if isinstance(x, sp.log):
+            return self.log(x.args[0])
+        if isinstance(x, PhiInverse):
+            return self._step(digits.normal_quantile, self.log(x.args[0]))
+        if isinstance(x, betainc):
+            return self._step(digits.incomplete_beta, *map(self.value, (*x.args, 1 - x.args[2])))
+        if isinstance(x, Share | Logistic) or (x.is_Pow and not x.exp.is_number):
+            return self._step(digits.exp, self.log(x))
+        if x.is_Add:
+            return self._sum(x)
+        arguments = [self.value(y) for y in x.args]
+        if isinstance(x, sp.sin | sp.cos):
+            return self._cancelling(_FUNCTIONS[x.func], lambda y: min(mp.mag(y), 99), *arguments)
+        return self._step(_FUNCTIONS.get(x.func, lambda *_: mp.nan), *arguments)
 
+    def _numerical(self, x: sp.Expr) -> int:
+        symbols = self._evaluator.symbols
+        unused = self.value(sp.S.Zero)
+        used = (k if symbol in x.free_symbols else unused for k, symbol in enumerate(symbols))
+        place = self._step(self._evaluator.numerical(x), *used)
+        self._inexact |= {place} if x.has(sp.Integral) else set()
+        return place
 
-def integrate(function: Function, lower: Any, upper: Any, joints: Sequence[Any] = ()) -> Any:
-    """The integral of a function of one sign, wherever in the range its mass lies."""
-    inner = {mp.mpf(x) for x in joints if lower < x < upper}
-    if mp.isinf(lower) and mp.isinf(upper) and not inner:
-        inner = {mp.mpf(0)}
-    edges = [mp.mpf(lower), *sorted(inner), mp.mpf(upper)]
-    return mp.fsum(_over_the_line(_unbounded(function, a, b)) for a, b in pairwise(edges) if a < b)
+    def _sum(self, x: sp.Add) -> int:
+        # 1 - x**y goes through expm1, since R = exp(-1e6) would need 400,000 digits without.
+        if (power := _subtracted_from_one(x)) is not None:
+            return self._step(lambda y: -digits.expm1(y), self.log(power))
+        if (power := _subtracted_from_one(-x)) is not None:
+            return self._step(digits.expm1, self.log(power))
+        terms = map(self.value, x.args)
+        return self._cancelling(
+            lambda *y: reduce(operator.add, y), lambda *y: max(map(mp.mag, y)), *terms
+        )
 
-
-def _unbounded(function: Function, a: Any, b: Any) -> Function:
-    """The integrand in a variable that runs over the whole line, logarithmic at each end."""
-
-    def stretched(x: Any) -> Any:
-        step, anchor = _exp(x), a if x < 0 and mp.isfinite(a) or mp.isinf(b) else b
-        closeness = -x if mp.isinf(b - a) else abs(x)
-        # A density may be singular at an end that is not 0, so the gap must not round away.
-        with mp.extraprec(int(min(max(1.5 * closeness, 0), 1500)) if anchor else 0):
-            if mp.isinf(b - a):
-                value = function(a + step if mp.isinf(b) else b - step) * step
-            else:
-                t = a + (b - a) * step / (1 + step) if x < 0 else b - (b - a) / (1 + step)
-                value = function(t) * (b - a) * step / (1 + step) ** 2
-        return value if is_real(value) else mp.mpf(0)
-
-    return stretched
-
-
-def _over_the_line(function: Function) -> Any:
-    """The trapezoid rule in sinh-spaced points about the peak, which converges geometrically."""
-    grid = [mp.sinh(mp.mpf(k) / 3) for k in range(-22, 23)]
-    heights = [abs(function(x)) for x in grid]
-    best = heights.index(max(heights))
-    centre, peak = grid[best], heights[best]
-    if not peak:
-        return peak
-    width = mp.cosh(mp.mpf(best - 22) / 3) / 4
-    for _ in range(200):
-        low, high = abs(function(centre - width)), abs(function(centre + width))
-        if max(low, high) > peak:
-            centre, peak = (centre - width, low) if low > high else (centre + width, high)
-        elif min(low, high) > peak / 3:
-            break
-        else:
-            width /= 2
-    width *= 2
-
-    def term(s: Any) -> Any:
-        return function(centre + width * mp.sinh(s)) * width * mp.cosh(s)
-
-    step, ends, total = mp.mpf(1) / 2, [], term(0)
-    for direction in (-1, 1):
-        count = quiet = 0
-        while quiet < 2 and count < 50:
-            count += 1
-            value = term(direction * count * step)
-            total += value
-            quiet = quiet + 1 if abs(value) < 1e-22 * abs(total) else 0
-        ends.append(direction * (count - 1) * step)
-    estimate = total * step
-    for _ in range(9):
-        count = int((ends[1] - ends[0]) / step)
-        total += mp.fsum(term(ends[0] + (k + mp.mpf(1) / 2) * step) for k in range(count))
-        step /= 2
-        previous, estimate = estimate, total * step
-        if abs(estimate - previous) < 1e-12 * abs(estimate):
-            break
-    return estimate
-
-
-def _outermost_integrals(expression: sp.Basic) -> list[sp.Integral]:
-    if isinstance(expression, sp.Integral):
-        return [expression]
-    return list(dict.fromkeys(x for part in expression.args for x in _outermost_integrals(part)))
+    def _log(self, x: sp.Expr) -> int:
+        base, exponent = x.as_base_exp()
+        if base == sp.E:
+            return self.value(exponent)
+        if exponent != 1 and (not exponent.is_number or _is_probability(base) or base.is_positive):
+            return self._step(operator.mul, self.value(exponent), self.log(base))
+        if isinstance(x, Share | Logistic):
+            odds = self._numerical(x) if isinstance(x, Share) else self.value(x.args[0])
+            return self._step(lambda z: min(z, 0) - mp.log1p(digits.exp(-abs(z))), odds)
+        if isinstance(x, Phi):
+            return self._step(digits.log_normal_cdf, self.value(x.args[0]))
+        if x.is_Add and (power := _subtracted_from_one(x)) is not None:
+            return self._step(digits.log1mexp, self.log(power))
+        if x.is_Add and 1 in x.args:
+            return self._cancelling(mp.log1p, _steepness_of_log1p, self.value(x - 1))
+        if not x.args:
+            return self._step(mp.log, self.value(x))
+        return self._cancelling(mp.log, lambda y: 0, self.value(x))
 
 
-def _integral_function(integral: sp.Integral, symbols: Sequence[sp.Symbol]) -> Function:
-    variable, lower, upper = integral.limits[0]
-    integrand = lambdified(integral.function, [variable, *symbols])
-    joints = [x for c in integral.atoms(sp.Rel) for x in c.args if not x.has(variable)]
-    marks = [lambdified(x, symbols) for x in (lower, upper, *joints)]
-
-    def evaluate(*values: Any) -> Any:
-        start, stop, *inner = (mark(*values) for mark in marks)
-        with mp.workdps(30):
-            return integrate(lambda x: integrand(x, *values), start, stop, inner)
-
-    return evaluate
+def _steepness_of_log1p(x: Number) -> float:
+    return mp.mag(x) - mp.mag(1 + x)
 
 
-def _keep_small_differences(expression: sp.Basic) -> sp.Basic:
-    """Write 1 - x**y through expm1, since R = exp(-1e6) would need 400,000 digits without."""
-    if not expression.args:
-        return expression
-    if isinstance(expression, sp.log):
-        return _logarithm(expression.args[0])
-    if expression.is_Pow and not expression.exp.is_number:
-        return sp.exp(_logarithm(expression), evaluate=False)
-    if expression.is_Add and (power := _subtracted_from_one(expression)) is not None:
-        return -_EXPM1(_logarithm(power))
-    if expression.is_Add and (power := _subtracted_from_one(-expression)) is not None:
-        return _EXPM1(_logarithm(power))
-    return expression.func(*map(_keep_small_differences, expression.args))
+def _is_probability(x: sp.Expr) -> bool:
+    """Whether x is 1 - p for a power p, so that its log is known to full accuracy."""
+    return x.is_Add and _subtracted_from_one(x) is not None
 
 
-def _subtracted_from_one(expression: sp.Expr) -> sp.Expr | None:
-    power = 1 - expression
-    return power if power.is_Pow or isinstance(power, sp.exp) else None
-
-
-def _logarithm(expression: sp.Expr) -> sp.Expr:
-    base, exponent = expression.as_base_exp()
-    if base == sp.E:
-        return _keep_small_differences(exponent)
-    if exponent != 1 and not exponent.is_number:
-        return _keep_small_differences(exponent) * _logarithm(base)
-    if exponent != 1 and base.is_positive:
-        return exponent * _logarithm(base)
-    if expression.is_Add and (power := _subtracted_from_one(expression)) is not None:
-        return _LOG1MEXP(_logarithm(power))
-    if isinstance(expression, Phi):
-        return _LOG_PHI(_keep_small_differences(expression.args[0]))
-    if expression.is_Add and 1 in expression.args:
-        return _LOG1P(_keep_small_differences(expression - 1))
-    return sp.log(_keep_small_differences(expression), evaluate=False)
+def _subtracted_from_one(x: sp.Expr) -> sp.Expr | None:
+    if 1 not in x.args:
+        return None
+    power = 1 - x
+    if power.is_Pow and power.exp.is_Integer and not power.base.is_positive:
+        return power if _is_probability(power.base) else None
+    return power if power.is_Pow or isinstance(power, sp.exp | Share | Logistic) else None

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
-from typing import Any
 
-import mpmath as mp
 import sympy as sp
 
 from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Point
-from symlife.symbolic.derive.precise import is_real, lambdified
-from symlife.symbolic.derive.timelimit import within
+from symlife.symbolic.derive.algebra import tidy
+from symlife.symbolic.derive.digits import Number, is_real, mp
+from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.text.functions import Share
+
+Limit = Callable[[sp.Expr], sp.Expr | None]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Span:
 
     def _conditions(self, expression: sp.Expr) -> list[sp.Rel]:
         pieced = expression.replace(sp.Abs, self._abs_in_pieces)
-        return [condition for condition in pieced.atoms(sp.Rel) if condition.has(self.t)]
+        return [x for x in sp.ordered(pieced.atoms(sp.Rel)) if x.has(self.t)]
 
     def pieces(self, expression: sp.Expr) -> list[tuple[Span, sp.Expr]]:
         """The parts of a piecewise formula in order, each with its own span."""
@@ -55,7 +58,8 @@ class Span:
         conditions = self._conditions(expression)
         sample = self.samples[0]
         lower, upper = self.ends(sample)
-        joints = [x for x in {self._joint(c) for c in conditions} if lower < at(x, sample) < upper]
+        joints = dict.fromkeys(map(self._joint, conditions))
+        joints = [x for x in joints if lower < at(x, sample) < upper]
         edges = [self.lower, *sorted(joints, key=lambda x: at(x, sample)), self.upper]
         parts = []
         for start, stop in pairwise(edges):
@@ -70,29 +74,62 @@ class Span:
             parts.append((part, expression.xreplace({c: c.subs(inside) for c in conditions})))
         return parts
 
-    def limit(self, expression: sp.Expr, end: sp.Expr, exact: bool = False) -> sp.Expr | None:
-        """The limit at one end, or None. Unless `exact`, 0 * inf may be settled numerically."""
-        if not expression.has(self.t):
-            return expression
-        if expression == self.t:
-            return end
-        if not isinstance(expression, sp.Piecewise | sp.Integral):
-            arguments = [self.limit(x, end, exact) for x in expression.args]
-            if None not in arguments and _is_definite(value := _applied(expression, arguments)):
-                return value
-        if not exact and (value := self._vanishes_or_diverges(expression, end)) is not None:
-            return value
-        if isinstance(expression, sp.sin | sp.cos):
-            return None
-        value = within(1.5, lambda: self._sympy_limit(expression, end))
-        return value if value is not None and _is_definite(value) else None
+    def limit(
+        self, expression: sp.Expr, end: sp.Expr, prover: Limit | None = None
+    ) -> sp.Expr | None:
+        """The limit at an end, or None. A `prover` settles forms like 0 * inf, or numbers do."""
 
-    def near(self, expression: sp.Expr, end: sp.Expr, decades: int = 100_000) -> list[Any]:
+        @cache
+        def limit(x: sp.Expr) -> sp.Expr | None:
+            if not x.has(self.t):
+                return x
+            if x == self.t:
+                return end
+            if not isinstance(x, sp.Piecewise | sp.Integral | Share):
+                arguments = [limit(y) for y in x.args]
+                if None not in arguments and _is_definite(value := _applied(x, arguments)):
+                    return value
+            if prover is not None:
+                value = prover(x)
+                return value if value is not None and _is_definite(value) else None
+            if (value := self._vanishes_or_diverges(x, end)) is not None:
+                return value
+            leading = self._leading(x, end, limit) if x.is_Mul or x.is_Add else x
+            return None if leading == x else limit(leading)
+
+        return limit(expression)
+
+    def _leading(self, x: sp.Expr, end: sp.Expr, limit: Limit) -> sp.Expr:
+        """x with each bracket in a product or a log replaced by what it behaves like at the end."""
+
+        def product(whole: sp.Expr) -> sp.Expr:
+            powers = (factor.as_base_exp() for factor in sp.Mul.make_args(whole))
+            return tidy(sp.Mul(*(b**e if e.has(self.t) else bracket(b) ** e for b, e in powers)))
+
+        def bracket(total: sp.Expr) -> sp.Expr:
+            if not (total.is_Add and total.has(self.t)):
+                return total
+            if limit(total) == 0 and end.is_finite:
+                slope = limit(total.diff(self.t))
+                return slope * (self.t - end) if slope and slope.is_finite else total
+            shares = {term: self._vanishes_or_diverges(term / total, end) for term in total.args}
+            return sp.factor_terms(sp.Add(*(term for term, x in shares.items() if x != 0)))
+
+        def in_logs(term: sp.Expr) -> sp.Expr:
+            constant, varying = term.as_independent(self.t, as_Add=False)
+            if not isinstance(varying, sp.log):
+                return term
+            return sp.expand_mul(constant * sp.expand_log(sp.log(product(varying.args[0]))))
+
+        return product(x) if x.is_Mul else sp.Add(*map(in_logs, x.args))
+
+    def near(self, expression: sp.Expr, end: sp.Expr, decades: int = 100_000) -> list[Number]:
         """The values, one for each sample, `decades` powers of ten close to an end."""
         gap = sp.Symbol("gap.", positive=True)
         inward = 1 if end == self.lower else -1
         time = -inward / gap if end.is_infinite else end + inward * gap
-        function = lambdified(expression.xreplace({self.t: time}), [gap, *self.samples[0]])
+        moved = expression.xreplace({self.t: time})
+        function = lambdified(moved, [gap, *self.samples[0]], sure=False)
         with mp.workdps(40):
             return [function(mp.mpf(10) ** -decades, *sample.values()) for sample in self.samples]
 
@@ -104,12 +141,6 @@ class Span:
             if all(mp.im(value) == 0 and sign * value > 1e100 for value in values):
                 return sign * sp.oo
         return None
-
-    def _sympy_limit(self, expression: sp.Expr, end: sp.Expr) -> sp.Expr | None:
-        try:
-            return sp.limit(expression, self.t, end, "+" if end == self.lower else "-")
-        except Exception:  # SymPy gives up with errors of every type
-            return None
 
     def _abs_in_pieces(self, inner: sp.Expr) -> sp.Expr:
         if not inner.has(self.t) or inner.diff(self.t).has(self.t):
@@ -124,21 +155,20 @@ class Span:
         return sp.cancel(-gap.subs(self.t, 0) / slope)
 
 
-def at(expression: sp.Expr, sample: Point) -> float:
-    """An expression in the parameters alone, as a number."""
-    return float(expression.xreplace({x: sp.Float(value) for x, value in sample.items()}))
-
-
-def agree(first: Any, second: Any, tolerance: float = 1e-9) -> bool:
+def agree(first: Number, second: Number, tolerance: float = 1e-9) -> bool:
     return is_real(first) and is_real(second) and abs(first - second) <= tolerance * abs(second)
 
 
-def _applied(expression: sp.Expr, arguments: list[Any]) -> sp.Expr:
+def _applied(expression: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
     if isinstance(expression, sp.log) and arguments[0] == 0:
         return -sp.oo
     if isinstance(expression, sp.uppergamma | sp.lowergamma) and arguments[1] in (0, sp.oo):
         whole = isinstance(expression, sp.uppergamma) == (arguments[1] == 0)
         return sp.gamma(arguments[0]) if whole else sp.S.Zero
+    if isinstance(expression, sp.expint | sp.besselk) and arguments[1] in (0, sp.oo):
+        return sp.S.Zero if arguments[1] else sp.nan
+    if isinstance(expression, sp.polygamma | sp.besseli) and arguments[1] in (0, sp.oo):
+        return sp.nan
     if expression.is_Pow and arguments[0] in (0, sp.oo):
         base, exponent = arguments
         if exponent.is_positive or exponent.is_negative:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from math import inf
 
 import sympy as sp
 
 from symlife.symbolic.definition.family import Definition, Point
+from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import Derivation, derive
-from symlife.symbolic.derive.span import at
+from symlife.symbolic.derive.precise import at
 
 UNIT = sp.Symbol("unit", positive=True, transcendental=True)
 """The factor by which all lives are stretched. The assumption keeps it apart from parameters."""
@@ -31,10 +33,10 @@ class Traits:
 
 def traits(derivation: Derivation) -> Traits:
     definition = derivation.definition
-    rescaled = _rescaled(definition)
-    powers = [x.exp for value in rescaled.values() for x in value.atoms(sp.Pow) if x.base == UNIT]
+    stretched = rescaled(definition)
+    powers = [x.exp for value in stretched.values() for x in value.atoms(sp.Pow) if x.base == UNIT]
     return Traits(
-        tuple(rescaled[symbol] for symbol in definition.symbols),
+        tuple(stretched[symbol] for symbol in definition.symbols),
         tuple(x for x in definition.symbols if any(power.has(x) for power in powers)),
         _change_points(derivation),
         _has_mere_kinks(derivation),
@@ -46,23 +48,24 @@ def traits(derivation: Derivation) -> Traits:
 def stretched_samples(derivation: Derivation, units: Iterable[float]) -> list[Point]:
     """Parameter values for lives that are far longer or shorter than 1."""
     definition, found = derivation.definition, []
-    rescaled = _rescaled(definition)
+    stretched = rescaled(definition)
     for unit, sample in zip(units, derivation.span.samples, strict=False):
-        point = {symbol: at(value, sample | {UNIT: unit}) for symbol, value in rescaled.items()}
+        point = {symbol: at(value, sample | {UNIT: unit}) for symbol, value in stretched.items()}
         inside = all(p.low < point[p.symbol] < p.high for p in definition.parameters)
         if inside and all(at(margin, point) > 0 for margin in definition.margins):
             found.append(point)
     return found
 
 
-def _rescaled(definition: Definition) -> dict[sp.Symbol, sp.Expr]:
+def rescaled(definition: Definition) -> dict[sp.Symbol, sp.Expr]:
+    """Each parameter of a life that is UNIT times as long."""
     if not definition.composed:
         return _Dimensions(definition).rescaled()
-    rescaled = {symbol: symbol for symbol in definition.symbols}
+    found = {symbol: symbol for symbol in definition.symbols}
     for part in definition.composed.components:
         new = dict(zip(part.source.symbols, (p.symbol for p in part.parameters), strict=True))
-        rescaled |= {new[old]: x.xreplace(new) for old, x in _rescaled(part.source).items()}
-    return rescaled
+        found |= {new[old]: x.xreplace(new) for old, x in rescaled(part.source).items()}
+    return found
 
 
 class _Dimensions:
@@ -77,11 +80,14 @@ class _Dimensions:
         self.unknown = {x: sp.Symbol(f"d{k}.") for k, x in enumerate(definition.symbols)}
         self.rules: list[tuple[int, sp.Expr]] = []
         self.logs: list[sp.Expr] = []
+        self.of = cache(self._of)
 
     def rescaled(self) -> dict[sp.Symbol, sp.Expr]:
         definition = self.definition
-        per_time = definition.kind in ("pdf", "hazard")
-        self.require(definition.formula, -1 if per_time else 0, rank=3)
+        dimension = {"pdf": -1, "hazard": -1, "quantile": 1}.get(definition.kind, 0)
+        if definition.normalize:  # the constant takes up whatever is left over
+            dimension = self.of(definition.formula)
+        self.require(definition.formula, dimension, rank=3)
         for bound in (definition.lower, definition.upper):
             if bound.free_symbols:
                 self.require(bound, 1, rank=0)
@@ -112,7 +118,7 @@ class _Dimensions:
             if term != 0:
                 self.rules.append((rank, self.of(term) - dimension))
 
-    def of(self, x: sp.Expr) -> sp.Expr:
+    def _of(self, x: sp.Expr) -> sp.Expr:
         t = self.definition.t
         if not x.args:
             return sp.S.One if x == t else self.unknown.get(x, sp.S.Zero)
@@ -134,6 +140,8 @@ class _Dimensions:
             for value in values[1:]:
                 self.require(value, self.of(values[0]), rank=3)
             return self.of(values[0])
+        if isinstance(x, sp.Integral):
+            return self.of(x.function.xreplace({x.variables[0]: t})) + 1
         if isinstance(x, sp.Abs):
             return self.of(x.args[0])
         for argument in x.args:
@@ -178,7 +186,7 @@ def _wave(derivation: Derivation) -> tuple[sp.Symbol, float, int] | None:
 def _is_abrupt(derivation: Derivation) -> bool:
     span = derivation.span
     end = span.lower if span.lower.is_Symbol else span.upper
-    if not end.is_Symbol or derivation.curves.pdf.has(sp.Integral):
+    if not end.is_Symbol or runs(derivation.curves.pdf, span.t):
         return False
     close, closer = (span.near(derivation.curves.pdf, end, decades) for decades in (20, 25))
     return all(x > 0 and abs(x / y - 1) < 1e-6 for x, y in zip(closer, close, strict=True))

@@ -1,0 +1,131 @@
+"""Numbers of many digits, and functions of them that return promptly for any argument."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import mpmath
+import sympy as sp
+
+from symlife.symbolic.text.functions import Decimal, Phi, arccot, betainc
+
+mp = mpmath.mp.clone()
+"""Our own context: a user's precision neither changes what is derived nor is changed by it."""
+
+Number: TypeAlias = Any
+"""One of mpmath's real or complex numbers, which have no types."""
+Function: TypeAlias = Callable[..., Number]
+
+_HUGE = mp.mpf(10) ** 30
+"""mpmath would spend hours on an exponent that itself has millions of digits."""
+_ROOT_REACH = 70
+"""The asinh of _HUGE, beyond which a root counts as infinite."""
+
+
+def is_real(value: Number) -> bool:
+    return bool(mp.im(value) == 0 and mp.isfinite(value))
+
+
+def exp(x: Number) -> Number:
+    if abs(x) > _HUGE:
+        return mp.inf if mp.re(x) > 0 else mp.zero
+    return mp.exp(x)
+
+
+def expm1(x: Number) -> Number:
+    lost = -mp.mag(x) if x and mp.isfinite(x) else 0
+    if lost > mp.prec:
+        return x
+    with mp.extraprec(max(lost, 0) + 5):  # several times as fast as mpmath's own
+        return exp(x) - 1
+
+
+def log1mexp(x: Number) -> Number:
+    return mp.log(-expm1(x)) if mp.re(x) > -1 else mp.log1p(-exp(x))
+
+
+def normal_cdf(x: Number) -> Number:
+    return (1 + mp.sign(x)) / 2 if x * x > _HUGE else mp.ncdf(x)
+
+
+def log_normal_cdf(x: Number) -> Number:
+    return mp.log1p(-normal_cdf(-x)) if x > 0 else mp.log(normal_cdf(x))
+
+
+def normal_quantile(log_p: Number) -> Number:
+    """From log p, by Newton's method, since erfinv would need as many digits as p has zeros."""
+    if log_p > -0.69:
+        return -normal_quantile(log1mexp(log_p))
+    x = -mp.sqrt(-2 * log_p)
+    while x * x < _HUGE:
+        log_cdf = log_normal_cdf(x)
+        step = (log_p - log_cdf) * mp.exp(log_cdf) / mp.npdf(x)
+        x += step
+        if not step * step > mp.eps:
+            break
+    return x
+
+
+def incomplete_beta(a: Number, b: Number, x: Number, rest: Number) -> Number:
+    """I_x(a, b), from the side on which its series converges. `rest` is 1 - x."""
+    if x * (a + b + 2) <= a + 1:
+        return mp.betainc(a, b, 0, x, regularized=True)
+    return 1 - mp.betainc(b, a, 0, rest, regularized=True)
+
+
+def root(rising: Function, near: Number | None = None) -> Number:
+    """The zero of an increasing function on the whole line; `near` is known to be close to it."""
+    if near is None:
+        low, high = mp.mpf(-_ROOT_REACH), mp.mpf(_ROOT_REACH)
+        while high - low > 1e-5:
+            middle = (low + high) / 2
+            low, high = (middle, high) if rising(mp.sinh(middle)) < 0 else (low, middle)
+        if _ROOT_REACH in (-low, high):
+            return low * mp.inf
+        near = mp.sinh(low)
+    points = [(x, rising(x)) for x in (near, near + 1e-9 * (1 + abs(near)))]
+    for _ in range(40):
+        (before, earlier), (x, miss) = points[-2:]
+        step = miss and miss * (x - before) / (miss - earlier)
+        if abs(step) <= 1024 * mp.eps * (1 + abs(x)):
+            return x - step
+        points.append((x - step, rising(x - step)))
+    return mp.nan
+
+
+def _fading(function: Function, limit: Function = lambda a: mp.zero) -> Function:
+    return lambda a, x: limit(a) if x > _HUGE else function(a, x)
+
+
+def _waving(function: Function) -> Function:
+    return lambda x: function(x) if abs(x) < _HUGE else mp.zero
+
+
+FUNCTIONS: dict[type, Function] = {
+    sp.exp: exp,
+    sp.sin: _waving(mp.sin),
+    sp.cos: _waving(mp.cos),
+    sp.tan: _waving(mp.tan),
+    sp.asin: mp.asin,
+    sp.acos: mp.acos,
+    sp.atan: mp.atan,
+    sp.asinh: mp.asinh,
+    arccot: lambda x: mp.atan2(1, x),
+    sp.Abs: abs,
+    sp.sign: mp.sign,
+    sp.re: mp.re,
+    sp.im: mp.im,
+    sp.Min: min,
+    sp.Max: max,
+    Decimal: mp.mpmathify,
+    Phi: normal_cdf,
+    sp.erf: lambda x: mp.sign(x) if x * x > _HUGE else mp.erf(x),
+    sp.gamma: lambda x: mp.inf if x > _HUGE else mp.gamma(x),
+    sp.polygamma: lambda order, x: mp.psi(order, x),
+    sp.uppergamma: _fading(mp.gammainc),
+    sp.lowergamma: _fading(lambda a, x: mp.gammainc(a, 0, x), mp.gamma),
+    sp.expint: _fading(mp.expint),
+    sp.besseli: _fading(mp.besseli, lambda order: mp.inf),
+    sp.besselk: _fading(mp.besselk),
+    sp.LambertW: mp.lambertw,
+    betainc: incomplete_beta,
+}
