@@ -36,20 +36,24 @@ def test_misprinted_coefficient_of_the_oscillating_hazard(printed, is_right):
     assert list(found) == ([] if is_right else ["the stated hazard"])
 
 
+SKEWED_HESSIAN = """
+_rows = _BLUEPRINT.logsf_by_row
+_BLUEPRINT = _BLUEPRINT._replace(logsf_by_row=lambda *x: (*_rows(*x)[:-1], 1.0001 * _rows(*x)[-1]))
+"""
+
+
 @pytest.mark.parametrize(
-    ("right", "flipped", "claim"),
+    ("fault", "claim"),
     [
-        ("return -np.expm1(", "return np.expm1(", "emitted cdf"),
-        ("shape * x1 / scale, -x0 * x1)", "shape * x1 / scale, x0 * x1)", "emitted grad_logsf"),
-        ("-n / shape**2 - sum2", "-n / shape**2 + sum2", "emitted Hessian"),
-        ("gamma(1 + 1 / shape)", "gamma(1 - 1 / shape)", "the MTTF"),
+        ("cdf = lambda *x: 1 - sf(*x)", "emitted cdf"),
+        ("grad_logsf = lambda *x, right=grad_logsf: right(*x) * 1.00001", "emitted grad_logsf"),
+        (SKEWED_HESSIAN, "emitted Hessian"),
+        ("mttf = lambda *x, right=mttf: right(*x) * (1 + 1e-8)", "the MTTF"),
     ],
 )
-def test_sign_flipped_in_a_generated_module(command, tmp_path, right, flipped, claim):
+def test_slight_fault_in_a_generated_module(command, tmp_path, fault, claim):
     path = sl.model("weibull").export(tmp_path)
-    source = path.read_text()
-    assert source.count(right) == 1
-    path.write_text(source.replace(right, flipped))
+    path.write_text(f"{path.read_text()}\n{fault}\n")
     result = command("verify", "weibull", "--out", tmp_path, "--json")
     assert result.status == 1
     failed = [x["text"] for x in json.loads(result.out)["weibull"] if x["status"] == "failed"]
