@@ -233,8 +233,9 @@ class Definition:
         )
 
     def _set_margins(self, statement: Statement, constraints: Formula | Iterable[Formula]) -> None:
-        is_several = isinstance(constraints, Iterable) and not isinstance(constraints, str)
-        rules = [*statement.conditions.constraints, *(constraints if is_several else [constraints])]
+        if isinstance(constraints, str) or not isinstance(constraints, Iterable):
+            constraints = [constraints]
+        rules = [*statement.conditions.constraints, *constraints]
         self.margins = tuple(margin for rule in rules for margin in self._margins_of(rule))
         self.margins += tuple(map(self._adopted, self.baseline.margins if self.baseline else ()))
         width = self.upper - self.lower

@@ -95,6 +95,16 @@ def rows_of(tokens: Sequence[Token]) -> list[Row]:
     return rows
 
 
+def runs_of(tokens: Tokens) -> list[Tokens]:
+    """The stretches that are mathematics: all but the words in any tables of cases."""
+    start = next((k for k, x in enumerate(tokens) if x.text == r"\cases"), None)
+    if start is None:
+        return [tokens]
+    stop = closing(tokens, start + 1)
+    cells = (x for row in rows_of(tokens[start + 2 : stop]) for x in (row.value, *row.conditions))
+    return [tokens[:start], *cells, *runs_of(tokens[stop + 1 :])]
+
+
 def equation(tokens: Tokens) -> Equation:
     signs = [place for place, text in enumerate(outermost(tokens)) if text in ("=", "∝")]
     if not signs:

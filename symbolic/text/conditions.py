@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import sympy as sp
 
 from symlife.errors import ModelError
+from symlife.symbolic.text.clauses import Row
 from symlife.symbolic.text.grammar import COMPARISONS
 from symlife.symbolic.text.parsing import Scope
 from symlife.symbolic.text.tokens import RELATIONS, Token, outermost, split
@@ -92,7 +93,34 @@ def _side(tokens: Sequence[Token], scope: Scope) -> sp.Expr:
     return vetted(scope.expression(tokens))
 
 
-def joined(rows: Sequence[tuple[sp.Expr, Ends]], variable: str) -> tuple[sp.Expr, Ends]:
+def read_cases(
+    rows: Sequence[Row], scope: Scope, variable: str, kind: str
+) -> tuple[sp.Expr, Conditions]:
+    """A formula that is all cases. Those that only say "0 otherwise" give the support."""
+    outside = ("0", "1") if kind in ("cdf", "sf") else ("0",)
+    pieces, beyond, said = [], [], []
+    # A case for one value of a parameter, such as a = 1, is the limit of its neighbour.
+    for row in (x for x in rows if not any("=" in outermost(y) for y in x.conditions)):
+        own = Conditions()
+        own.add(row.conditions, scope, variable)
+        if len(row.value) == 1 and row.value[0].text.rstrip(".") in outside:
+            beyond.append(own.support)
+        else:
+            pieces.append((scope.expression(row.value), own.support))
+            said.append(replace(own, support=(None, None)))
+    if not pieces:
+        raise ModelError("None of the cases holds a formula.")
+    conditions, *others = [x for x in said if x != Conditions()] or said[:1]
+    if any(x != conditions for x in others):
+        raise ModelError("The cases are for different values of a parameter. Give one of them.")
+    value, (start, stop) = _joined(pieces, variable)
+    for low, high in beyond:
+        start = high if start is None and low in (None, -sp.oo) else start
+        stop = low if stop is None and high in (None, sp.oo) else stop
+    return value, replace(conditions, support=(start, stop))
+
+
+def _joined(rows: Sequence[tuple[sp.Expr, Ends]], variable: str) -> tuple[sp.Expr, Ends]:
     """Cases that each hold on a stretch of the variable, as one formula and its support."""
     if rows[0][1][1] is None and len(rows) > 1:
         rows = rows[::-1]

@@ -80,6 +80,8 @@ class Grammar:
         left, links = self.sum(), []
         while sign := self.take(*COMPARISONS):
             right = self.sum()
+            if left.has(sp.Piecewise) or right.has(sp.Piecewise):
+                self.fail("a condition cannot itself be in pieces")
             links.append(COMPARISONS[sign](left, right))
             left = right
         return sp.And(*links) if links else left

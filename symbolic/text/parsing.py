@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.text.clauses import rows_of
+from symlife.symbolic.text.clauses import rows_of, runs_of
 from symlife.symbolic.text.grammar import Grammar
 from symlife.symbolic.text.tokens import CLOSERS, Token, closing, outermost, split, tokenize
 from symlife.symbolic.text.vetting import vetted
@@ -64,7 +64,11 @@ class Scope:
                     self.e_is_euler |= following == "^" or token.source.is_latex
 
     def parser(self, tokens: Sequence[Token]) -> "Parser":
-        return Parser(self.words.separated(tokens), self)
+        # The rows of a table of cases hold words, and are separated when each is read.
+        start = next((k for k, x in enumerate(tokens) if x.text == r"\cases"), len(tokens))
+        stop = closing(tokens, start + 1)
+        before, after = (self.words.separated(x) for x in (tokens[:start], tokens[stop:]))
+        return Parser([*before, *tokens[start:stop], *after], self)
 
     def expression(self, tokens: Sequence[Token]) -> sp.Expr:
         parser = self.parser(tokens)
@@ -91,7 +95,7 @@ def _read(formula: Formula, declared: Collection[str]) -> tuple[sp.Basic, list[s
         if not isinstance(formula, str):
             return vetted(as_expression(formula)), []
         tokens = tokenize(formula)
-        scope = Scope([tokens], Words(tokens, declared, declared or {"t"}))
+        scope = Scope(runs_of(tokens), Words(tokens, declared, declared or {"t"}))
         parser = scope.parser(tokens)
         return vetted(parser.whole(parser.comparison)), list(scope.used)
 

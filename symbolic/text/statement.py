@@ -1,17 +1,17 @@
 """A formula as a paper states it: with a head, conditions, and parts that it names."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.text.clauses import Clauses, Equation, Head, Row, clauses_of, head_of, rows_of
-from symlife.symbolic.text.conditions import Conditions, joined
-from symlife.symbolic.text.parsing import Formula, Part, Scope, as_expression, only_model_errors
-from symlife.symbolic.text.tokens import Token, closing, outermost, tokenize
-from symlife.symbolic.text.vetting import vet, vetted
+from symlife.symbolic.text.clauses import Clauses, Equation, clauses_of, head_of, rows_of, runs_of
+from symlife.symbolic.text.conditions import Conditions, read_cases
+from symlife.symbolic.text.named_parts import NamedParts, Unread
+from symlife.symbolic.text.parsing import Formula, as_expression, only_model_errors
+from symlife.symbolic.text.tokens import Token, closing, tokenize
+from symlife.symbolic.text.vetting import vetted
 from symlife.symbolic.text.vocabulary import plain_name
 from symlife.symbolic.text.words import Words
 
@@ -31,6 +31,7 @@ _HEADS = {
 class Statement:
     """Its expressions are vetted, and in plain symbols."""
 
+    formula: sp.Expr
     written: sp.Expr
     """The formula, with a symbol for each part."""
     parts: dict[sp.Symbol, sp.Expr]
@@ -39,11 +40,7 @@ class Statement:
     names: list[str]
     """Every other name but the inherited ones, in the order written."""
     conditions: Conditions
-    is_proportional: bool = False
-
-    @property
-    def formula(self) -> sp.Expr:
-        return _expanded(self.written, self.parts)
+    is_proportional: bool
 
 
 def read_statement(
@@ -77,14 +74,12 @@ def read_name(text: object) -> str:
     return tokens[0].text
 
 
-def _expanded(expression: sp.Expr, parts: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    for symbol, part in reversed(list(parts.items())):
-        # Unevaluated first, so that a power that is too high is refused and not worked out.
-        with sp.evaluate(False):
-            trial = expression.xreplace({symbol: part})
-        vet(trial)
-        expression = expression.xreplace({symbol: part})
-    return vetted(expression) if parts else expression
+def _read_clauses(formula: Formula) -> tuple[Clauses, list[Token] | sp.Basic]:
+    """The clauses, and the formula itself: as tokens, unless it came as an expression."""
+    if not isinstance(formula, str):
+        return Clauses(Equation(None, []), [], []), vetted(as_expression(formula))
+    clauses = clauses_of(tokenize(formula))
+    return clauses, clauses.formula.value
 
 
 class _Reader:
@@ -95,31 +90,25 @@ class _Reader:
         declared: Collection[str],
         inherited: Collection[str],
     ) -> None:
-        self.given: dict[str | None, sp.Basic] = {}
-        """The formula (None) and the parts that came as SymPy expressions."""
-        self.main = self._clauses(None, formula)
-        self.conditions, parts = [*self.main.conditions], [*self.main.parts]
-        for key, value in where.items():
-            named = head_of(tokenize(str(key))[:-1] or tokenize(""))
-            own = self._clauses(named.name.text, value)
-            parts += [own.formula._replace(head=named), *own.parts]
+        self.main, self.body = _read_clauses(formula)
+        self.conditions, equations = [*self.main.conditions], [*self.main.parts]
+        parts = []
+        for key, text in where.items():
+            own, value = _read_clauses(text)
+            parts.append(Unread(head_of(tokenize(str(key))[:-1] or tokenize("")), value))
+            equations += own.parts
             self.conditions += own.conditions
-        self.definitions: dict[str, tuple[Head, list[Token]]] = {}
-        for head, value, _ in parts:
-            assert head is not None
-            if head.name.text in (*self.definitions, *declared):
-                raise ModelError(f"{head.name.text} is named as a part, but has a meaning already.")
-            self.definitions[head.name.text] = head, value
-        self.inherited = set(inherited) - set(self.definitions)
+        self.unread: dict[str, Unread] = {}
+        for part in (*parts, *(Unread(x.head, x.value) for x in equations if x.head)):
+            if (name := part.head.name.text) in (*self.unread, *declared):
+                raise ModelError(f"{name} is named as a part, but has a meaning already.")
+            self.unread[name] = part
+        self.inherited = set(inherited) - set(self.unread)
         head = self.main.formula.head
         self.declared = {*declared, *(head.arguments[1:] if head else ())} - {""}
-        self.runs = [self.main.formula.value, *(x.value for x in parts), *self.conditions]
-
-    def _clauses(self, name: str | None, formula: Formula) -> Clauses:
-        if isinstance(formula, str):
-            return clauses_of(tokenize(formula))
-        self.given[name] = vetted(as_expression(formula))
-        return Clauses(Equation(None, []), [], [])
+        values = [self.body, *(part.value for part in self.unread.values()), *self.conditions]
+        self.runs = [run for x in values if isinstance(x, list) for run in runs_of(x)]
+        self.expressions: list[sp.Basic] = [x for x in values if not isinstance(x, list)]
 
     def require_head_fits(self, kind: str) -> None:
         if head := self.main.formula.head:
@@ -145,158 +134,42 @@ class _Reader:
         if kind != "mttf" and (named := chosen or headed):
             return named
         alone = {x.text for run in self.runs for x in run}
-        alone |= {x.name for value in self.given.values() for x in value.free_symbols}
+        alone |= {x.name for value in self.expressions for x in value.free_symbols}
         if usual in alone or "t" in alone or "x" in self.declared:
             return usual if usual in alone else "t"
         for candidate in ("x",) if "x" in alone else ("t", "x"):
             words = self._words(candidate)
-            if candidate in alone | {x.text for run in self._math() for x in words.separated(run)}:
+            if candidate in alone | {x.text for run in self.runs for x in words.separated(run)}:
                 return candidate
         return "t"
 
     def _words(self, variable: str) -> Words:
-        named = {*self.definitions, *self.inherited}
+        named = {*self.unread, *self.inherited}
         return Words([x for run in self.runs for x in run], self.declared | named, {variable})
 
-    def _math(self) -> list[list[Token]]:
-        """The runs of tokens, without the words that stand in tables of cases."""
-        runs = []
-        for run in self.runs:
-            start = next((k for k, x in enumerate(run) if x.text == r"\cases"), len(run))
-            stop = closing(run, start + 1)
-            rows = rows_of(run[start + 2 : stop])
-            runs += [
-                run[:start] + run[stop + 1 :],
-                *(x for row in rows for x in (row.value, *row.conditions)),
-            ]
-        return runs
-
     def statement(self, variable: str, kind: str) -> Statement:
-        self.variable = variable
-        self.parts: dict[sp.Symbol, sp.Expr] = {}
-        self.values: dict[str, sp.Expr | None] = {}
-        parts = {
-            name: Part(partial(self._part_at, name), bool(head.arguments))
-            for name, (head, _) in self.definitions.items()
-        }
-        parts |= {name: Part(partial(self._inherited_at, name), True) for name in self.inherited}
-        if "G" in parts and "Gbar" not in parts:
-            parts["Gbar"] = Part(lambda *call: 1 - parts["G"].at(*call), parts["G"].takes_arguments)
-        self.scope = Scope(self._math(), self._words(variable), parts)
+        parts = NamedParts(self.unread, self.inherited, self.runs, self._words(variable))
         conditions = Conditions()
-        written = (
-            self._resolved(self.given[None]) if None in self.given else self._body(conditions, kind)
-        )
+        tokens = self.main.formula.value
+        if tokens and tokens[0].text == r"\cases" and closing(tokens, 1) == len(tokens) - 1:
+            cases, conditions = read_cases(rows_of(tokens[2:-1]), parts.scope, variable, kind)
+            written = vetted(cases)
+        else:
+            written = parts.read(self.body)
         if not isinstance(written, sp.Expr):
             raise ModelError(f"Expected a formula, but {written} is a comparison.")
-        if unused := [name for name in self.definitions if name not in (*self.values, "Gbar")]:
+        conditions.add(self.conditions, parts.scope, variable)
+        if unused := [name for name in self.unread if name not in (*parts.values, "Gbar")]:
             raise ModelError(f"{unused[0]} is named as a part, but the formula does not use it.")
-        conditions.add(self.conditions, self.scope, variable)
-        conditions.constraints = [_expanded(x, self.parts) for x in conditions.constraints]
-        conditions.support = (
-            self._expanded_end(conditions.support[0]),
-            self._expanded_end(conditions.support[1]),
-        )
-        ends = [end for end in conditions.support if end is not None]
-        free = {
-            x.name for value in (_expanded(written, self.parts), *ends) for x in value.free_symbols
-        }
+        conditions.constraints = list(map(parts.written_out, conditions.constraints))
+        start, stop = (None if x is None else parts.written_out(x) for x in conditions.support)
+        conditions.support, formula = (start, stop), parts.written_out(written)
+        free = {x.name for y in (formula, start, stop) if y is not None for x in y.free_symbols}
         free -= {variable, *self.inherited}
-        names = [name for name in dict.fromkeys([*self.scope.used, *sorted(free)]) if name in free]
-        for name in names:
-            if name.endswith("bar") and name[:-3] in free:
-                raise ModelError(f"Say what {name} is, as in: where {name} = 1 - {name[:-3]}.")
+        names = [name for name in dict.fromkeys([*parts.scope.used, *sorted(free)]) if name in free]
+        if bars := [name for name in names if name.endswith("bar") and name[:-3] in free]:
+            raise ModelError(f"Say what {bars[0]} is, as in: where {bars[0]} = 1 - {bars[0][:-3]}.")
+        is_proportional = self.main.formula.is_proportional
         return Statement(
-            written, self.parts, variable, names, conditions, self.main.formula.is_proportional
+            formula, written, parts.by_name, variable, names, conditions, is_proportional
         )
-
-    def _expanded_end(self, end: sp.Expr | None) -> sp.Expr | None:
-        return end if end is None or end.is_infinite else _expanded(end, self.parts)
-
-    def _body(self, conditions: Conditions, kind: str) -> sp.Basic:
-        tokens = [x for x in self.main.formula.value if x.kind != "gap"]
-        if tokens[0].text == r"\cases" and closing(tokens, 1) == len(tokens) - 1:
-            return vetted(self._cases(rows_of(self.main.formula.value[2:-1]), conditions, kind))
-        if {"<", "<=", ">", ">="} & {*outermost(tokens)}:
-            tokens[-1].fail("it is a comparison. Put a comma between a formula and its conditions")
-        return vetted(self.scope.expression(tokens))
-
-    def _cases(self, rows: Sequence[Row], conditions: Conditions, kind: str) -> sp.Expr:
-        """A formula that is all cases. Those that only say "0 otherwise" give the support."""
-        outside = ("0", "1") if kind in ("cdf", "sf") else ("0",)
-        live, limits = [], []
-        for row in rows:
-            # A case for one value of a parameter, such as a = 1, is the limit of its neighbour.
-            if any("=" in outermost(x) for x in row.conditions):
-                continue
-            own = Conditions()
-            own.add(row.conditions, self.scope, self.variable)
-            if len(row.value) == 1 and row.value[0].text.rstrip(".") in outside:
-                limits.append(own.support)
-            else:
-                live.append((row, own))
-        if not live:
-            raise ModelError("None of the cases holds a formula.")
-        on_parameters = {str((own.domains, own.constraints)) for _, own in live}
-        if len(on_parameters - {"({}, [])"}) > 1:
-            raise ModelError("The cases are for different values of a parameter. Give one of them.")
-        value, (start, stop) = joined(
-            [(self.scope.expression(row.value), own.support) for row, own in live], self.variable
-        )
-        for _, own in live:
-            conditions.domains |= own.domains
-            conditions.excluded |= own.excluded
-            conditions.constraints += own.constraints
-        for low, high in limits:
-            start = high if start is None and low in (None, -sp.oo) else start
-            stop = low if stop is None and high in (None, sp.oo) else stop
-        conditions.support = start, stop
-        return value
-
-    def _resolved(self, expression: sp.Basic) -> sp.Basic:
-        """A SymPy expression, with the parts that it names read too."""
-        for name in sorted({x.name for x in expression.free_symbols} & set(self.definitions)):
-            self._part_at(name, self.definitions[name][0].name, [])
-        return expression
-
-    def _part_at(self, name: str, token: Token, arguments: list[sp.Expr]) -> sp.Expr:
-        head, tokens = self.definitions[name]
-        if name not in self.values:
-            self.values[name] = None
-            is_given = name in self.given
-            self.values[name] = (
-                self._resolved(self.given[name])
-                if is_given
-                else vetted(self.scope.expression(tokens))
-            )
-        value = self.values[name]
-        if not isinstance(value, sp.Expr):
-            raise ModelError(
-                f"The part {name} must be a formula that does not lead back to itself."
-            )
-        formals = [sp.Symbol(self.scope.words.spelling(x)) for x in head.arguments if x] or [
-            sp.Symbol(self.variable)
-        ]
-        changed = {old: new for old, new in zip(formals, arguments, strict=False) if old != new}
-        if changed or not all(x.is_Symbol for x in arguments[len(formals) :]):
-            if len(arguments) > len(formals):
-                token.fail(
-                    f"{name} is defined with {len(formals)} argument{'s' * (len(formals) > 1)}"
-                )
-            value = _expanded(value, self.parts)
-            if value.has(*map(sp.Symbol, self.inherited)) and sp.Symbol(self.variable) in changed:
-                token.fail(f"the baseline can only be taken at {self.variable}")
-            with sp.evaluate(False):
-                vet(value.xreplace(changed))
-            return value.xreplace(changed)
-        self.parts.setdefault(sp.Symbol(name), value)
-        return sp.Symbol(name)
-
-    def _inherited_at(self, name: str, token: Token, arguments: list[sp.Expr]) -> sp.Expr:
-        if arguments and (
-            arguments[0] != sp.Symbol(self.variable) or not all(x.is_Symbol for x in arguments)
-        ):
-            token.fail(
-                f"{name} can only be taken at {self.variable}. For a product, write {name}*(...)"
-            )
-        return sp.Symbol(name)
