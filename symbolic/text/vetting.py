@@ -20,6 +20,8 @@ MAX_NESTING = 30
 MAX_EXPONENT = 1000
 _MAX_COEFFICIENT = 1e5
 """Of a term of an exponent. SymPy takes 2^(t - c) apart, and works out 2^c exactly."""
+_MAX_DIGITS = 4200
+"""Python refuses to print a longer whole number."""
 _MAX_NODES = 3000
 _ALLOWED = (
     *(sp.Symbol, sp.Number, sp.NumberSymbol, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.Abs),
@@ -69,9 +71,12 @@ def is_too_high(base: sp.Expr, exponent: sp.Expr) -> bool:
     """Whether SymPy might set out to multiply out a power that no memory would hold."""
     if exponent.is_number:
         return bool(abs(exponent) > MAX_EXPONENT)
-    if base.is_Add and abs(exponent.as_coeff_Add()[0]) > MAX_EXPONENT:
-        return True
-    return not base.is_Symbol and _coefficient(exponent) > _MAX_COEFFICIENT
+    if base.is_Symbol or _coefficient(exponent) > _MAX_COEFFICIENT:
+        return not base.is_Symbol
+    shift = abs(sp.expand_mul(exponent).as_coeff_Add()[0])
+    factor = base.as_coeff_Mul(rational=True)[0]
+    digits = shift * math.log10(max(abs(factor.p), factor.q))
+    return bool(digits > _MAX_DIGITS or (base.is_Add and shift > MAX_EXPONENT))
 
 
 def _coefficient(expression: sp.Expr) -> float:
@@ -116,4 +121,6 @@ def _in_basic_functions(formula: sp.Basic) -> sp.Basic:
         sp.Max: lambda *x: _choice(sp.Ge, *x),
     }
     spelt = formula.replace(lambda x: x.func in spellings, lambda x: spellings[x.func](*x.args))
+    if spelt.has(sp.ITE):
+        raise ModelError("A condition cannot hold min or max. Write out each piece.")
     return fold_tails(spelt)
