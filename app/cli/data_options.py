@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from symlife.errors import DataError
@@ -22,6 +22,9 @@ _OPTIONS = {
     "suspension_column": ("COLUMN", "suspension times, beside a column of failure times"),
     "in_service_column": ("COLUMN", "the dates from which ages count"),
     "unit_column": ("COLUMN", "the machine, which makes the file a repair log"),
+    "mode_column": ("COLUMN", "the failure mode of each failure"),
+    "cutoff_column": ("COLUMN", "the age by which each unit had to fail to be in the file"),
+    "cutoff": ("AGE", "one such age for all rows, or beside dates the last day of the records"),
     "ignore_column": ("COLUMN", "a column to leave out (may be repeated)"),
     "sheet": ("SHEET", "the sheet of a workbook, by name or position"),
     "failed": ("VALUE", "the status that means a failure (may be repeated)"),
@@ -45,25 +48,29 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument("--" + name.replace("_", "-"), action=action, metavar=metavar, help=text)
 
 
-def read_data(path: str, args: argparse.Namespace) -> tuple[LifeData, tuple[str, ...]]:
+def read_data(
+    path: str, args: argparse.Namespace, covariates: Sequence[str] = ()
+) -> tuple[LifeData, tuple[str, ...]]:
     """The data in a file, and notes on what the reader decided."""
     from symlife.reading import read_with_notes
 
-    return read_with_notes(path, **_chosen(args))
+    return read_with_notes(path, covariates=covariates, **_chosen(args))
 
 
 def read_data_groups(
-    path: str, by: str, args: argparse.Namespace
+    path: str, by: str, args: argparse.Namespace, covariates: Sequence[str] = ()
 ) -> tuple[dict[str, LifeData], tuple[str, ...]]:
     """The data for each value of the column `by`, and notes on what the reader decided."""
     from symlife.reading import read_groups_with_notes
 
-    return read_groups_with_notes(path, by, **_chosen(args))
+    return read_groups_with_notes(path, by, covariates=covariates, **_chosen(args))
 
 
-def protect_data(path: str, output: str) -> None:
-    if Path(output).resolve() == Path(path).resolve():
-        raise DataError(f"Writing {output} would destroy the data. Choose another name.")
+def refuse_data_options(args: argparse.Namespace, why: str) -> None:
+    """Refuse a flag on how to read a file where none is read. `why` ends the sentence."""
+    for name, value in _chosen(args).items():
+        if value is not None:
+            raise DataError(f"--{name.replace('_', '-')} says how to read a data file, but {why}")
 
 
 def _chosen(args: argparse.Namespace) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -19,6 +20,10 @@ Mask = NDArray[np.bool_]
 Objects = NDArray[np.object_]
 
 TEMPERATURE_UNITS = ("celsius", "kelvin", "fahrenheit")
+_TEMPERATURE = re.compile(
+    r"(?i:(celsius|centigrade|kelvin|fahrenheit)|(?:[°º˚]|deg(?:rees?)?)[._ ]*([ckf])(?![a-z])"
+    r"|(?:temp(?:eratur[ea]?)?(?:[\W_]+in)?[\W_]*|^t[\W_]+)([ckf])\W*$)|[(\[] ?([CKF]) ?[)\]]"
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -124,6 +129,14 @@ def distinct(cells: Objects) -> tuple[list[Any], Indices]:
     _, first, inverse = np.unique(addresses, return_index=True, return_inverse=True)
     place = {cell: k for k, cell in enumerate(dict.fromkeys(cells[np.sort(first)]))}
     return list(place), np.array([place[cell] for cell in cells[first]], np.intp)[inverse]
+
+
+def temperature_unit(name: str) -> str | None:
+    """The unit that a name such as `Temp (K)`, `temp_F`, `°C` or `kelvin` states."""
+    text = name.replace("℃", "°C").replace("℉", "°F").replace("\u212a", "K")
+    found = _TEMPERATURE.search(text)
+    letter = next(filter(None, found.groups()))[0].lower() if found else None
+    return next((unit for unit in TEMPERATURE_UNITS if unit[0] == letter), None)
 
 
 def require(holds: Mask, rule: str, *columns: Array) -> None:

@@ -23,6 +23,7 @@ from symlife.fitter.data.columns import (
     labels,
     numbers,
     require,
+    temperature_unit,
 )
 from symlife.fitter.data.columns import Array as Array
 from symlife.fitter.data.groups import NOTHING, Rows
@@ -45,7 +46,8 @@ class LifeData:
         covariates: By name, a number, a category's label or `Steps` for each row.
         cutoff: The age by which a unit had to fail to be in the data at all, or inf.
         mode: The label of each failure's cause, or None. A suspension's label is dropped.
-        temperature_units: By a covariate's name, "celsius", "kelvin" or "fahrenheit".
+        temperature_units: By a covariate's name, "celsius", "kelvin" or "fahrenheit". A name such
+            as `temp_K` says so itself.
         unit: In a repair log, the number of each row's machine. `of_repairs` sets it.
         intervals_from_zero: Take a `lower` of 0 as an interval's end, and only -inf as open. It
             matters only to a model whose lives may be negative.
@@ -90,7 +92,8 @@ class LifeData:
             name: _frozen(covariate(values, name, size))
             for name, values in _by_name(covariates, "covariates").items()
         }
-        self.temperature_units = _by_name(temperature_units, "temperature_units")
+        stated = {name: found for name in self.covariates if (found := temperature_unit(name))}
+        self.temperature_units = stated | _by_name(temperature_units, "temperature_units")
         _check_temperature_units(self.temperature_units, self.covariates)
         if mode is not None:
             self.mode = labels(mode, "mode", size)
@@ -116,11 +119,14 @@ class LifeData:
         return data
 
     @classmethod
-    def of_repairs(cls, unit: ArrayLike, age: ArrayLike, failed: ArrayLike) -> LifeData:
+    def of_repairs(
+        cls, unit: ArrayLike, age: ArrayLike, failed: ArrayLike, **columns: Any
+    ) -> LifeData:
         """A log of repairs under minimal repair. `failed` is False where a unit's log ends.
 
         Each event becomes a row that enters at the unit's previous event, which makes the
         likelihood that of a Poisson process with the model's hazard as its intensity.
+        `columns` may be `covariates`, `temperature_units` and `mode`, as for `LifeData`.
         """
         ages = numbers(age, "age")
         flags = numbers(failed, "failed", ages.size)
@@ -130,6 +136,7 @@ class LifeData:
         require(np.isfinite(ages) & (ages >= 0), "an age must be finite and not negative", ages)
         require((flags == 0) | (flags == 1), "failed must be True or False", flags)
         names, number = np.unique(units.astype(str), return_inverse=True)
+        events = cls(ages, np.where(flags == 1, ages, np.inf), unit=number, **columns)
         order = np.lexsort((-flags, ages, number))
         ages, repaired, number = ages[order], flags[order] == 1, number[order]
         follows = np.r_[False, number[1:] == number[:-1]][: ages.size]
@@ -141,7 +148,7 @@ class LifeData:
                 f"but its log ended at age {ages[row - 1]:g}."
             )
         previous = np.where(follows, np.roll(ages, 1), 0.0)
-        return cls(ages, np.where(repaired, ages, np.inf), entry=previous, unit=number)
+        return events.take(order, entry=previous)
 
     @classmethod
     def of_returns(cls, shipped: ArrayLike, returns: Sequence[ArrayLike]) -> LifeData:
@@ -185,6 +192,10 @@ class LifeData:
         for table in (columns, columns.get("covariates", {})):
             table |= {k: v[chosen] for k, v in table.items() if isinstance(v, np.ndarray)}
         columns |= changes
+        weights = columns.get("count") if "count" not in changes else None
+        if weights is not None and (weights != np.floor(weights)).any():
+            whole = self.reweighted(np.ceil(self.count))
+            return whole.take(rows, **changes).reweighted(weights)
         kept = columns.get("covariates") or ()
         units = {name: unit for name, unit in self.temperature_units.items() if name in kept}
         return LifeData(**columns | {"temperature_units": changes.get("temperature_units", units)})

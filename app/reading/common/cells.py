@@ -30,6 +30,16 @@ _DATE = re.compile(
     r"|[a-z]{3,9}[-/. ]+\d\d?(?:st|nd|rd|th)?[-/., ]+\d{2,4})"
     r"(?:[t, ]+\d\d?:\d\d[\d:.+\- apmzutc]*)?"
 )
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+MONTH_NAME = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTHS) + "|sept"
+_YEAR, _MONTH_NUMBER = r"(?:19|20)\d\d", r"(?:0?[1-9]|1[0-2])"
+_MONTH = re.compile(
+    rf"{_YEAR}(?:[-/年]{_MONTH_NUMBER}月?|[-/ ](?:{MONTH_NAME}))|(?:0[1-9]|1[0-2])-{_YEAR}"
+    rf"|{_MONTH_NUMBER}/{_YEAR}|(?:{MONTH_NAME})[-/.,' ]*(?:19|20)?\d\d"
+)
 _END = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 # `(1,234)` is how accounts write a negative number, and so is no interval.
 _BRACKETED = re.compile(
@@ -77,7 +87,12 @@ def looks_like_number(text: str) -> bool:
 
 
 def looks_like_date(text: str) -> bool:
-    return len(text) < 80 and _DATE.fullmatch(text) is not None
+    return len(text) < 80 and (_DATE.fullmatch(text) is not None or looks_like_month(text))
+
+
+def looks_like_month(text: str) -> bool:
+    """Whether a text is a date without a day, such as `2023-03` or `Mar-23`."""
+    return _MONTH.fullmatch(text) is not None
 
 
 def looks_like_value(text: str) -> bool:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from datetime import date
 from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -27,6 +29,9 @@ Indices = NDArray[np.intp]
 Cells = NDArray[np.object_]
 Content = Literal["number", "date", "text", "empty"]
 
+DAY_ZERO = date(1899, 12, 30)
+"""What most spreadsheets count their day numbers from."""
+
 _SAMPLE = 60
 _CONTENTS: tuple[Content, ...] = ("number", "date", "text")
 
@@ -38,6 +43,9 @@ class Grid(NamedTuple):
     lines: Indices
     separator: str | None = None
     """What stood between the cells of a text file; "" if it has one column."""
+    day_zero: date = DAY_ZERO
+    repeats: Mask | None = None
+    """The cells that have their value from a merged cell above them."""
 
     @property
     def row_word(self) -> str:
@@ -47,7 +55,8 @@ class Grid(NamedTuple):
         return f"{self.row_word} {self.lines[row]}"
 
     def take(self, rows: Mask | slice) -> Grid:
-        return self._replace(cells=self.cells[rows], lines=self.lines[rows])
+        repeats = None if self.repeats is None else self.repeats[rows]
+        return self._replace(cells=self.cells[rows], lines=self.lines[rows], repeats=repeats)
 
 
 def factorise(cells: Cells, key: Callable[[Cell], str]) -> tuple[list[str], Indices]:
@@ -65,9 +74,11 @@ def _content_of(text: str) -> Content:
 class Column:
     """The data cells under one header."""
 
-    def __init__(self, grid: Grid, index: int, header: str) -> None:
+    def __init__(self, grid: Grid, index: int, header: str, measure: str = "") -> None:
         self.grid = grid
         self.header = header
+        self.measure = measure
+        """What stands under the header in a row of units."""
         self.position = index + 1
         self.cells: Cells = grid.cells[:, index]
 
@@ -102,6 +113,18 @@ class Column:
     def missing(self) -> Mask:
         texts, codes = self.distinct
         return np.array([text in MISSING for text in texts])[codes]
+
+    @cached_property
+    def sketch(self) -> Array:
+        """The first rows as rough numbers, or NaN: enough to compare one column with another."""
+        texts = (re.sub(r"[ '+>]|,(?=\d{3}\b)", "", plain(cell)) for cell in self.cells[:_SAMPLE])
+        found = (re.match(r"-?\d+(?:\.\d+)?(?![\d:])", text.replace(",", ".")) for text in texts)
+        return np.array([float(number[0]) if number else np.nan for number in found])
+
+    def with_cells(self, cells: Cells) -> Column:
+        other = Column(self.grid, self.position - 1, self.header, self.measure)
+        other.cells = cells
+        return other
 
     def cite(self, row: int) -> str:
         """A cell and its place, as in "'12x' (line 4)"."""

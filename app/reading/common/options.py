@@ -26,6 +26,10 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = (".", ",")
 
 
+class IfPresent(str):
+    """The name of a covariate that is read only if a column has it: it may be a coefficient."""
+
+
 class Options(TypedDict, total=False):
     """The keywords of `read`. None means the same as leaving one out."""
 
@@ -38,6 +42,10 @@ class Options(TypedDict, total=False):
     suspension_column: ColumnName | None
     in_service_column: ColumnName | None
     unit_column: ColumnName | None
+    mode_column: ColumnName | None
+    cutoff_column: ColumnName | None
+    cutoff: float | str | date | None
+    covariates: ColumnName | Sequence[ColumnName] | None
     ignore_column: ColumnName | Sequence[ColumnName] | None
     sheet: str | int | None
     failed: Code | Sequence[Code] | None

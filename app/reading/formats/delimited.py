@@ -13,7 +13,8 @@ from symlife.errors import DataError
 from symlife.reading.common import limits
 from symlife.reading.common.cells import MISSING, looks_like_number, looks_like_value, plain, quoted
 from symlife.reading.common.grid import Grid, Indices
-from symlife.reading.common.vocabulary import STATES, Role, role_of
+from symlife.reading.common.vocabulary import Role, role_of
+from symlife.reading.common.words import STATES
 
 _ONE_COLUMN = ""
 _SPACES = " "

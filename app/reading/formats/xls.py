@@ -1,4 +1,4 @@
-"""The error cells of an xls workbook. Calamine shows them as empty, which may mean an open end.
+"""The survey of an xls workbook.
 
 The formats are Microsoft's MS-CFB for the container and MS-XLS for the records in it.
 """
@@ -6,35 +6,68 @@ The formats are Microsoft's MS-CFB for the container and MS-XLS for the records 
 from __future__ import annotations
 
 import struct
+from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import accumulate, dropwhile, takewhile
 
 import numpy as np
 
-Faults = list[tuple[int, int, str]]
-"""The row, the column and the text of each cell."""
+from symlife.reading.formats.survey import DAY_ZERO_1904, SheetSurvey, Survey
 
 _END, _SHEET, _FORMULA, _BOOLEAN_OR_ERROR = 0x000A, 0x0085, 0x0006, 0x0205
+_DATE_SYSTEM, _STRINGS, _CONTINUE, _STRING_CELL = 0x0022, 0x00FC, 0x003C, 0x00FD
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _SMALL_STREAM, _SMALL_SECTOR, _ENTRY = 4096, 64, 128
 
 
-def error_cells(raw: bytes) -> list[Faults]:
-    """For each sheet, in the workbook's order."""
+def survey_xls(raw: bytes) -> Survey:
     stream = _workbook_stream(raw)
-    starts = [body[:4] for kind, body in _records(stream, 0) if kind == _SHEET]
-    return [list(_errors(stream, int.from_bytes(start, "little"))) for start in starts]
+    header = list(_records(stream, 0))
+    survey, lengths = Survey(), _string_lengths(header)
+    if (_DATE_SYSTEM, b"\1\0") in header:
+        survey.day_zero = DAY_ZERO_1904
+    for start in (body[:4] for kind, body in header if kind == _SHEET):
+        survey.sheets.append(sheet := SheetSurvey())
+        for kind, body in _records(stream, int.from_bytes(start, "little")):
+            if kind == _STRING_CELL:
+                survey.add_text(lengths.get(int.from_bytes(body[6:10], "little"), 0))
+            elif (code := _error_code(kind, body)) is not None:
+                row, column = struct.unpack_from("<HH", body)
+                sheet.faults.append((row, column, _ERRORS.get(code, "#N/A")))
+    return survey
 
 
-def _errors(stream: bytes, start: int) -> Iterator[tuple[int, int, str]]:
-    for kind, body in _records(stream, start):
-        if kind == _BOOLEAN_OR_ERROR and body[7]:
-            code = body[6]
-        elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-            code = body[8]
-        else:
-            continue
-        row, column = struct.unpack_from("<HH", body)
-        yield row, column, _ERRORS.get(code, "#N/A")
+def _error_code(kind: int, body: bytes) -> int | None:
+    if kind == _BOOLEAN_OR_ERROR and body[7]:
+        return body[6]
+    return body[8] if kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff" else None
+
+
+def _string_lengths(header: list[tuple[int, bytes]]) -> dict[int, int]:
+    """The characters of each shared string, by its number. The table runs on over many records."""
+    records = dropwhile(lambda record: record[0] != _STRINGS, header)
+    bodies = [body for _, body in takewhile(lambda r: r[0] in (_STRINGS, _CONTINUE), records)]
+    table, ends = b"".join(bodies), list(accumulate(map(len, bodies)))
+    lengths: dict[int, int] = {}
+    place = 8
+    while place + 3 <= len(table):
+        left, flags = struct.unpack_from("<HB", table, place)
+        lengths[len(lengths)] = left
+        place, trailer = place + 3, 0
+        for flag, size, bytes_each in ((8, 2, 4), (4, 4, 1)):  # formats, then phonetics
+            if flags & flag:
+                trailer += bytes_each * int.from_bytes(table[place : place + size], "little")
+                place += size
+        for end in ends[bisect_left(ends, place) :]:
+            width = 1 + (flags & 1)
+            here = min(left, (end - place) // width)
+            left, place = left - here, place + here * width
+            if not left or end >= len(table):
+                break
+            # Characters that go on in the next record state their width again.
+            flags, place = table[end], end + 1
+        place += trailer
+    return lengths
 
 
 def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:

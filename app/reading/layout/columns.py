@@ -6,45 +6,49 @@ from dataclasses import fields
 
 from symlife.errors import DataError
 from symlife.reading.common.grid import Column
-from symlife.reading.common.options import Options, option, several
+from symlife.reading.common.options import Options, option
 from symlife.reading.common.vocabulary import (
-    STATES,
     Moment,
     Role,
     header_key,
+    meaning_of_yes,
     moment_of,
     names_a_period,
-    names_the_age,
+    names_the_mode,
     role_of,
 )
-from symlife.reading.layout.plan import Plan, is_row_number, looks_like_counts, question_leftovers
+from symlife.reading.common.words import CLEAR_SUSPENSION_WORDS, FLAGS, STATES, SURVIVAL_REMARK
+from symlife.reading.layout.ages import could_be_the_age, likeliest_times, question_meter_readings
+from symlife.reading.layout.leftovers import (
+    may_hide_survivors,
+    question_leftovers,
+    question_summary,
+)
+from symlife.reading.layout.plan import AGE_HEADERS, Plan, is_row_number, looks_like_counts
 from symlife.reading.tables.table import Table
 from symlife.reading.values.dates import could_be_serial_dates
 from symlife.reading.values.status import holds_codes, holds_status_words, named_words, words_of
 
-_TIMES = (Role.TIME, Role.FAILURE_TIME)
 _STATUSES = (Role.STATUS, Role.FAILED, Role.SUSPENDED)
+_NO_DATES = (Role.SERIAL, Role.NUMBER, Role.OTHER, Role.COUNT, Role.FAILURE_COUNT, *AGE_HEADERS)
 
 
-def plan_columns(table: Table, options: Options, by: Column | None) -> Plan:
+def plan_columns(table: Table, options: Options, reserved: list[Column]) -> Plan:
+    """`reserved` columns get a part only if an option gives them one."""
     plan = Plan()
     for field in fields(plan):
         keyword = f"{field.name}_column"
         if options.get(keyword) is not None:
             column = table.find(options.get(keyword), keyword)
-            if column in plan.parts().values():
+            is_shared = field.name == "mode" and column is plan.status
+            if column in plan.parts().values() and not is_shared:
                 raise DataError(f"{option(keyword)} names {column}, as another option does.")
             setattr(plan, field.name, column)
     if plan.time and plan.upper:
         raise DataError(f"Give {option('time_column')} or {option('upper_column')}, not both.")
-    ignored = ignored_columns(table, options)
-    pool = [column for column in table.columns if column is not by and column not in ignored]
+    pool = [column for column in table.columns if column not in reserved]
     _Planner(plan, pool, options).complete()
     return plan
-
-
-def ignored_columns(table: Table, options: Options) -> list[Column]:
-    return [table.find(name, "ignore_column") for name in several(options.get("ignore_column"))]
 
 
 def _only(candidates: list[Column], what: str, keyword: str) -> Column | None:
@@ -71,7 +75,9 @@ class _Planner:
                 plan.time = plan.time or self._find_time()
             self._plan_suspensions()
         plan.entry = plan.entry or _only(self._numeric(Role.ENTRY), "the entry age", "entry_column")
+        plan.cutoff = plan.cutoff or self._find_cutoff()
         plan.status = plan.status or self._find_status()
+        self._plan_mode()
         plan.count = plan.count or self._find_count()
         if not (plan.time or plan.upper or plan.suspension or plan.in_service):
             self._plan_unnamed()
@@ -81,14 +87,47 @@ class _Planner:
                 f"Say so with {option('status_column')}."
             )
         self._question_tally()
+        if self.options.get("time_column") is None:
+            question_summary(plan, self._free())
         question_leftovers(plan, self._free(), self.pool)
+
+    def _find_cutoff(self) -> Column | None:
+        if self.options.get("cutoff") is not None or self.plan.is_dated:
+            return None
+        return _only(self._numeric(Role.CUTOFF), "the cutoff", "cutoff_column")
+
+    def _plan_mode(self) -> None:
+        """Where nothing else tells the survivors, they are the rows that have no mode."""
+        plan = self.plan
+        is_told = plan.status or plan.tells_survivors
+        if plan.mode:
+            if not is_told and (self.named_states or may_hide_survivors(plan.mode)):
+                plan.status = plan.mode
+        elif (
+            plan.status
+            and names_the_mode(plan.status.header)
+            and self.options.get("status_column") is None
+        ):
+            words = words_of(plan.status)
+            is_plain = words & CLEAR_SUSPENSION_WORDS and not plan.status.missing.any()
+            if is_plain and words - STATES.keys() and not self.named_states:
+                plan.mode = plan.status
+        else:
+            modes = [c for c in self._free(Role.MODE) if names_the_mode(c.header) and c.sample]
+            modes = [c for c in modes if "mode" in header_key(c.header)] or modes
+            if len(modes) != 1 or (not is_told and may_hide_survivors(modes[0])):
+                return
+            # Beside dates, a cause such as `scheduled` is left over, to be asked about.
+            is_dated = plan.in_service and not plan.status
+            if not (is_dated and any(map(SURVIVAL_REMARK.search, words_of(modes[0])))):
+                plan.mode = modes[0]
 
     def _question_tally(self) -> None:
         """Whole numbers under `Failures` are no ages if they stand beside `Jan` or `under 100`."""
         time = self.plan.time
         if not time or len(self.plan.parts()) > 1 or self.options.get("time_column") is not None:
             return
-        if role_of(time.header) in _TIMES or not all(map(str.isdecimal, time.sample)):
+        if role_of(time.header) in AGE_HEADERS or not all(map(str.isdecimal, time.sample)):
             return
         for column in self._free():
             if column.content == "date" or (column.sample and names_a_period(column.header)):
@@ -111,16 +150,25 @@ class _Planner:
         plan = self.plan
         asked = bool(plan.in_service) or self.options.get("as_of") is not None
         asked = asked or (plan.time is not None and plan.time.content == "date")
-        if not asked and (plan.time or plan.lower or plan.upper or self._numeric(*_TIMES)):
+        if plan.in_service and not plan.is_dated:
+            return self._plan_meter()
+        if not asked and (plan.time or plan.lower or plan.upper):
             return False
+        serials = [c for c in self._free() if c.content == "number" and could_be_serial_dates(c)]
         dated = [
             column
             for column in self._free()
             if column.content == "date"
             or (column.content == "empty" and moment_of(column.header))
-            or (role_of(column.header) is Role.DATE and could_be_serial_dates(column))
-            or (asked and moment_of(column.header) and could_be_serial_dates(column))
+            or (role_of(column.header) is Role.DATE and column in serials)
         ]
+        if dated or asked:
+            dated += [
+                column
+                for column in serials
+                if column not in dated and moment_of(column.header)
+                if role_of(column.header) not in _NO_DATES
+            ]
         if not asked and (len(dated) < 2 or all(column.content == "empty" for column in dated)):
             return False
 
@@ -128,7 +176,11 @@ class _Planner:
             return [c for c in self._free() if c in dated and moment_of(c.header) in moments]
 
         starts = at(Moment.IN_SERVICE) or at(Moment.SHIPPED)
-        if not (asked or starts) and self._numeric(Role.UNKNOWN, Role.LOWER):
+        ends = at(Moment.FAILURE) or at(Moment.END)
+        ages = self._numeric(*AGE_HEADERS)
+        if starts and ends:
+            ages = [column for column in ages if could_be_the_age(column, starts[0], ends[0])]
+        if not asked and (ages or (not starts and self._numeric(Role.UNKNOWN, Role.LOWER))):
             return False
         plan.in_service = plan.in_service or _only(starts, "the start date", "in_service_column")
         if not plan.in_service:
@@ -147,6 +199,17 @@ class _Planner:
         plan.suspension = plan.suspension or _only(
             seen, "the date on which a survivor was last seen", "suspension_column"
         )
+        return True
+
+    def _plan_meter(self) -> bool:
+        plan = self.plan
+        ends = self._numeric(*AGE_HEADERS, Role.UPPER, Role.FAILED) or self._numeric(Role.UNKNOWN)
+        ends = [column for column in ends if not holds_codes(column)]
+        plan.time = plan.time or _only(ends, "the reading at the failure", "time_column")
+        if not plan.time:
+            raise DataError(
+                f"Which column holds the last reading? Say so with {option('time_column')}."
+            )
         return True
 
     def _plan_interval(self) -> None:
@@ -171,6 +234,14 @@ class _Planner:
                     f"{option('lower_column', lower.name)} or "
                     f"{option('in_service_column', lower.name)}."
                 )
+            if not named:
+                question_meter_readings(
+                    lower,
+                    upper,
+                    is_counted=bool(
+                        plan.count or self._numeric(Role.COUNT, Role.FAILED, Role.FAILURE_COUNT)
+                    ),
+                )
             plan.lower, plan.upper, plan.time = lower, upper, None
             if header_key(upper.header) in ("stop", "tstop") and not named:
                 # R's (start, stop, event): a unit is watched from start, and not failed by it.
@@ -179,7 +250,7 @@ class _Planner:
                     plan.entry, plan.time, plan.lower, plan.upper = lower, upper, None, None
         elif plan.lower or plan.upper:
             raise DataError(f"Give both {option('lower_column')} and {option('upper_column')}.")
-        elif upper and not self._numeric(*_TIMES):
+        elif upper and not self._numeric(*AGE_HEADERS):
             if header_key(upper.header).split()[0] in ("upper", "to", "right", "上限"):
                 raise DataError(
                     f"There is an upper end, {upper}, but no lower one. Name that with "
@@ -188,9 +259,7 @@ class _Planner:
             plan.time = upper
 
     def _find_time(self) -> Column | None:
-        times = self._numeric(*_TIMES)
-        times = [column for column in times if ":" not in column.sample[0]] or times
-        times = [column for column in times if names_the_age(column.header)] or times
+        times = likeliest_times(self._numeric(*AGE_HEADERS), self._numeric(Role.UNKNOWN), self.pool)
         if not times:
             beside = self._numeric(Role.UNKNOWN)
             failures = [column for column in self._numeric(Role.FAILED) if not holds_codes(column)]
@@ -198,7 +267,7 @@ class _Planner:
             if beside and failures and not ragged:
                 times = beside + failures
             else:
-                times = failures or [c for c in self._free(*_TIMES) if c.content != "date"][:1]
+                times = failures or [c for c in self._free(*AGE_HEADERS) if c.content != "date"][:1]
         return _only(times, "the times", "time_column")
 
     def _plan_suspensions(self) -> None:
@@ -269,7 +338,19 @@ class _Planner:
         # A remark that says `still running` is no status where the layout has its own.
         if plan.upper or plan.suspension or plan.in_service:
             telling = [c for c in telling if role_of(c.header) is not Role.OTHER]
-        candidates = candidates or telling or headed
+        answers = [
+            c
+            for c in free
+            if meaning_of_yes(c.header) is not None and c.sample and words_of(c) <= FLAGS.keys()
+        ]
+        candidates = (
+            candidates
+            or telling
+            or headed
+            or (
+                [] if plan.tells_survivors else [c for c in answers if not self._counts_failures(c)]
+            )
+        )
         if not candidates and plan.time and not plan.in_service:
             candidates = [
                 column

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-import unicodedata
-
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.reading.common.cells import Cell, text_of
 from symlife.reading.common.grid import Column, Indices, Mask, factorise
 from symlife.reading.common.notes import Caution
 from symlife.reading.common.options import option
-from symlife.reading.common.vocabulary import REPAIR_WORDS, Role, header_key, is_measure, role_of
+from symlife.reading.common.vocabulary import Role, header_key, is_measure, role_of
+from symlife.reading.common.words import REPAIR_WORDS
 from symlife.reading.layout.plan import Plan
 from symlife.reading.layout.rows import Rows
+from symlife.reading.values.covariates import label_of
 from symlife.reading.values.numeric import measure_key
 from symlife.reading.values.status import words_of
-
-
-def label_of(cell: Cell) -> str:
-    """The name of a unit or a group. Its case is kept, as part numbers may differ by it."""
-    return unicodedata.normalize("NFC", text_of(cell))
 
 
 def check_one_measure(columns: list[Column]) -> None:
@@ -42,14 +36,15 @@ def find_units(
     """The unit of each row if the rows are a repair log, in which case `plan.unit` is set."""
     plain_events = (
         not (plan.upper or plan.entry)
+        and rows.cutoff is None
         and (rows.count is None or bool((rows.count == 1).all()))
         and bool(((rows.lower == rows.upper) | (rows.upper == np.inf)).all())
     )
     if plan.unit:
         if not plain_events:
             raise DataError(
-                "A repair log has one row for each event, with no intervals, counts or entry ages. "
-                f"Leave out {option('unit_column')}, or those columns."
+                "A repair log has one row for each event, with no intervals, counts, entry ages "
+                f"or cutoffs. Leave out {option('unit_column')}, or those columns."
             )
         units = _number_units(plan.unit, rows, groups)
         _check_log(plan.unit, rows, _after_end(units, rows), "")

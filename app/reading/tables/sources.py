@@ -1,4 +1,4 @@
-"""From a path, a stream or a frame to the one table that holds the data."""
+"""From a path, a stream or a frame to the one grid that holds the data."""
 
 from __future__ import annotations
 
@@ -6,41 +6,47 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any, Protocol
 
 from symlife.errors import DataError
 from symlife.reading.common import limits
-from symlife.reading.common.cells import quoted
 from symlife.reading.common.grid import Grid
-from symlife.reading.common.notes import Caution
 from symlife.reading.common.options import Options, option
 from symlife.reading.formats.decoding import decode
 from symlife.reading.formats.delimited import split_text
 from symlife.reading.formats.frames import frame_grid, is_frame
-from symlife.reading.tables.table import Table, find_table, promise
+
+
+class Frame(Protocol):
+    """A pandas or Polars frame, or a column of one."""
+
+    def head(self) -> object: ...
+
+
+Source = str | os.PathLike[str] | IO[str] | IO[bytes] | Frame
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def load_table(source: Any, options: Options, notes: list[str]) -> Table:
+def load_grid(source: Source, options: Options, notes: list[str]) -> Grid:
     content = None if is_frame(source) else _content(source)
     if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
-        from symlife.reading.formats.workbook import read_sheets
+        from symlife.reading.tables.sheets import choose_sheet
 
-        return find_table(_choose_sheet(read_sheets(content, options.get("sheet")), notes), notes)
+        return choose_sheet(content, options.get("sheet"), notes)
     if options.get("sheet") is not None:
         raise DataError(f"The data are not a workbook, so leave out {option('sheet')}.")
     if content is None:
-        return find_table(frame_grid(source), notes)
+        return frame_grid(source)
     if not content:
         raise DataError("The file is empty.")
     if isinstance(content, bytes):
         content = decode(content, options.get("encoding"), notes)
-    return find_table(split_text(content, options.get("decimal")), notes)
+    return split_text(content, options.get("decimal"))
 
 
 @contextmanager
-def naming(source: Any) -> Iterator[None]:
+def naming(source: Source) -> Iterator[None]:
     """Put a path in front of any complaint about what it holds, as a script may read many."""
     try:
         yield
@@ -94,20 +100,3 @@ def _read_stream(stream: Any) -> bytes | str:
         size += len(block)
         limits.check_bytes(size, limits.FILE_BYTES, "The file")
     return blocks[0][:0].join(blocks) if blocks else b""
-
-
-def _choose_sheet(sheets: dict[str, Grid], notes: list[str]) -> Grid:
-    if not sheets:
-        raise DataError("The workbook has no visible sheet.")
-    if len(sheets) == 1:
-        return next(iter(sheets.values()))
-    ranks = {name: promise(grid) for name, grid in sheets.items()}
-    best = [name for name, rank in ranks.items() if rank == max(ranks.values())]
-    if len(best) > 1 and ranks[best[0]]:
-        raise DataError(
-            f"Which sheet holds the data: {' or '.join(map(quoted, best))}? "
-            f"Say so with {option('sheet', best[0])}."
-        )
-    others = ", ".join(quoted(name) for name in sheets if name != best[0])
-    notes.append(Caution(f"Read the sheet {quoted(best[0])}, and not {others}."))
-    return sheets[best[0]]

@@ -8,17 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import DataError
-from symlife.reading.common.cells import MISSING, as_cell, fold, looks_like_number, plain, quoted
+from symlife.reading.common.cells import (
+    MISSING,
+    as_cell,
+    fold,
+    looks_like_number,
+    looks_like_value,
+    plain,
+    quoted,
+)
 from symlife.reading.common.grid import Column
 from symlife.reading.common.options import Options, option, several
-from symlife.reading.common.vocabulary import (
+from symlife.reading.common.vocabulary import meaning_of_yes
+from symlife.reading.common.words import (
     CLEAR_SUSPENSION_WORDS,
     FLAGS,
     STATES,
-    Role,
+    SURVIVAL_REMARK,
     State,
-    role_of,
-    settles_a_flag,
     status_word,
 )
 
@@ -26,6 +33,12 @@ States = NDArray[np.int8]
 
 _FEW = 12
 _OPPOSITE = {State.FAILED: State.SUSPENDED, State.SUSPENDED: State.FAILED}
+# Beside intervals, a column of the kind of censoring may say these as well.
+_KINDS = dict.fromkeys(("i", "e", "none", "complete", "observed"), State.FAILED) | {
+    "l": State.FAILED_EARLIER,
+    "r": State.SUSPENDED,
+}
+_NO_MODE = {"0", "no mode", "no fault", "not applicable"}
 
 
 def words_of(column: Column) -> set[str]:
@@ -47,6 +60,8 @@ def holds_status_words(column: Column) -> bool:
     if column.content != "text":
         return False
     words = words_of(column)
+    if words & STATES.keys() <= {"left", "right"}:
+        return False  # the sides of a vehicle
     known = [STATES[word] for word in map(status_word, column.sample) if word in STATES]
     mostly_known = len(known) >= 0.7 * len(column.sample)
     both_kinds = len({STATES[word] for word in words if word in STATES}) > 1
@@ -61,14 +76,47 @@ def named_words(options: Options, keyword: str) -> set[str]:
     return words
 
 
-def read_states(column: Column, options: Options, notes: list[str]) -> States:
+def states_of_modes(column: Column, options: Options, notes: list[str]) -> States:
+    """Where a column of failure modes is all that tells the survivors: they have no mode."""
+    texts, codes = column.distinct
+    words = [status_word(text) for text in texts]
+    failed, suspended = named_words(options, "failed"), named_words(options, "suspended")
+    if unknown := (failed | suspended) - {*words, "true", "false", "0", "1"}:
+        raise DataError(f"No cell of {column} holds {_listed(sorted(unknown))}.")
+    states = []
+    for code, (text, word) in enumerate(zip(texts, words, strict=True)):
+        # A single letter may well be a mode, as in A, B and C.
+        is_word = (
+            len(word) > 1 and STATES.get(word) is State.SUSPENDED and word not in ("right", "end")
+        )
+        is_none = word in suspended or text in MISSING or word in _NO_MODE or is_word
+        is_doubtful = SURVIVAL_REMARK.search(word) or (word == "s" or word in ("right", "end", "+"))
+        if is_doubtful and not is_none and word not in failed:
+            raise column.fault(
+                int(np.argmax(codes == code)),
+                f"may be no failure. Say {option('suspended', word)} or {option('failed', word)}.",
+            )
+        states.append(State.SUSPENDED if is_none and word not in failed else State.FAILED)
+    if survivors := [word for word, state in zip(words, states, strict=True) if state]:
+        notes.append(f"In {column}, {_listed(survivors)} is a suspension.")
+    return np.array(states, np.int8)[codes]
+
+
+def read_states(
+    column: Column, options: Options, notes: list[str], *, by_kind: bool = False
+) -> States:
     if column.content == "date":
+        texts, codes = column.distinct
+        is_bad = [not (text in MISSING or looks_like_value(text)) for text in texts]
+        column.refuse(np.array(is_bad)[codes], "is not a date.")
         notes.append(f"Took the rows with a date in {column} as the failures.")
         return np.where(column.missing, State.SUSPENDED, State.FAILED).astype(np.int8)
     texts, codes = column.distinct
     words = [status_word(text) for text in texts]
     present = list(dict.fromkeys(words))
     meaning = _meanings(column, present, options)
+    if by_kind and {"i", "interval", "left", "l"} & set(present):
+        meaning = _KINDS | meaning
     unknown = [word for word in present if word not in meaning]
     if unknown:
         rows = np.array([word not in meaning for word in words])[codes]
@@ -121,8 +169,8 @@ def _meanings_from_header(header: str, present: list[str], true_or_false: bool) 
         return {}  # a legend that was not understood may say the opposite of the header's word
     if "2" in present and "0" not in present:
         return {}
-    raised = {Role.FAILED: State.FAILED, Role.SUSPENDED: State.SUSPENDED}.get(role_of(header))
-    if raised is None or not settles_a_flag(header):
+    raised = meaning_of_yes(header)
+    if raised is None:
         return {}
     flags = FLAGS | ({"f": False} if true_or_false else {})
     return {word: raised if flag else _OPPOSITE[raised] for word, flag in flags.items()}

@@ -239,7 +239,7 @@ def test_the_command_line_has_every_option_and_reads_standard_input(monkeypatch)
     parser = argparse.ArgumentParser()
     add_data_options(parser)
     args = parser.parse_args(["--failed", "2", "--failed", "3"])
-    assert vars(args).keys() == Options.__annotations__.keys()
+    assert vars(args).keys() == Options.__annotations__.keys() - {"covariates"}
     content = b"lot,time,status\nA,5,2\nA,6,1\nB,7,3"
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     assert read_data("-", args)[0].describe() == "2 failures, 1 suspension"

@@ -60,6 +60,7 @@ def test_groups_know_their_rows_and_cutoffs():
 def test_weights_and_new_times_leave_the_other_columns():
     weighted = LifeData.of([1, 2], [3]).reweighted(np.array([0.0, 0.5, 1.5]))
     assert (weighted.groups.failures.total, weighted.upper.tolist()) == (0.5, [1, 2, INF])
+    assert weighted.take([2, 1]).count.tolist() == [1.5, 0.5]
     log = LifeData.of_repairs(["a", "b", "b", "c"], [4, 1, 5, 6], [0, 1, 0, 0])
     assert log.take([1, 2, 3], lower=[1, 7, 8]).unit.tolist() == [0, 0, 1]
     assert every_column().take(covariates=None).temperature_units == {}
