@@ -39,10 +39,6 @@ class Groups(NamedTuple):
     watched: Times = Times(NOTHING)
     cutoffs: Times = Times(NOTHING)
 
-    def __iter__(self):  # type: ignore[no-untyped-def]
-        """For callers that still unpack five groups."""
-        return iter(self[: 7 if self.cutoffs.time.size else 5])
-
 
 class Rows(NamedTuple):
     """The columns that decide a row's group. None stands for a column's default."""

@@ -22,6 +22,7 @@ from symlife.reading.common.words import STATES
 
 HEAD_ROWS = 60
 RULE = re.compile(r"[-=:+_ ]{3,}")
+_HEADINGS = (Role.FAILED, Role.SUSPENDED, Role.NUMBER)
 _SEARCHED_ROWS = 5000
 """How far down a header is still looked for, in order to say that it stands too low."""
 
@@ -97,7 +98,8 @@ def _header_rows(head: list[list[str]], row: int) -> list[int]:
         cells = list(zip(upper, lower, below, strict=True))
         shares = any(a and (a == b or (c and not b)) for a, b, c in cells)
         repeats = len(set(named[1])) < len(named[1])
-        spans = top == row and any(b and not a for a, b, _ in cells)
+        is_heading = top == row or any(role_of(text) in _HEADINGS for text in upper)
+        spans = is_heading and any(b and not a for a, b, _ in cells)
         is_named = any(role_of(text) is not Role.UNKNOWN for text in named[1] if text not in STATES)
         if len(named[0]) > 1 and (shares or ((spans or repeats) and is_named)):
             return [top, top + 1]
@@ -110,7 +112,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     names = []
     for own, heading, name in zip(upper, headings, lower, strict=True):
         # Under `Suspended`, `Hours` and `Qty` are not those of the failures.
-        decides = role_of(heading) in (Role.FAILED, Role.SUSPENDED, Role.NUMBER, Role.OTHER)
+        decides = role_of(heading) in (*_HEADINGS, Role.OTHER)
         is_enough = role_of(name) is not Role.UNKNOWN and lower.count(name) == 1 and not decides
         is_end = role_of(name) in (Role.LOWER, Role.UPPER) and lower.count(name) == 1
         names.append(

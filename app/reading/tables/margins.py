@@ -120,9 +120,7 @@ def rows_without_data(grid: Grid, headers: list[str], follows_gap: Mask, notes: 
             end = first
             break
     skipped[end:] = True
-    if not any(plain(cell) in STATES for cell in cells[max(end - _LOOK_BACK, 0) : end].flat):
-        for row in range(end, len(cells)):
-            _question_survivors(grid, row)
+    _question_survivors(grid, min(end, len(cells) - 1))
     if end > 2 and _is_result(cells[end - 1], cells[: end - 1], is_apart=True):
         notes.append(
             Caution(
@@ -188,14 +186,22 @@ def _is_foreign(label: str, column: Cells, share: float = 1.0) -> bool:
     return len(numbered) >= share * len(texts) and stem not in numbered and not is_name
 
 
-def _question_survivors(grid: Grid, row: int) -> None:
-    texts = [text for text in map(plain, grid.cells[row]) if text]
-    counts_them = SURVIVAL_REMARK.search(texts[0]) or role_of(texts[0]) is Role.SUSPENDED
-    if counts_them and any(map(looks_like_value, texts)) and not SUMMARY.match(texts[0]):
-        raise DataError(
-            f"{grid.place(row).capitalize()}: {shown_row(grid.cells[row])} seems to tell of "
-            "survivors. Give them rows in the table, with a status, or remove the row."
-        )
+def _question_survivors(grid: Grid, first: int) -> None:
+    """Below a list with no status, `Still running, 12` is neither a life nor a mere summary."""
+    above = grid.cells[max(first - _LOOK_BACK, 0) : max(first, 0)]
+    for row in range(first, len(grid.cells)) if len(above) else ():
+        label, *rest = map(plain, grid.cells[row])
+        counts_them = SURVIVAL_REMARK.search(label) or role_of(label) is Role.SUSPENDED
+        is_apart = counts_them and _is_foreign(label, above[:, 0]) and not SUMMARY.match(label)
+        if (
+            is_apart
+            and any(map(looks_like_value, rest))
+            and not set(map(plain, above.flat)) & STATES.keys()
+        ):
+            raise DataError(
+                f"{grid.place(row).capitalize()}: {shown_row(grid.cells[row])} seems to tell of "
+                "survivors. Give them rows in the table, with a status, or remove the row."
+            )
 
 
 def shown_row(row: Cells) -> str:

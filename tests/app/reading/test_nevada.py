@@ -77,7 +77,7 @@ def test_a_chart_in_a_workbook_and_in_a_frame():
         book.active.append(row)
     book.save(stream)
     assert rows_of(io.BytesIO(stream.getvalue())) == ROWS
-    assert rows_of(pd.read_excel(io.BytesIO(stream.getvalue()))) == ROWS
+    assert rows_of(pd.read_excel(io.BytesIO(stream.getvalue()), engine="openpyxl")) == ROWS
 
 
 def test_gaps_in_shipping_and_wider_periods():
