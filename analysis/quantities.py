@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from symlife.analysis.estimates import Estimate, usual_bounds
-from symlife.fitter.bounds.request import Quantity
-from symlife.fitter.comparison import Comparison
+from symlife.fitter.bounds.quantities import Quantity, Source
+from symlife.fitter.bounds.request import Request
 
 
 def bounds_of(
@@ -18,7 +20,9 @@ def bounds_of(
     seed: int = 0,
     resamples: int = 1000,
 ) -> Any:
-    fit: Any = estimate[0] if isinstance(estimate, Comparison) else estimate
-    request = fit._request(level, method or usual_bounds(fit), side, seed, resamples, None)
-    wanted = [Quantity(partial(x, fit.model), float) for x in quantities]
-    return request._of_each(wanted, (len(wanted),))
+    def make(quantity: Callable[..., Any], source: Source) -> Quantity:
+        return Quantity(partial(quantity, source.estimate.model))
+
+    subject: Any = estimate
+    request = Request(level, method or usual_bounds(estimate), side, seed, resamples)
+    return np.transpose([subject._bounds_of(partial(make, x), request) for x in quantities])

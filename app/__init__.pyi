@@ -24,8 +24,8 @@ from .errors import ModelError as ModelError
 from .errors import NoEstimate as NoEstimate
 from .errors import SymlifeError as SymlifeError
 from .fitter.bounds.zero_failure import weibayes as weibayes
-from .fitter.checks.goodness import against_simpler as against_simpler
-from .fitter.checks.goodness import goodness_of_fit as goodness_of_fit
+from .fitter.checking import against_simpler as against_simpler
+from .fitter.checking import goodness_of_fit as goodness_of_fit
 from .fitter.comparison import Comparison as Comparison
 from .fitter.comparison import compare as compare
 from .fitter.data.columns import Steps as Steps

@@ -8,10 +8,13 @@ from functools import cached_property
 from typing import Any, overload
 
 from symlife.errors import DataError, ModelError, NoEstimate
-from symlife.fitter.bounds.request import Bounded, Source
-from symlife.fitter.choice import Choice, misfit
+from symlife.fitter.bounds.answers import Bounded
+from symlife.fitter.bounds.choice import Choice
+from symlife.fitter.bounds.quantities import Source
+from symlife.fitter.checks.misfit import misfit
 from symlife.fitter.data.life_data import LifeData, as_life_data
-from symlife.fitter.estimation import fit_or_reason, settings_for
+from symlife.fitter.estimation import fit_or_reason
+from symlife.fitter.mle.estimate import Settings
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.model import model as find_model
@@ -50,12 +53,12 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
 
     @cached_property
     def _choice(self) -> Choice:
-        return Choice(self._fits, self.criterion)
+        return Choice([fit._estimate for fit in self], self.criterion)
 
     @property
     def chosen(self) -> Fit:
         """The fit to work with. A special case or a boundary estimate gains nothing by it."""
-        return self._choice.chosen
+        return self[self._choice.chosen]
 
     @property
     def distribution(self) -> ModelDistribution:
@@ -65,7 +68,7 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
     @property
     def rivals(self) -> list[Fit]:
         """The other fits that 95% bounds allow for, in the ranking's order."""
-        return [fit for fit in self._choice.rooms() if fit is not self.chosen]
+        return [self[k] for k in self._choice.rooms() if k != self._choice.chosen]
 
     @property
     def allowance(self) -> str:
@@ -84,7 +87,7 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
         )
 
     def _sources(self, z: float) -> list[Source]:
-        return [Source(fit, room) for fit, room in self._choice.rooms(z).items()]
+        return [Source(self[k]._estimate, None, room) for k, room in self._choice.rooms(z).items()]
 
     @cached_property
     def _overlooked(self) -> Fit | None:
@@ -92,14 +95,14 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
         tried = {fit.model.name for fit in self} | set(self.failures)
         if not tried >= set(built_in_names()) - set(_ON_REQUEST):
             return None
-        choice, to_gain = self._choice, misfit(self.chosen)
+        choice, to_gain = self._choice, misfit(self.distribution, self.data)
         fits = [
-            fit_or_reason(model, self.data, settings_for(model))
+            fit_or_reason(model, self.data, Settings())
             for model in _resolved([name for name in _ON_REQUEST if name not in tried])
             if to_gain > _WORTH_FITTING * choice.charge(len(model.parameters))
         ]
-        better = [fit for fit in fits if isinstance(fit, Fit) and choice.lead_of(fit) > 0]
-        return max(better, key=choice.lead_of, default=None)
+        leads = {fit: choice.lead_of(fit._estimate) for fit in fits if isinstance(fit, Fit)}
+        return max((fit for fit in leads if leads[fit] > 0), key=leads.__getitem__, default=None)
 
     @cached_property
     def _yardstick(self) -> Yardstick:
@@ -210,7 +213,7 @@ def compare(
     data = as_life_data(data)
     fits, failures = [], {}
     for model in _candidates(models, include):
-        found = fit_or_reason(model, data, settings_for(model))
+        found = fit_or_reason(model, data, Settings())
         if isinstance(found, Fit):
             fits.append(found)
         else:

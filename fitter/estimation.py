@@ -1,16 +1,14 @@
 """`fit`: a model and data in, an estimate out."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.fitter.data.life_data import LifeData, as_life_data
-from symlife.fitter.mle import maximum
+from symlife.fitter.least_squares.estimators import least_squares
 from symlife.fitter.mle.estimate import METHODS as METHODS
-from symlife.fitter.mle.estimate import Estimate, Settings, likelihood_of, maximum_likelihood
+from symlife.fitter.mle.estimate import Estimate, Settings, maximum_likelihood
 from symlife.fitter.mle.estimate import settings_for as settings_for
 from symlife.fitter.mle.irregular import Range
 from symlife.fitter.mle.refit import or_reason
@@ -45,15 +43,8 @@ def fit(
 
 
 def estimate(model: Parametric, data: LifeData, settings: Settings) -> Fit:
-    if settings.method == "mle":
-        return finished(maximum_likelihood(model, data, settings))
-    from symlife.fitter.least_squares import estimators
-
-    with np.errstate(all="ignore"):
-        problem, starts = maximum.pose(likelihood_of(model, data), settings.fixed, settings.start)
-        values, warnings = estimators.estimate(problem, starts, data, settings)
-        unknown, loglik = np.full((len(values), len(values)), math.nan), problem.loglik(values)
-    return finished(Estimate(model, data, settings, values, unknown, loglik, warnings))
+    estimator = maximum_likelihood if settings.method == "mle" else least_squares
+    return finished(estimator(model, data, settings))
 
 
 def fit_or_reason(model: Parametric, data: LifeData, settings: Settings) -> Fit | str:

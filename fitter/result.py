@@ -4,25 +4,21 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from dataclasses import dataclass
+from typing import cast
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from symlife.fitter.bounds.answers import Bounded, parameter_bounds
+from symlife.fitter.bounds.quantities import Source
+from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.mle.estimate import Estimate
-from symlife.fitter.mle.estimate import Settings as Settings
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
 from symlife.showing import Savable, Showable
 
-if TYPE_CHECKING:
-    from symlife.fitter.bounds.request import Request
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Showable, Savable):
+class Fit(Bounded, Showable, Savable):
     """The result of `symlife.fit`.
 
     Each method for bounds takes the confidence `level`; a `method` of "likelihood", "wald" or
@@ -32,14 +28,6 @@ class Fit(Showable, Savable):
     """
 
     _estimate: Estimate
-    _memory: dict[Any, Any] = field(default_factory=dict)
-
-    def __reduce__(self) -> tuple[type, tuple[Estimate]]:
-        return type(self), (self._estimate,)
-
-    _settings = property(lambda self: self._estimate.settings)
-    _values = property(lambda self: self._estimate.values)
-    _held = property(lambda self: self._estimate.held)
 
     @property
     def model(self) -> Model:
@@ -118,54 +106,11 @@ class Fit(Showable, Savable):
         executor: Executor | None = None,
     ) -> dict[str, tuple[float, float]]:
         """(low, high) for each parameter."""
-        return self._request(level, method, side, seed, resamples, executor).of_parameters()
+        request = Request(level, method, side, seed, resamples, executor)
+        return parameter_bounds(self._estimate, request)
 
-    def reliability_bounds(
-        self,
-        t: ArrayLike,
-        level: float = 0.95,
-        method: str = "likelihood",
-        *,
-        age: ArrayLike | None = None,
-        side: str = "both",
-        seed: int = 0,
-        resamples: int = 1000,
-        executor: Executor | None = None,
-    ) -> tuple[Any, Any]:
-        """(low, high) of R(t), or of R(t)/R(age) for a unit that has reached `age`."""
-        request = self._request(level, method, side, seed, resamples, executor)
-        return request.of_reliability(t, -np.inf if age is None else age)
-
-    def life_bounds(
-        self,
-        r: ArrayLike,
-        level: float = 0.95,
-        method: str = "likelihood",
-        *,
-        side: str = "both",
-        seed: int = 0,
-        resamples: int = 1000,
-        executor: Executor | None = None,
-    ) -> tuple[Any, Any]:
-        """(low, high) of the age at which R is r: the B10 life for r = 0.9."""
-        return self._request(level, method, side, seed, resamples, executor).of_life(r)
-
-    def mttf_bounds(
-        self,
-        level: float = 0.95,
-        method: str = "likelihood",
-        *,
-        side: str = "both",
-        seed: int = 0,
-        resamples: int = 1000,
-        executor: Executor | None = None,
-    ) -> tuple[float, float]:
-        return self._request(level, method, side, seed, resamples, executor).of_mttf()
-
-    def _request(self, *options: Any) -> Request:
-        from symlife.fitter.bounds.request import Request
-
-        return Request(self, *options)
+    def _sources(self, z: float) -> list[Source]:
+        return [Source(self._estimate, None, z)]
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

@@ -1,97 +1,105 @@
-"""The bootstrap: the fit repeated on reweighted data.
+"""The bootstrap: the fit repeated on resamples, and each one's error in its own standard errors.
 
-Each unit gets a random exponential weight instead of being drawn a whole number of times. No
-failure ever drops out, so heavily censored data keep their estimate in every replicate.
+That ratio is a pivot: its distribution hardly depends on the truth, and for complete lives from a
+family of location and scale not at all. Plain percentiles are far too narrow with few failures.
 """
 
 from __future__ import annotations
 
-import math
-from concurrent.futures import Executor
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
-from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData, group_rows
-from symlife.fitter.estimation import estimate
-from symlife.fitter.mle import maximum
-from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.mle.multistart import ascend
-from symlife.fitter.optimize.parallel import run_all
+from symlife.fitter.bounds import simulation
+from symlife.fitter.bounds.quantities import Quantity
+from symlife.fitter.bounds.request import Request
+from symlife.fitter.bounds.resampling import in_tasks, is_searched, refitted
+from symlife.fitter.bounds.wald import standard_errors
+from symlife.fitter.data.columns import Array, Indices
+from symlife.fitter.least_squares.refits import scatter
+from symlife.fitter.mle import refit
+from symlife.fitter.mle.estimate import Estimate
+from symlife.fitter.mle.refit import Refits
 
-if TYPE_CHECKING:
-    from symlife.fitter.models.model import Model
-    from symlife.fitter.result import Fit, Settings
-
-MOST_RESAMPLES = 1_000_000
-_A_TASK = 25
-
-
-def require_resampling(seed: int, resamples: int, least: int) -> None:
-    if not (isinstance(resamples, int | np.integer) and least <= resamples <= MOST_RESAMPLES):
-        raise DataError(f"resamples must be a whole number from {least} to {MOST_RESAMPLES:,}.")
-    if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise DataError(f"The seed must be a whole number that is not negative, not {seed!r}.")
+_ENOUGH_FAILURES = 50
+"""With fewer, the real lives show too little of their own scatter, and new ones are simulated."""
+_CELLS = 2**18
+"""Resamples times entries of a quantity that are worked out at once, which bounds the memory."""
+_WAYS = np.array([[-1], [1]])
 
 
-def seeded_batches(seed: int, resamples: int, size: int) -> list[tuple[list[int], int]]:
-    """Each task's own seed and count, so the result does not depend on who runs them or when."""
-    return [([seed, first], min(size, resamples - first)) for first in range(0, resamples, size)]
-
-
-def replicates(fit: Fit, seed: int, resamples: int, executor: Executor | None) -> Array:
-    """A row of parameter values for each resample; NaN where it has no estimate."""
-    require_resampling(seed, resamples, least=20)
-    settings = fit._settings._replace(start=dict(enumerate(fit._values)))
-    tasks = [
-        (fit.model, fit.data, settings, not fit._held, *batch)
-        for batch in seeded_batches(seed, resamples, _A_TASK)
-    ]
-    return np.concatenate(run_all(_refits, tasks, executor, "bootstrap"))
-
-
-def _refits(
-    model: Model, data: LifeData, settings: Settings, is_smooth: bool, seed: list[int], count: int
+def bounds(
+    estimate: Estimate,
+    quantity: Quantity,
+    which: Indices,
+    places: Sequence[int],
+    request: Request,
+    z: float,
 ) -> Array:
-    source = np.random.default_rng(seed)
-    start = list(settings.start.values())
-    found = np.full((count, len(start)), np.nan)
-    entry = data.entry if data.groups.entries.time.size else None
-    with np.errstate(all="ignore"):
-        problem, starts = maximum.pose(Likelihood(model, data.groups), settings.fixed, {})
-        for row in found:
-            try:
-                if settings.method != "mle":
-                    # Ranks and bins need whole units.
-                    drawn = source.multinomial(data.n, data.count / data.n)
-                    row[:] = estimate(
-                        model, LifeData(data.lower, data.upper, drawn, entry), settings
-                    )._values
-                    continue
-                groups = group_rows(
-                    data.lower, data.upper, source.standard_gamma(data.count), entry
-                )
-                again = problem.on(Likelihood(model, groups))
-                peak = (
-                    ascend(again, start)
-                    if is_smooth
-                    else maximum.maximise(again, starts, settings.ranges)
-                )
-            except (NoEstimate, DataError):
-                continue
-            if peak is not None and peak.is_maximum:
-                row[:] = peak.values
-    return found
+    """A row of lower bounds and a row of upper ones, on the quantity's scale."""
+    key = ("bootstrap", request.seed, request.resamples)
+    if key not in estimate.memory:
+        work = partial(_refits, estimate)
+        parts = in_tasks(work, estimate, request.seed, request.resamples, request.executor)
+        estimate.memory[key] = Refits(*map(np.concatenate, zip(*parts, strict=True)))
+    refits: Refits = estimate.memory[key]
+    if np.isnan(refits.values).all():
+        return _WAYS * np.full(which.size, np.inf)
+    # The real estimate goes first, so that all are treated alike.
+    values = np.vstack((estimate.values, refits.values))
+    covariance = np.concatenate((estimate.covariance[None], refits.covariance))
+    if estimate.settings.method != "mle":
+        covariance = scatter(estimate, values)
+    found = []
+    for some in np.array_split(which, min(1 + which.size * len(values) // _CELLS, which.size)):
+        spread = quantity.at(values[:, None], some)
+        ends = _percentiles(spread, z)
+        if not is_searched(estimate):
+            errors = standard_errors(quantity, some, values, covariance, places)
+            is_pivotal = np.isfinite(spread[0] + errors[0]) & (errors[0] > 0)
+            ends = np.where(is_pivotal, _studentized(spread, errors, z), ends)
+        found.append([np.minimum(ends[0], spread[0]), np.maximum(ends[1], spread[0])])
+    return np.concatenate(found, axis=1)
 
 
-def percentile(values: Array, estimate: float, z: float) -> float:
-    """The bias-corrected percentile. A replicate with no estimate counts as beyond the bound."""
-    known = values[~np.isnan(values)]
-    if not known.size:
-        return math.copysign(math.inf, z)
-    below = ((known < estimate).sum() + (known == estimate).sum() / 2 + 0.5) / (known.size + 1)
-    share = special.ndtr(2 * special.ndtri(below) + z)
-    ordered = np.sort(np.where(np.isnan(values), math.copysign(math.inf, z), values))
-    return float(ordered[round(share * (ordered.size - 1))])
+def _refits(estimate: Estimate, source: Generator, count: int) -> Refits:
+    data, failures = estimate.data, simulation.failure_count(estimate.data)
+    is_enough = failures >= _ENOUGH_FAILURES or simulation.obstacle(estimate)
+    if is_enough and estimate.settings.method == "mle":
+        # Each unit gets an exponential weight, so that no failure ever drops out.
+        shape = (count, len(data))
+        if (data.count == 1).all():
+            return refit.reweighted(estimate, source.standard_exponential(shape))
+        return refit.reweighted(estimate, source.standard_gamma(data.count, shape))
+    samples = simulation.simulate(estimate, source, count)
+    # Nobody would have asked for these bounds with too few failures for an estimate.
+    is_like = samples.failures >= min(failures, len(estimate.free))
+    return Refits(*(x[is_like] for x in refitted(estimate, samples, afresh=False)))
+
+
+def _studentized(spread: Array, errors: Array, z: float) -> Array:
+    """The bootstrap-t. The estimate may overshoot the truth as far as resamples overshoot it."""
+    own = np.where(np.isfinite(errors[1:]) & (errors[1:] > 0), errors[1:], errors[0])
+    pivots = (spread[0] - spread[1:]) / own
+    return spread[0] + errors[0] * _quantiles(pivots, special.ndtr(_WAYS * z))
+
+
+def _percentiles(spread: Array, z: float) -> Array:
+    """Bias-corrected percentiles, for estimates whose standard errors mean little."""
+    centre, others = spread[0], spread[1:]
+    below = ((others < centre).sum(axis=0) + (others <= centre).sum(axis=0) + 1) / 2
+    bias = special.ndtri(below / ((~np.isnan(others)).sum(axis=0) + 1))
+    return _quantiles(others, special.ndtr(2 * bias + _WAYS * z))
+
+
+def _quantiles(values: Array, shares: Array) -> Array:
+    """A low and a high quantile of each column. A resample with no estimate lies beyond both."""
+    count, missing = len(values), np.isnan(values).sum(axis=0)
+    # The k-th of n draws has, on average, a share k/(n + 1) below it.
+    ranks = (shares * (count + 1) - 1).round().clip(0, count - 1).astype(np.intp)
+    ranks = ranks - [missing, 0 * missing]
+    found = np.take_along_axis(np.sort(values, axis=0), ranks.clip(0), axis=0)
+    return np.where((ranks < 0) | np.isnan(found), _WAYS * np.inf, found)

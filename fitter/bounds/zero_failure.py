@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import as_life_data
+from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import model
 from symlife.fitter.nonparametric.empirical import require_level
@@ -27,16 +27,22 @@ class Weibayes:
     warnings: tuple[str, ...] = ()
 
 
-def weibayes(data: Any, shape: float, level: float = 0.95) -> Weibayes:
+def weibayes(data: LifeData | ArrayLike, shape: float, level: float = 0.95) -> Weibayes:
     """The one-sided bound that follows from the number of failures being a Poisson count.
 
     Plain numbers are failure times. For units that all survived, pass `LifeData.of([], ages)`.
     """
     data, weibull = as_life_data(data), model("weibull")
     require_level(level)
+    if data.groups.cutoffs.time.size:
+        raise DataError(
+            "Weibayes needs the running time of every unit, and with a cutoff only those that "
+            "failed are known. Fit a Weibull with a fixed shape instead."
+        )
     shape = weibull(scale=1.0, shape=shape).params["shape"]
     groups, kept = data.groups, data.count > 0
-    ages = np.concatenate([times.time for times in groups[:4]])
+    kinds = (groups.failures, groups.suspensions, groups.opened, groups.closed)
+    ages = np.concatenate([times.time for times in kinds])
     if (negative := ages[(ages < 0) & np.isfinite(ages)]).size:
         raise DataError(f"A Weibull life cannot be negative, but the data hold {negative[0]:g}.")
     entry = data.entry[kept]
@@ -60,5 +66,7 @@ def weibayes(data: Any, shape: float, level: float = 0.95) -> Weibayes:
             "Each failure in an interval is counted at the interval's start, so the bound errs on "
             "the safe side."
         )
+    if data.covariates:
+        warnings.append(f"Weibayes pools the rows, whatever their {', '.join(data.covariates)}.")
     bound = weibull(scale=scale, shape=shape)
     return Weibayes(shape, float(level), failures, scale, bound, tuple(warnings))

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
-from symlife.fitter.bounds.simulation import log_ends
+from symlife.errors import SymlifeError
+from symlife.fitter.bounds.simulation import Samples
+from symlife.fitter.bounds.watching import log_ends
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import Model
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.nonparametric.product_limit import (
     first_entry,
@@ -17,6 +22,7 @@ from symlife.fitter.nonparametric.product_limit import (
 )
 
 _LEAST_EXPECTED = 5.0
+"""Cochran's rule for the failures in a cell of a chi-square test."""
 
 
 def curve_distances(life: Distribution, data: LifeData) -> tuple[float, float]:
@@ -35,17 +41,45 @@ def curve_distances(life: Distribution, data: LifeData) -> tuple[float, float]:
         fitted, before = -np.expm1(-since[1:]), -np.expm1(-until[:-1])
         terms = (observed[1:] - fitted) ** 2 / (fitted * np.exp(-since[1:])) * (fitted - before)
         area += terms[(fitted > before) & (observed[1:] < 1)].sum()
-    return largest, float(data.n * area)
+    return float(largest), float(data.n * area)
 
 
-def _level_stretches(observed: Array, since: Array, until: Array) -> tuple[float, float]:
+def sample_distances(model: Model, values: Array, samples: Samples) -> Array:
+    """`curve_distances` for each sample at its row of `values`; NaN where that row is."""
+    found, groups = np.full((len(values), 2), np.nan), samples.data.groups
+    fitted = np.flatnonzero(~np.isnan(values).any(axis=1))
+    if samples.entry is not None or groups.entries.time.size or groups.closed.time.size:
+        for index in fitted:
+            with suppress(SymlifeError):
+                life = model._life(values[index].tolist())
+                found[index] = curve_distances(life, samples.dataset(index))
+        return found
+
+    # Failures and suspensions alone: each row is a step of Kaplan-Meier's curve, if only of 0.
+    place = np.arange(samples.sample.size) - samples.sample.searchsorted(samples.sample)
+    table = np.zeros((3, len(values), place.max() + 1))
+    table[0] = -np.inf
+    table[:, samples.sample, place] = samples.lower, samples.units, samples.upper < np.inf
+    # A sample's failures are listed first, so they stay ahead of suspensions at the same age.
+    order = table[0].argsort(kind="stable")
+    time, units, failed = table[:, fitted[:, None], order[fitted]]
+    at_risk = np.cumsum(units[:, ::-1], axis=1)[:, ::-1]
+    observed = np.pad(1 - np.cumprod(1 - failed * units / at_risk, axis=1), ((0, 0), (1, 0)))
+    level = model.module.cumulative_hazard(time, *values[fitted].T[:, :, None])
+    until = np.c_[level, np.where(observed[:, -1] == 1, np.inf, level[:, -1])]
+    largest, area = _level_stretches(observed, np.pad(level, ((0, 0), (1, 0))), until)
+    found[fitted] = np.c_[largest, at_risk[:, 0] * area]
+    return found
+
+
+def _level_stretches(observed: Array, since: Array, until: Array) -> tuple[Array, Array]:
     """The largest gap, and the integral of gap²/(F R) dF, as the model's H runs since..until."""
     low, high = -np.expm1(-since), -np.expm1(-until)
-    largest = max(np.abs(observed - low).max(), np.abs(observed - high).max())
+    largest = np.maximum(np.abs(observed - low), np.abs(observed - high)).max(axis=-1)
     # An estimate that starts at the first failure has F = 0 there, and that term no finite value.
     early = np.where(low > 0, observed**2 * np.log(high / low), 0.0)
     late = np.where(observed < 1, (1 - observed) ** 2 * (until - since), 0.0)
-    return float(largest), float(np.sum(early + late - (high - low), where=until > since))
+    return largest, np.sum(early + late - (high - low), axis=-1, where=until > since)
 
 
 def _repair_distances(life: Distribution, data: LifeData) -> tuple[float, float]:
@@ -60,7 +94,7 @@ def _repair_distances(life: Distribution, data: LifeData) -> tuple[float, float]
     level, repairs = level[time < ends[-1]], repairs[time < ends[-1]]
     observed = np.r_[0.0, np.cumsum(repairs)] / max(repairs.sum(), 1.0)
     largest, area = _level_stretches(observed, np.r_[0.0, level], np.r_[level, np.inf])
-    return largest, float(repairs.sum() * area) if repairs.size else 0.0
+    return float(largest), float(repairs.sum() * area) if repairs.size else 0.0
 
 
 def chi_square(life: Distribution, data: LifeData, edges: Array) -> tuple[float, int]:

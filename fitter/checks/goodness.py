@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
-from symlife.errors import DataError, ModelError, NoEstimate
-from symlife.fitter.bounds.bootstrap import require_resampling, seeded_batches
-from symlife.fitter.bounds.simulation import resolution, simulate
-from symlife.fitter.checks.distances import chi_square, curve_distances
-from symlife.fitter.data.life_data import Array, LifeData, have_same_rows
-from symlife.fitter.estimation import estimate, settings_for
+from symlife.errors import DataError
+from symlife.fitter.bounds.resampling import in_tasks, refitted
+from symlife.fitter.bounds.simulation import failure_count, simulate
+from symlife.fitter.bounds.watching import resolution
+from symlife.fitter.checks.distances import chi_square, curve_distances, sample_distances
+from symlife.fitter.data.columns import Array
+from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model
-from symlife.fitter.models.model import model as find_model
 from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.nonparametric.empirical import own_bins
 from symlife.fitter.nonparametric.product_limit import tally
-from symlife.fitter.optimize.parallel import run_all
-from symlife.fitter.result import Fit
 
-_A_TASK = 10
 _SAME_LOGLIK = 1e-6
-
-Measure = Callable[[LifeData], tuple[float, ...]]
+_SAME_DISTANCE = 1e-6
+"""A resample that ties with the real data counts as reaching them, whatever the rounding."""
+_NOTABLE = 0.1
+"""The share of resamples with no estimate that earns a warning."""
 
 
 @dataclass(frozen=True)
@@ -55,40 +54,33 @@ class GoodnessOfFit:
     warnings: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Improvement:
-    """A small p-value says that the gain is more than a search finds by chance."""
-
-    simpler: Fit
-    gain: float
-    """The rise in log-likelihood over `simpler`."""
-    p_value: float
-    resamples: int
-    unfitted: int
-    """How many of the simulated data sets had no estimate under one of the models."""
-    warnings: tuple[str, ...]
-
-
-def goodness_of_fit(
-    fit: Fit, *, seed: int = 0, resamples: int = 500, executor: Executor | None = None
+def goodness(
+    estimate: Estimate, seed: int, resamples: int, executor: Executor | None
 ) -> GoodnessOfFit:
-    """Tests and measures of how well a fit describes its data.
-
-    The Kolmogorov-Smirnov and Anderson-Darling p-values come from `resamples` data sets, simulated
-    from the fit and fitted again. With `resamples=0` they are NaN, and the rest is immediate.
-    """
-    _require(fit, seed, resamples, least=0)
-    data, life = fit.data, fit.distribution
-    if not (data.groups.failures.time.size or data.groups.closed.time.size):
+    data, model = estimate.data, estimate.model
+    if not isinstance(model, Model):
+        raise DataError(
+            f"The tests of fit hold one life against the data, and {model.name} describes many. "
+            "Look at its residuals, or test it against a simpler model."
+        )
+    if data.groups.cutoffs.time.size:
+        raise DataError(
+            "The tests of fit cannot allow for a cutoff, as the share of units that failed is then "
+            "unknown. Compare models by their likelihood instead."
+        )
+    if not failure_count(data):
         raise DataError("There are no failures to hold the model against.")
-    yardstick = Yardstick(data)
+    life, yardstick = estimate.distribution, Yardstick(data)
     with np.errstate(all="ignore"):
-        observed = curve_distances(life, data)
-        binned = _chi_square(fit)
-    usable = _replicates(fit, partial(_refitted_distances, fit), seed, resamples, executor)
-    ks, ad = (Check(x, _p_value(usable[k::2], x * (1 - 1e-9))) for k, x in enumerate(observed))
-    unfitted = resamples - usable.size // 2
-    warnings = _unfitted_warning(unfitted, resamples)
+        observed, binned = curve_distances(life, data), _chi_square(estimate)
+    parts = in_tasks(partial(_distances, estimate, model), estimate, seed, resamples, executor)
+    usable = np.concatenate([np.empty((0, 2)), *parts])
+    ks, ad = (
+        Check(x, _p_value(others, x * (1 - _SAME_DISTANCE)))
+        for x, others in zip(observed, usable.T, strict=True)
+    )
+    unfitted = resamples - len(usable)
+    warnings = unfitted_warning(unfitted, resamples)
     if binned is not None and math.isnan(binned.p_value):
         warnings += ("Too few bins expect five failures for chi-square to have a p-value.",)
     if resamples and tally(data.groups.failures)[1].max(initial=0) > 1 and not resolution(data):
@@ -100,88 +92,24 @@ def goodness_of_fit(
     return GoodnessOfFit(ks, ad, binned, *measures, resamples, unfitted, warnings)
 
 
-def against_simpler(
-    fit: Fit,
-    simpler: str | Model | Fit | None = None,
-    *,
-    seed: int = 0,
-    resamples: int = 200,
-    executor: Executor | None = None,
-) -> Improvement:
-    """The parametric-bootstrap p-value of a fit's gain over a simpler model.
-
-    `simpler` is by default the model inside an oscillating, sectional or mixed one. Both are
-    fitted, with the whole search, to each of `resamples` data sets simulated from the simpler.
-    """
-    _require(fit, seed, resamples, least=1)
-    null = _simpler_fit(fit, simpler)
-    if fit.method != "mle" or null.method != "mle":
-        raise DataError('A gain in likelihood needs both fits to be by method="mle".')
-    gain = fit.loglik - null.loglik
-    usable = _replicates(null, partial(_refitted_gain, fit, null), seed, resamples, executor)
-    unfitted = resamples - usable.size
-    p_value = _p_value(usable, gain - _SAME_LOGLIK)
-    return Improvement(
-        null, gain, p_value, resamples, unfitted, _unfitted_warning(unfitted, resamples)
-    )
+def chance_of_gain(
+    rich: Estimate, null: Estimate, seed: int, resamples: int, executor: Executor | None
+) -> tuple[float, int]:
+    """The p-value of one estimate's gain over another, and how many resamples had no gain."""
+    gains = np.concatenate(in_tasks(partial(_gains, rich, null), rich, seed, resamples, executor))
+    return _p_value(gains, rich.loglik - null.loglik - _SAME_LOGLIK), resamples - gains.size
 
 
-def _require(fit: Fit, seed: int, resamples: int, least: int) -> None:
-    if not isinstance(fit, Fit):
-        raise DataError(f"Expected the result of symlife.fit, not {type(fit).__name__}.")
-    require_resampling(seed, resamples, least)
+def _distances(estimate: Estimate, model: Model, source: Generator, count: int) -> Array:
+    samples = simulate(estimate, source, count)
+    found = sample_distances(model, refitted(estimate, samples, afresh=True).values, samples)
+    return found[~np.isnan(found).any(axis=1)]
 
 
-def _simpler_fit(fit: Fit, simpler: str | Model | Fit | None) -> Fit:
-    if isinstance(simpler, Fit):
-        if not have_same_rows(fit.data, simpler.data):
-            raise DataError("The two fits must be to the same data.")
-        return simpler
-    if simpler is None:
-        parts = getattr(fit.model._recipe, "parts", None)
-        simpler = parts[0] if parts else fit.model._blueprint.simpler
-    if simpler is None:
-        raise ModelError(f"{fit.model.name} names no simpler model, so pass one to test against.")
-    model = find_model(simpler)
-    return estimate(model, fit.data, settings_for(model))
-
-
-def _refit(fit: Fit, data: LifeData) -> Fit:
-    return estimate(fit.model, data, fit._settings)
-
-
-def _refitted_distances(fit: Fit, data: LifeData) -> tuple[float, ...]:
-    return curve_distances(_refit(fit, data).distribution, data)
-
-
-def _refitted_gain(fit: Fit, null: Fit, data: LifeData) -> tuple[float, ...]:
-    return (_refit(fit, data).loglik - _refit(null, data).loglik,)
-
-
-def _replicates(
-    truth: Fit, measure: Measure, seed: int, resamples: int, executor: Executor | None
-) -> Array:
-    """The measures, one after another, of each simulated data set that has them."""
-    light = replace(truth, _memory={})
-    tasks = [(light, measure, *batch) for batch in seeded_batches(seed, resamples, _A_TASK)]
-    return np.array(
-        [x for found in run_all(_measured, tasks, executor, "bootstrap") for x in found]
-    )
-
-
-def _measured(truth: Fit, measure: Measure, seed: list[int], count: int) -> list[float]:
-    source = np.random.default_rng(seed)
-    found: list[float] = []
-    with np.errstate(all="ignore"):
-        for _ in range(count):
-            data = simulate(truth.distribution, truth.data, source)
-            try:
-                measures = measure(data)
-            except (NoEstimate, DataError):
-                continue
-            if not np.isnan(measures).any():
-                found += measures
-    return found
+def _gains(rich: Estimate, null: Estimate, source: Generator, count: int) -> Array:
+    samples = simulate(null, source, count)
+    better, worse = (refitted(x, samples, afresh=True).loglik for x in (rich, null))
+    return (better - worse)[~np.isnan(better - worse)]
 
 
 def _p_value(replicates: Array, observed: float) -> float:
@@ -191,8 +119,8 @@ def _p_value(replicates: Array, observed: float) -> float:
     return float((1 + np.sum(replicates >= observed)) / (1 + replicates.size))
 
 
-def _unfitted_warning(unfitted: int, resamples: int) -> tuple[str, ...]:
-    if unfitted <= resamples / 10:
+def unfitted_warning(unfitted: int, resamples: int) -> tuple[str, ...]:
+    if unfitted <= _NOTABLE * resamples:
         return ()
     usable = resamples - unfitted
     return (
@@ -201,12 +129,12 @@ def _unfitted_warning(unfitted: int, resamples: int) -> tuple[str, ...]:
     )
 
 
-def _chi_square(fit: Fit) -> Check | None:
-    edges = own_bins(fit.data)
+def _chi_square(estimate: Estimate) -> Check | None:
+    edges = own_bins(estimate.data)
     if edges is None:
         return None
-    statistic, freedom = chi_square(fit.distribution, fit.data, edges)
-    freedom = max(freedom - fit._estimated, 0)
+    statistic, freedom = chi_square(estimate.distribution, estimate.data, edges)
+    freedom = max(freedom - len(estimate.free), 0)
     p_value = float(special.chdtrc(freedom, statistic)) if freedom else math.nan
     return Check(statistic, p_value, freedom)
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.least_squares.residuals import Residuals
@@ -60,6 +59,8 @@ class Surface:
 
     def descend(self, start: Sequence[float], steps: int = 150) -> Low | None:
         """None if the sum of squares is not finite at `start`."""
+        from scipy import optimize  # slow to load, and a fit by likelihood does not need it
+
         places = list(self.free)
 
         def errors(move: Array) -> Array:
@@ -125,6 +126,7 @@ class Surface:
 
     def _against_wall(self, values: list[float], place: int, direction: float) -> list[float]:
         """`values` with one parameter moved to just inside the constraint; NaN if there is none."""
+        from scipy import optimize
 
         def margin(move: float) -> float:
             return self._margin(self._shifted(values, place, direction * move))

@@ -13,24 +13,38 @@ from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.least_squares.descent import Low, Surface
 from symlife.fitter.least_squares.residuals import RankResiduals, Residuals, residuals_for
 from symlife.fitter.mle import diagnosis, maximum
+from symlife.fitter.mle.estimate import Estimate, Settings, likelihood_of
 from symlife.fitter.mle.irregular import Range, local_maxima
 from symlife.fitter.mle.problem import Problem
 from symlife.fitter.mle.starts import Starts
-from symlife.fitter.result import Settings
+from symlife.fitter.models.model import Model
+from symlife.fitter.models.parametric import Parametric
 
 _POINTS_A_PERIOD = 6
 _MOST_POINTS = 2400
 
 
-def estimate(
-    problem: Problem, starts: Starts, data: LifeData, settings: Settings
+def least_squares(model: Parametric, data: LifeData, settings: Settings) -> Estimate:
+    """The estimate at the least sum of squares, or else NoEstimate. It has no covariance."""
+    assert isinstance(model, Model)
+    if data.groups.cutoffs.time.size:
+        raise DataError(
+            f'method="{settings.method}" cannot allow for a cutoff, as the share of units that '
+            "failed is then unknown. Use maximum likelihood."
+        )
+    with np.errstate(all="ignore"):
+        problem, starts = maximum.pose(likelihood_of(model, data), settings.fixed, settings.start)
+        values, warnings = _minimum(model, problem, starts, data, settings)
+        unknown, loglik = np.full((len(values), len(values)), math.nan), problem.loglik(values)
+    return Estimate(model, data, settings, values, unknown, loglik, warnings)
+
+
+def _minimum(
+    model: Model, problem: Problem, starts: Starts, data: LifeData, settings: Settings
 ) -> tuple[list[float], tuple[str, ...]]:
-    """The parameter values at the least sum of squares and any warnings, or else NoEstimate."""
     if not problem.free:
         return maximum.maximise(problem, starts, {}).values, ()
-    diagnosis.require_failures(problem.likelihood)
-    _require_support(problem, starts)
-    model = problem.likelihood.model
+    _require_support(model, problem, starts)
     residuals = residuals_for(model, data, settings, len(problem.free))
     ranges = _ranges(problem, residuals, settings)
     surface = Surface(model, residuals, problem.coordinates, problem.free, ranges)
@@ -54,7 +68,7 @@ def estimate(
             "or try maximum likelihood or a model with fewer parameters."
         )
     warnings = best.warnings
-    if problem.blueprint.wave and (place := problem.blueprint.wave[0]) in ranges:
+    if problem.traits.wave and (place := problem.traits.wave[0]) in ranges:
         low, high = ranges[place]
         warnings += (f"{problem.name(place)} is the best found between {low:.3g} and {high:.3g}.",)
     if problem.loglik(best.values) == -math.inf:
@@ -62,23 +76,23 @@ def estimate(
     return best.values, warnings
 
 
-def _require_support(problem: Problem, starts: Starts) -> None:
+def _require_support(model: Model, problem: Problem, starts: Starts) -> None:
     """A sum of squares would pass over times that the model cannot produce at all."""
     values, likelihood = problem.values(problem.position(starts.natural())), problem.likelihood
-    lower, upper = problem.blueprint.family.support(*np.array(values))
+    lower, upper = model._blueprint.family.support(*np.array(values))
     if likelihood.first < lower or likelihood.last > upper:
         raise diagnosis.impossible_data(likelihood, values)
 
 
 def _ranges(problem: Problem, residuals: Residuals, settings: Settings) -> dict[int, Range]:
     """Where to search for each frequency and change point."""
-    blueprint, ages, ranges = problem.blueprint, residuals.ages, {}
-    for place in blueprint.change_points:
+    traits, ages, ranges = problem.traits, residuals.ages, {}
+    for place in traits.change_points:
         # Each section keeps at least two points.
         inner = ages[1:-1] if ages.size > 3 else ages
         ranges[place] = (float(inner[0]), float(inner[-1]))
-    if blueprint.wave:
-        place, factor, power = blueprint.wave
+    if traits.wave:
+        place, factor, power = traits.wave
         periods = np.array([8 * np.abs(ages).max(), residuals.shortest_period])
         low, high = sorted(((2 * np.pi / periods / factor) ** power).tolist())
         ranges[place] = (low, high)
@@ -88,13 +102,13 @@ def _ranges(problem: Problem, residuals: Residuals, settings: Settings) -> dict[
 def _search(surface: Surface, problem: Problem, starts: Starts) -> list[Low | None]:
     natural = _admitted(surface, problem, starts.natural())
     first = surface.minimum(natural)
-    is_simple = len(surface.free) <= 2 and not (surface.ranges or problem.blueprint.components)
+    is_simple = len(surface.free) <= 2 and not (surface.ranges or problem.traits.components)
     is_settled = is_simple and first is not None and first.is_minimum
     # A histogram's sum of squares levels off away from the data, so one descent proves little.
     if is_settled and isinstance(surface.residuals, RankResiduals):
         return [first]
     likely = _most_likely(surface, problem, starts)
-    count = 4 + 6 * len(problem.blueprint.components)
+    count = 4 + 6 * len(problem.traits.components)
     others = [] if is_settled else _drawn(surface, problem, starts, count)
     if surface.ranges:
         base = min([natural, *likely, *others], key=surface.cost)
@@ -130,7 +144,7 @@ def _most_likely(surface: Surface, problem: Problem, starts: Starts) -> list[lis
 def _scan(surface: Surface, place: int, base: list[float]) -> list[list[float]]:
     """The bottoms of the deepest valleys along a frequency or a change point."""
     held, lows = surface.holding(place), []
-    wave = surface.model._blueprint.wave
+    wave = surface.model._traits.wave
     if wave and wave[0] == place:
         base = _calmed(surface, base)
     for value in _grid(surface, place).tolist():
@@ -141,7 +155,7 @@ def _scan(surface: Surface, place: int, base: list[float]) -> list[list[float]]:
 
 def _grid(surface: Surface, place: int) -> Array:
     low, high = surface.ranges[place]
-    ages, wave = surface.residuals.ages, surface.model._blueprint.wave
+    ages, wave = surface.residuals.ages, surface.model._traits.wave
     if not (wave and wave[0] == place):
         knots = np.r_[low, ages[(ages > low) & (ages < high)], high]
         return np.quantile(knots, np.linspace(0, 1, min(2 * knots.size, 40)))
@@ -160,7 +174,7 @@ def _calmed(surface: Surface, values: list[float]) -> list[float]:
     for place in surface.free:
         axis = surface.coordinates[place]
         trial = [0.0 if k == place else x for k, x in enumerate(values)]
-        is_amplitude = axis.low < 0 < axis.high and place not in surface.model._blueprint.ends
+        is_amplitude = axis.low < 0 < axis.high and place not in surface.model._traits.ends
         if is_amplitude and surface.cost(trial) < math.inf:
             values = trial
     return values

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.least_squares.paper import Paper, paper
+from symlife.fitter.mle.estimate import Settings
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.nonparametric.agreement import binned_density, hazard_since
@@ -21,7 +23,6 @@ from symlife.fitter.nonparametric.empirical import (
     positions,
 )
 from symlife.fitter.nonparametric.product_limit import first_entry
-from symlife.fitter.result import Settings
 
 _SEARCH_POINTS = 500
 _MOST_PERIODS = 50
@@ -60,9 +61,15 @@ class RankResiduals:
     def __init__(self, points: Positions, axes: Paper, along_x: bool, origin: float) -> None:
         self._points, self._axes, self._along_x, self._origin = points, axes, along_x, origin
         self._goal = axes.x(points.time) if along_x else axes.y_of_hazard(points.cumulative_hazard)
-        spread = np.ptp(self._goal) or np.abs(self._goal).max() or 1.0
-        self._scale = np.sqrt(points.weight / points.weight.sum()) / spread
-        self.ages = np.unique(points.time)
+        # The points may be a row for each of many data sets.
+        spread = np.ptp(self._goal, axis=-1, keepdims=True)
+        spread = np.where(spread > 0, spread, np.abs(self._goal[..., :1]))
+        spread[spread == 0] = 1.0
+        self._scale = np.sqrt(points.weight / points.weight.sum(axis=-1, keepdims=True)) / spread
+
+    @cached_property
+    def ages(self) -> Array:
+        return np.unique(self._points.time)
 
     def __call__(self, life: Distribution) -> Array:
         if self._along_x:

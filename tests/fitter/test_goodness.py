@@ -78,7 +78,8 @@ def test_the_p_value_allows_for_the_estimated_parameter():
 def test_simulated_data_look_like_the_real_ones(scheme):
     source = np.random.default_rng(3)
     data = watched(scheme, 100 * source.weibull(1.7, 8000), source)
-    again = simulate(LIFE, data, source)
+    truth = sl.fit("weibull", data, fixed=LIFE.params)._estimate
+    again = simulate(truth, source, 2).dataset(1)
     assert (again.n, again.count @ again.entry) == pytest.approx((data.n, data.entry.sum()))
     for kind, count in data.counts.items():
         assert abs(again.counts[kind] - count) <= 4 * np.sqrt(2 * count)

@@ -1,0 +1,119 @@
+"""Which of several estimates to work with, and how much room the others leave for doubt.
+
+The models are taken together as one large family, whose likelihood region holds a part of each.
+A model's part is smaller by as much as it fits worse than the best, after a charge for whatever
+flatters it. All is measured in deviance, which is -2 times the log-likelihood.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from scipy import special
+
+from symlife.errors import SymlifeError
+from symlife.fitter.bounds.simulation import failure_count
+from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.mle.estimate import Estimate
+from symlife.fitter.models.model import Model
+from symlife.fitter.optimize.coordinates import coordinate
+
+_PLAIN = 2
+"""A scale and a spread. A model with fewer parameters takes one as known, and gets no credit."""
+_BY_CHANCE = 0.01
+"""How often noise alone may earn a model its further parameters, its boundary or its search."""
+_CLEARLY = 4.0
+"""The charge on a model that is not general: 2 in log-likelihood."""
+_FEW_FAILURES = 3.0
+"""With r failures, deviances run up to 1 + this/r times as large as chi-square says."""
+_EARLY = np.log1p([[-1e-3], [-1e-6]])
+_WIDE = 1e9
+"""A general model can put those two early failures this far apart. The exponential has 1,000."""
+_TRIAL_STEPS = (-3.0, 0.0, 3.0)
+_USUAL_Z = float(special.ndtri(0.975))
+_TIE = 1e-6
+
+
+def widened(z: float, data: LifeData) -> float:
+    """The number of standard errors that holds the level of z when there are few failures."""
+    return z * math.sqrt(1 + _FEW_FAILURES / max(failure_count(data), 1))
+
+
+class Choice:
+    """The standing of estimates from one data set, given in the order of their ranking."""
+
+    def __init__(self, estimates: Sequence[Estimate], criterion: str) -> None:
+        data = estimates[0].data
+        self._fewest, self._inflation = min(map(_size, estimates)), widened(1.0, data) ** 2
+        self._least_charge = math.log(data.n) if criterion == "bic" else 0.0
+        charges = [self._charge_on(x) for x in estimates]
+        scores = [charge - 2 * x.loglik for x, charge in zip(estimates, charges, strict=True)]
+        self._best = min(scores)
+        self._behind = [score - self._best for score in scores]
+        kinds = [(len(x.free), -charge) for x, charge in zip(estimates, charges, strict=True)]
+        kind = max(x for x, behind in zip(kinds, self._behind, strict=True) if behind < _TIE)
+        # Among models of one kind the criterion decides, as it need not go by likelihood.
+        self.chosen = next(k for k in self._rooms(_USUAL_Z) if kinds[k] == kind)
+        self.takes_spread_as_known = _size(estimates[self.chosen]) > kind[0]
+
+    def rooms(self, z: float = _USUAL_Z) -> dict[int, float]:
+        """By its place in the ranking, how many standard errors each model may go, if any."""
+        return {self.chosen: 0.0} | self._rooms(z)
+
+    def _rooms(self, z: float) -> dict[int, float]:
+        left = (self._inflation * z * z - behind for behind in self._behind)
+        return {k: math.sqrt(room) for k, room in enumerate(left) if room > 0}
+
+    def charge(self, size: int, is_irregular: bool = False) -> float:
+        """The fall in deviance that a model of `size` parameters needs to draw level."""
+        extra = max(size - self._fewest, 0)
+        doubts = extra + is_irregular
+        by_chance = float(special.chdtri(doubts, _BY_CHANCE)) if doubts else 0.0
+        return max(self._inflation * by_chance, extra * self._least_charge)
+
+    def lead_of(self, estimate: Estimate) -> float:
+        """How far a further estimate would be ahead of them all."""
+        return self._best - self._charge_on(estimate) + 2 * estimate.loglik
+
+    def _charge_on(self, estimate: Estimate) -> float:
+        traits = estimate.model._traits
+        is_searched = traits.searched or len(traits.components) > 1
+        is_irregular = bool(estimate.held or is_searched or traits.ends != (None, None))
+        if charge := self.charge(_size(estimate), is_irregular):
+            return charge
+        return 0.0 if _is_general(_family(estimate)) else self._inflation * _CLEARLY
+
+
+def _family(estimate: Estimate) -> Model:
+    family: Model = getattr(estimate.model, "family", estimate.model)  # type: ignore[assignment]
+    return family
+
+
+def _size(estimate: Estimate) -> int:
+    """The number of parameters, counting those that a special case takes as known."""
+    return len(estimate.free) + max(_PLAIN - len(_family(estimate).parameters), 0)
+
+
+@lru_cache(maxsize=128)
+def _is_general(family: Model) -> bool:
+    """Whether its lives start at 0, and its early failures can be spread as widely as need be.
+
+    A model that fails this takes something about those failures as known: the exponential their
+    rate, the Rayleigh their power of t, the normal that some come before age 0.
+    """
+    blueprint, axes = family._blueprint, [coordinate(*x) for x in family.domains.values()]
+    if len(axes) != _PLAIN:
+        return len(axes) > _PLAIN
+    trials = np.array([*product(*([axis.value(u)[0] for u in _TRIAL_STEPS] for axis in axes))])
+    with np.errstate(all="ignore"):
+        if np.any(blueprint.family.support(*trials.T)[0]):
+            return False
+        try:
+            later, earlier = blueprint.life_at_level(_EARLY, *trials.T)
+        except (SymlifeError, ArithmeticError):
+            return False
+        return bool((later > _WIDE * earlier).any())
