@@ -1,8 +1,10 @@
 """Lifetime distributions from a formula: derived, verified, emitted as NumPy and fitted."""
 
+import os
+
 import lazy_loader
 
-from symlife.showing import Showable
+from symlife.showing import Savable, Showable
 
 __version__ = "0.1.0"
 
@@ -17,4 +19,10 @@ def _notebook_view(subject: Showable) -> str:
     return view(subject)
 
 
-Showable.view = _notebook_view
+def _store(result: Savable, path: str | os.PathLike[str]) -> None:
+    from symlife.saving import Saved, write
+
+    write(Saved(result), path)
+
+
+Showable.view, Savable.store = _notebook_view, _store

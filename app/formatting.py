@@ -3,7 +3,8 @@
 import math
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 WIDTH = 100
 
@@ -20,6 +21,19 @@ def number(value: float, digits: int = 6) -> str:
 def loglik(value: float) -> str:
     """Log-likelihoods are compared by their difference, so their decimals are fixed."""
     return f"{value:.6f}"
+
+
+def strict(value: Any) -> Any:
+    """In the types of strict JSON: NaN becomes null, and an infinity the text "inf" or "-inf"."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(entry) for entry in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
 
 
 def paragraph(text: str, indent: str = "") -> str:

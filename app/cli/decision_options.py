@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
 from symlife.answer import allowance
-from symlife.cli.data_options import add_data_options, read_data
+from symlife.cli.data_options import add_data_options, refuse_data_options
+from symlife.cli.inputs import read_input
 from symlife.cli.model_options import add_model_options, chosen_model, values
 from symlife.cli.output import check_outputs, print_json, print_warnings
+from symlife.defining import understood
 from symlife.errors import DataError, ModelError
+from symlife.fitter.comparison import Comparison
 from symlife.formatting import paragraph
 
 if TYPE_CHECKING:
-    from symlife import Comparison, Fit, Model
+    from symlife import Fit, Model
     from symlife.analysis.estimates import Estimate, Life
     from symlife.fitter.models.distribution import ModelDistribution
 
@@ -52,7 +55,8 @@ class Source(NamedTuple):
         return 0.95 if asked is None else asked
 
     def record(self) -> dict[str, Any]:
-        found = {"model": self.distribution.model.name, "params": self.distribution.params}
+        life = self.distribution
+        found: dict[str, Any] = {"model": life.model.name, "params": life.params}
         if self.fit is None:
             return found
         found |= {"loglik": self.fit.loglik, "data": self.fit.data.counts, "notes": self.notes}
@@ -63,12 +67,12 @@ class Source(NamedTuple):
         return found
 
     def describe(self, title: str = "Model") -> str:
-        if self.fit is None:
-            life = self.distribution
-            return f"{title}: {life if life.params else life.model.formula}"
-        how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
-        lines = [f"Data: {self.fit.data.describe()}", *self.notes]
-        return "\n".join(map(paragraph, [*lines, f"{title}: {self.distribution}, {how}"]))
+        life = self.distribution
+        lines = [f"{title}: {life if life.params else life.model.formula}"]
+        if self.fit is not None:
+            how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
+            lines = [f"Data: {self.fit.data.describe()}", *self.notes, f"{title}: {life}, {how}"]
+        return "\n".join([*map(paragraph, lines), *(f"  {x}" for x in understood(life.model))])
 
 
 def add_level(group: argparse._ActionsContainer) -> None:
@@ -80,7 +84,7 @@ def add_life_options(parser: argparse.ArgumentParser) -> None:
         "file",
         nargs="?",
         metavar="FILE",
-        help="life data or a repair log to fit, instead of --param",
+        help="life data or a repair log to fit, or a saved fit, instead of --param",
     )
     add_model_options(parser)
     group = parser.add_argument_group("the model's parameters")
@@ -97,11 +101,14 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 
 
 def life_source(args: argparse.Namespace, usual: str | None = None) -> Source:
-    """The life that the options give. A file without a model gets `usual`, or else the best."""
-    model = chosen_model(args) or (symlife.model(usual) if usual and args.file else None)
-    if args.fix and (args.file is None or model is None):
+    """The life that the options give. A file with no model gets `usual`, or else a ranking."""
+    model = chosen_model(args)
+    if args.fix and (args.file is None or (model or usual) is None):
         raise DataError("--fix is for fitting one model, so it needs a FILE and a model.")
-    return source(args, model, args.file, values(args.param, "--param"), values(args.fix, "--fix"))
+    if args.file is None:
+        refuse_data_options(args, "there is no FILE.")
+    params, fixed = values(args.param, "--param"), values(args.fix, "--fix")
+    return source(args, model, args.file, params, fixed, usual)
 
 
 def source(
@@ -110,6 +117,7 @@ def source(
     file: str | None,
     params: Mapping[str, float],
     fixed: Mapping[str, float] | None = None,
+    usual: str | None = None,
     flags: tuple[str, str, str] = ("--model", "--param", "a data FILE"),
 ) -> Source:
     """`flags` are how the command spells the model, its parameters and the file."""
@@ -124,12 +132,13 @@ def source(
         return Source(model(**params))
     if params:
         raise DataError(f"Give {param_flag} or {file_flag} to fit, not both.")
-    data, notes = read_data(file, args)
-    if model is None:
-        ranking = symlife.compare(data)
-        return Source(ranking.distribution, ranking.chosen, ranking, notes)
-    fit = symlife.fit(model, data, fixed=fixed)
-    return Source(fit.distribution, fit, None, notes)
+    data, notes, result, _ = read_input(file, args)
+    if model is not None or result is None or fixed:
+        named = model or usual
+        result = symlife.compare(data) if named is None else symlife.fit(named, data, fixed=fixed)
+    if isinstance(result, Comparison):
+        return Source(result.distribution, result.chosen, result, notes)
+    return Source(result.distribution, result, None, notes)
 
 
 def add_numbers(

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import symlife
 from symlife.answer import Answer, allowance
 from symlife.cli import fit_output
-from symlife.cli.data_options import add_data_options, read_data, read_data_groups
+from symlife.cli.data_options import add_data_options, read_data_groups
+from symlife.cli.inputs import Input, read_input
 from symlife.cli.model_options import (
     add_model_options,
     as_number,
@@ -26,7 +27,7 @@ from symlife.files import write_atomically
 from symlife.fitter.comparison import Comparison
 
 if TYPE_CHECKING:
-    from symlife import LifeData, Model
+    from symlife import Fit, Model
 
 EXAMPLES = [
     "symlife fit returns.xlsx --report returns.html",
@@ -37,7 +38,9 @@ EXAMPLES = [
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, text or a workbook; - for stdin")
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, text, a workbook or a saved fit; - for stdin"
+    )
     parser.add_argument("--by", metavar="COLUMN", help="fit each group in this column")
     add_model_options(parser)
 
@@ -83,6 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--json", action="store_true", help="print JSON instead of tables")
     group.add_argument("--plot", metavar="FILE", help="save a picture: .png, .svg or .pdf")
     group.add_argument("--report", metavar="OUT.html", help="write a self-contained page")
+    group.add_argument("--save", metavar="OUT.json", help="keep the fit, to use as a FILE later")
     add_data_options(parser)
 
 
@@ -92,19 +96,38 @@ def run(args: argparse.Namespace) -> int:
     if args.by is not None:
         assert model is not None
         return _fit_groups(args, model)
-    data, notes = read_data(args.file, args)
-    fit_output.print_data(args, data.describe(), notes)
-    result = _ranking(args, data) if model is None else symlife.fit(model, data, **_options(args))
-    answer = Answer(result, _confidence(args))
-    tested = {}
-    if args.test:
-        # In JSON the leader of a ranking has its tests too.
-        fits = (
-            {answer.fit, result[0]}
-            if args.json and isinstance(result, Comparison)
-            else {answer.fit}
-        )
-        tested = {x.model.name: {"tests": fit_output.tests(x, **_resampling(args))} for x in fits}
+    given = read_input(args.file, args)
+    fit_output.print_data(args, given.data.describe(), given.notes, model)
+    result = _result(args, model, given)
+    answer = Answer(result, _confidence(args, getattr(result, "method", "mle")))
+    if args.save:
+        from symlife.saving import Saved, write
+
+        write(Saved(result, given.notes), args.save)
+    _print(args, answer)
+    _write_files(args, answer, given.notes)
+    return 0
+
+
+def _result(args: argparse.Namespace, model: Model | None, given: Input) -> Fit | Comparison:
+    """A saved fit stands, unless the options ask for its data to be fitted another way."""
+    if model is not None:
+        return symlife.fit(model, given.data, **_options(args))
+    if given.saved is not None and not (args.include or args.criterion):
+        return given.saved
+    names = [name.strip() for text in args.include for name in text.split(",")]
+    return symlife.compare(given.data, criterion=args.criterion or "aicc", include=names)
+
+
+def _print(args: argparse.Namespace, answer: Answer) -> None:
+    result, fits = answer.result, {answer.fit}
+    if args.json and isinstance(result, Comparison):
+        fits.add(result[0])
+    tested = {
+        fit.model.name: {"tests": fit_output.tests(fit, **_resampling(args))}
+        for fit in fits
+        if args.test
+    }
     own = tested.get(answer.fit.model.name, {})
     more = {section.key: section.record for section in answer.sections}
     if isinstance(result, Comparison) and args.json:
@@ -119,8 +142,6 @@ def run(args: argparse.Namespace) -> int:
             print(f"\n{section.title}\n\n{section.text()}")
     doubts = [text for section in answer.sections for text in section.warnings]
     print_warnings([*answer.warnings, *own.get("tests", {}).get("warnings", ()), *doubts])
-    _write_files(args, answer, notes)
-    return 0
 
 
 def _check(args: argparse.Namespace, model: Model | None) -> None:
@@ -133,11 +154,9 @@ def _check(args: argparse.Namespace, model: Model | None) -> None:
         )
     if model is not None and (args.include or args.criterion):
         raise DataError("--include and --criterion are for a ranking, so name no model with them.")
-    if args.by is not None and (args.plot or args.report or args.test):
-        raise DataError("--plot, --report and --test are for one data set, not for --by.")
-    if _resampling(args) and not (args.test or _confidence(args).method == "bootstrap"):
-        raise DataError("--seed and --resamples are for --bounds bootstrap and for --test.")
-    check_outputs([args.file], args.plot, args.report)
+    if args.by is not None and (args.plot or args.report or args.test or args.save):
+        raise DataError("--plot, --report, --save and --test are for one data set, not for --by.")
+    check_outputs([args.file], args.plot, args.report, args.save)
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -159,25 +178,26 @@ def _resampling(args: argparse.Namespace) -> dict[str, int]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _confidence(args: argparse.Namespace) -> Confidence:
-    usual = "bootstrap" if args.method != "mle" else "likelihood" if args.by is None else "wald"
-    return Confidence(args.level, args.bounds or usual, args.side, **_resampling(args))
-
-
-def _ranking(args: argparse.Namespace, data: LifeData) -> Comparison:
-    names = [name.strip() for text in args.include for name in text.split(",")]
-    return symlife.compare(data, criterion=args.criterion or "aicc", include=names)
+def _confidence(args: argparse.Namespace, fitted_by: str) -> Confidence:
+    usual = "bootstrap" if fitted_by != "mle" else "likelihood" if args.by is None else "wald"
+    method = args.bounds or usual
+    if _resampling(args) and not (args.test or method == "bootstrap"):
+        raise DataError("--seed and --resamples are for --bounds bootstrap and for --test.")
+    return Confidence(args.level, method, args.side, **_resampling(args))
 
 
 def _fit_groups(args: argparse.Namespace, model: Model) -> int:
     from symlife.fitter.optimize.parallel import run_all
 
+    confidence = _confidence(args, args.method)
     groups, notes = read_data_groups(args.file, args.by, args)
     counts = [data.counts for data in groups.values()]
     totals = ", ".join(f"{sum(x[kind] for x in counts)} {kind}" for kind in counts[0])
-    fit_output.print_data(args, f"{len(groups)} groups with {totals}".replace("_", "-"), notes)
+    fit_output.print_data(
+        args, f"{len(groups)} groups with {totals}".replace("_", "-"), notes, model
+    )
     rows = symlife.fit_groups(model, groups, **_options(args))
-    tasks = [(row, groups[row.group], _confidence(args)) for row in rows]
+    tasks = [(row, groups[row.group], confidence) for row in rows]
     records = run_all(fit_output.group_record, tasks, None, "bounds")
     if args.json:
         print_json({"model": model.name, "by": args.by, "groups": records})

@@ -12,10 +12,11 @@ import symlife
 from symlife.answer import METHODS, Answer, passed_over
 from symlife.cli.output import print_warnings
 from symlife.confidence import Confidence
+from symlife.defining import understood
 from symlife.formatting import loglik, number, paragraph, table
 
 if TYPE_CHECKING:
-    from symlife import Comparison, Fit, LifeData
+    from symlife import Comparison, Fit, LifeData, Model
     from symlife.fitter.fleet import GroupFit
 
 Record = dict[str, Any]
@@ -97,9 +98,13 @@ def tests(fit: Fit, **options: Any) -> Record:
     return found
 
 
-def print_data(args: argparse.Namespace, counts: str, notes: Sequence[str]) -> None:
+def print_data(
+    args: argparse.Namespace, counts: str, notes: Sequence[str], model: Model | None
+) -> None:
     """What was read. Beside JSON it goes to standard error, where a person still sees it."""
     lines = [f"Read {counts}.", *(paragraph(note, "  ") for note in notes), ""]
+    if model is not None and (formula := understood(model)):
+        lines += ["The model, as understood:", *(f"  {line}" for line in formula), ""]
     print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import symlife
 from symlife.analysis.arguments import numbers
 from symlife.analysis.estimates import close_rivals, dissent
+from symlife.cli.data_options import refuse_data_options
 from symlife.cli.decision_options import (
     Source,
     add_numbers,
@@ -46,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{side}-param", action="append", default=[], metavar="NAME=VALUE", help="a value"
         )
-        group.add_argument(f"--{side}-file", metavar="FILE", help="measured values to fit instead")
+        group.add_argument(
+            f"--{side}-file", metavar="FILE", help="measured values to fit, or a saved fit"
+        )
     group = parser.add_argument_group("the loading")
     group.add_argument("--stress", metavar="FORMULA", help="the stress of a load L (default L)")
     add_numbers(group, "--loads", "N", "a number of loads to survive; 1 by default")
@@ -58,6 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.at and args.rate is None:
         raise DataError("--at needs the --rate at which loads arrive.")
+    if not (args.load_file or args.strength_file):
+        refuse_data_options(args, "there is no --load-file or --strength-file.")
     load, strength = (_source(args, side) for side in _SIDES)
     part = symlife.LoadStrength(load.distribution, strength.distribution, args.stress)
     counts = args.loads or [1.0]

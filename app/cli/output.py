@@ -1,7 +1,6 @@
 """What commands print: JSON, warnings and paragraphs."""
 
 import json
-import math
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from symlife.errors import DataError
 from symlife.formatting import WIDTH as WIDTH
-from symlife.formatting import paragraph
+from symlife.formatting import paragraph, strict
 
 
 def check_outputs(inputs: Iterable[str | None], plot: str | None, *others: str | None) -> None:
@@ -29,20 +28,7 @@ def check_outputs(inputs: Iterable[str | None], plot: str | None, *others: str |
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    """Strict JSON: NaN becomes null, and an infinity the text "inf" or "-inf"."""
-    print(json.dumps(_strict(result), indent=2, allow_nan=False))
-
-
-def _strict(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _strict(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(entry) for entry in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
+    print(json.dumps(strict(result), indent=2, allow_nan=False))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -2,7 +2,8 @@
 
 import argparse
 
-from symlife.cli.data_options import add_data_options, read_data
+from symlife.cli.data_options import add_data_options
+from symlife.cli.inputs import read_input
 from symlife.cli.output import print_json, print_warnings
 from symlife.errors import DataError
 from symlife.formatting import number, paragraph, table
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
     for age in args.at:
         if not age >= 0:
             raise DataError(f"--at must be an age of 0 or more, not {age:g}.")
-    data, notes = read_data(args.file, args)
+    data, notes, *_ = read_input(args.file, args)
     result = weibayes(data, args.shape, args.level)
     life = result.distribution
     b10, mttf = float(life.isf(0.9)), life.mttf()

@@ -98,6 +98,7 @@ def test_the_options_of_bounds_reach_the_plot_and_the_report(command, few, tmp_p
         ("fit FILE --plot out.doc", "what kind of picture"),
         ("fit FILE --plot out.svg --report out.svg", "another output"),
         (f"{KNOWN} --level 0.9", "--level is for"),
+        (f"{KNOWN} --sheet 2", "--sheet"),
     ],
 )
 def test_an_option_that_would_not_act_is_refused(command, few, line, reason):
