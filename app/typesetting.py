@@ -24,6 +24,8 @@ _MEANINGS = {
     "h(t)": "Hazard",
     "H(t)": "Cumulative hazard",
     "Q(u)": "Age by which the share u has failed",
+    "u(t)": "Share at which Q is t",
+    "area": "Area under the formula as given, which divides it",
     "T(r)": "Age at which R is r",
     "MTTF": "Mean time to failure",
 }

@@ -9,6 +9,7 @@ from symlife.symbolic.definition.family import Definition
 from symlife.symbolic.definition.parts import G, g, written_out
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.derivation import DERIVED, GIVEN, NUMERICAL, Derivation
+from symlife.symbolic.text.functions import Share
 from symlife.symbolic.text.printing import latex as latex
 from symlife.symbolic.text.printing import plain as plain
 
@@ -86,6 +87,10 @@ def lines(derivation: Derivation, hessian: bool = True) -> list[Line]:
     """Everything that was derived, in the order of a textbook."""
     definition, methods = derivation.definition, derivation.methods
     found = [Line("Q(u)", "Q(u)", definition.formula, GIVEN)] * (definition.kind == "quantile")
+    if derivation.constant is not None:
+        found.append(Line("area", r"\mathrm{area}", derivation.constant, methods["constant"]))
+    if derivation.curves.cdf.has(Share):
+        found.append(Line("u(t)", "u(t)", None, f"the root of Q(u) = t, {NUMERICAL}"))
     found += [
         Line(_LABELS[kind], _LABELS[kind], curve, methods[kind])
         for kind, curve in derivation.curves._asdict().items()
@@ -125,4 +130,4 @@ def _derivative_line(letter: str, term: sp.Expr, by: tuple[sp.Symbol, ...]) -> L
 
 
 def _method(formula: sp.Expr) -> str:
-    return NUMERICAL if formula.has(sp.Integral, sp.Derivative) else DERIVED
+    return NUMERICAL if formula.has(sp.Integral, sp.Derivative, Share) else DERIVED
