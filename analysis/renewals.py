@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from symlife.analysis import arguments
 from symlife.analysis.estimates import Life
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution, Values
 
 _FEWEST_CELLS, _MOST_CELLS = 2**9, 2**20

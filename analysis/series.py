@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
+from symlife.fitter.models.distribution import Values
 
 _BINS = 64
 """Ages are merged into this many bins of equal width, each cut again at as many quantiles."""
@@ -29,10 +30,10 @@ class Fleet(NamedTuple):
         kept = np.maximum(self.ages + start, 0.0) < np.minimum(self.ages + stop, self.warranty)
         return self._replace(ages=self.ages[kept], counts=self.counts[kept])
 
-    def failures(self, logsf: Callable[[Array], Array], start: float, stop: float) -> Array:
+    def failures(self, logsf: Callable[[Array], Array], start: Values, stop: Values) -> Array:
         """The expected failures of one unit of each age, between `start` and `stop` from now."""
 
-        def level(time: float) -> Array:
+        def level(time: Values) -> Array:
             return logsf(np.clip(self.ages + time, 0.0, self.warranty))
 
         with np.errstate(all="ignore"):
@@ -41,7 +42,7 @@ class Fleet(NamedTuple):
             gained = np.maximum(opened - closed, 0.0)
             if self.repaired:
                 return gained
-            reached = np.exp(opened - level(0.0)) if start else 1.0
+            reached = np.exp(opened - level(0.0)) if np.any(start) else 1.0
             return np.where(opened == -np.inf, 0.0, reached * -np.expm1(-gained))
 
     def merged(self) -> Fleet:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 
 _NEGLIGIBLE = 40.0
 """A term or a tail below exp(-40) is lost in rounding."""

@@ -1,26 +1,29 @@
 """Prediction intervals for a fleet's failures: exact for a known life, and wider for an estimate.
 
 For an estimate, the interval's z² is shared in every way between the error of the estimate and the
-luck of the fleet, and the farthest count is kept. That is the likelihood-ratio interval for the
-data and the later count together, and it closes in on the exact one as the data grow.
+luck of the fleet, and the farthest count is kept. That follows the likelihood ratio of the data and
+the later count together, and it closes in on the exact interval as the data grow.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
 
 from symlife.analysis import arguments
-from symlife.analysis.estimates import Estimate, Life
+from symlife.analysis.estimates import Estimate, Life, usual_bounds
 from symlife.analysis.forecast import poisson_binomial
 from symlife.analysis.forecast.fleet import Fleet
-from symlife.analysis.quantities import bounds_of
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.bounds import choice
+from symlife.fitter.bounds.answers import Bounded
+from symlife.fitter.bounds.quantities import Quantity, Source
+from symlife.fitter.bounds.request import Request
+from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.models.distribution import Distribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.result import Fit
 
 _SPLITS = np.linspace(0, np.pi / 2, 17)[1:]
 """The estimate gets z*sin, and luck z*cos. Between these angles under 0.2% of z is missed."""
@@ -33,72 +36,100 @@ class Count(NamedTuple):
     interval: tuple[int, float]
 
 
+class _Outlook(NamedTuple):
+    """A window's count if the life is known, with no more of a large fleet than a summary."""
+
+    known: Count
+    window: tuple[float, float]
+    few: Fleet
+    narrowing: float
+    """The count's standard deviation, over that of a binomial count with the same mean."""
+
+
 def predict(
     life: Life, fleet: Fleet, windows: Sequence[tuple[float, float]], level: float
 ) -> list[Count]:
     """The count in each window of time from now."""
     curve = arguments.distribution(life)
-    outlooks = [_Outlook(curve, fleet.exposed(*window), window, level) for window in windows]
-    if isinstance(life, Estimate) and (doubtful := [x for x in outlooks if x.units]):
-        bounds = bounds_of(life, [x.scaled_mean for x in doubtful], level=level)
-        for outlook, low, high in zip(doubtful, *bounds, strict=True):
-            outlook.widen(low, high)
-    return [Count(x.expected, x.interval) for x in outlooks]
-
-
-class _Outlook:
-    """One window's count. It keeps only a summary of the fleet, which may be large."""
-
-    def __init__(
-        self, life: Distribution, fleet: Fleet, window: tuple[float, float], level: float
-    ) -> None:
-        each = fleet.failures(life.logsf, *window)
-        self.expected, self.units = float(fleet.counts @ each), float(fleet.counts.sum())
-        self._life, self._few, self._window, self._level = life, fleet.merged(), window, level
-        tails = (1 + np.array([-level, level])) / 2
-        self._evenness = 1.0
-        if fleet.repaired:
-            ends = stats.poisson.ppf(tails, self.expected)
-        else:
-            ends = poisson_binomial.quantiles(each, fleet.counts, tails)
-            if 0 < self.expected < self.units:
-                binomial = self.expected * (1 - self.expected / self.units)
-                self._evenness = float(np.sqrt(fleet.counts @ (each * (1 - each)) / binomial))
-        self.interval: tuple[int, float] = (int(ends[0]), int(ends[1]))
-
-    def scaled_mean(self, model: Model, *values: Any) -> Array:
-        """The expected count at any parameter values, on a scale that has no ends."""
-        columns = [np.asarray(x)[..., None] for x in values]
-        return self._scaled(self._merged_mean(lambda t: model.module.logsf(t, *columns)))
-
-    def widen(self, low: float, high: float) -> None:
-        """Allow for the error of the estimate, given the bounds on `scaled_mean`."""
-        z = special.ndtri((1 + self._level) / 2)
-        centre = self._scaled(self._merged_mean(self._life.logsf))
-        ends = []
+    outlooks = [_known(curve, fleet.exposed(*window), window, level) for window in windows]
+    counts = {x.window: x.known for x in outlooks}
+    if isinstance(life, Estimate) and (exposed := [x for x in outlooks if x.few.ages.size]):
         with np.errstate(all="ignore"):
-            # Merging the ages moved the estimate and its bounds alike.
-            shift = np.nan_to_num(self._scaled(self.expected) - centre, posinf=0.0, neginf=0.0)
-            for way, bound in ((-1, low), (1, high)):
-                path = centre + np.sin(_SPLITS) * (bound - centre) if np.isfinite(centre) else bound
-                ends.append(self._quantile(path + shift, special.ndtr(way * z * np.cos(_SPLITS))))
-        least, most = min(ends[0].min(), self.interval[0]), max(ends[1].max(), self.interval[1])
-        self.interval = (int(least), int(most) if most < np.inf else np.inf)
+            counts |= _Doubt(exposed).widened(life, level)
+    return list(counts.values())
 
-    def _merged_mean(self, logsf: Any) -> Array:
-        return self._few.failures(logsf, *self._window) @ self._few.counts
 
-    def _scaled(self, mean: Array | float) -> Array:
-        """The log of the average unit's hazard, in which a profile is close to a parabola."""
-        with np.errstate(all="ignore"):
-            share = np.divide(mean, self.units)
-            return np.log(share if self._few.repaired else -np.log1p(-np.minimum(share, 1.0)))
+def _known(life: Distribution, fleet: Fleet, window: tuple[float, float], level: float) -> _Outlook:
+    each, units = fleet.failures(life.logsf, *window), fleet.counts.sum()
+    expected, tails = float(fleet.counts @ each), (1 + np.array([-level, level])) / 2
+    narrowing = 1.0
+    if fleet.repaired:
+        low, high = stats.poisson.ppf(tails, expected)
+    else:
+        low, high = poisson_binomial.quantiles(each, fleet.counts, tails)
+        if 0 < expected < units:
+            narrowing = np.sqrt(
+                fleet.counts @ (each * (1 - each)) / expected / (1 - expected / units)
+            )
+    return _Outlook(Count(expected, (int(low), int(high))), window, fleet.merged(), narrowing)
 
-    def _quantile(self, scaled: Array, shares: Array) -> Array:
+
+class _Doubt:
+    """The windows side by side, so that all their bounds are found together.
+
+    A mean count is scaled to the log of the average unit's hazard, where its profile likelihood is
+    close to a parabola.
+    """
+
+    def __init__(self, outlooks: list[_Outlook]) -> None:
+        self._outlooks, self._which = outlooks, np.arange(len(outlooks))
+        width = max(x.few.ages.size for x in outlooks)
+        ages = np.array([np.resize(x.few.ages, width) for x in outlooks])
+        counts = np.array([np.pad(x.few.counts, (0, width - x.few.ages.size)) for x in outlooks])
+        self._fleets = outlooks[0].few._replace(ages=ages, counts=counts)
+        self._windows, self._units = np.array([x.window for x in outlooks]), counts.sum(axis=1)
+
+    def widened(self, estimate: Estimate, level: float) -> dict[tuple[float, float], Count]:
+        z, method = Request(level).z, usual_bounds(estimate)
+        assert isinstance(estimate, Bounded)
+        if isinstance(estimate, Fit) and method == "likelihood":
+            # A Comparison's bounds allow for few failures by themselves.
+            level = min(1 - 2 * special.ndtr(-choice.widened(z, estimate.data)), np.nextafter(1, 0))
+        bounds = np.array(estimate._bounds_of(self._quantity, Request(level, method)))
+        centre = self._scaled_mean(estimate.distribution.logsf, self._which)
+        exact = self._scaled(np.array([x.known.expected for x in self._outlooks]), self._which)
+        sin, cos = np.sin(_SPLITS)[:, None, None], np.cos(_SPLITS)[:, None, None]
+        # Merging the ages moved the estimate and its bounds alike.
+        path = np.where(np.isfinite(centre + exact), exact + sin * (bounds - centre), bounds)
+        ends = self._quantiles(path, special.ndtr(z * cos * [[-1], [1]]))
+        found = {}
+        for x, low, high in zip(self._outlooks, ends[:, 0].min(0), ends[:, 1].max(0), strict=True):
+            least, most = x.known.interval
+            interval = min(least, int(low)), max(most, int(high) if high < np.inf else np.inf)
+            found[x.window] = x.known._replace(interval=interval)
+        return found
+
+    def _quantity(self, source: Source) -> Quantity:
+        def scaled(which: Indices, *values: Array) -> Array:
+            columns = [np.asarray(x)[..., None] for x in values]
+            return self._scaled_mean(lambda t: source.life.logsf(t, *columns), which)
+
+        return Quantity(scaled, (self._which,))
+
+    def _scaled_mean(self, logsf: Callable[[Array], Array], which: Indices) -> Array:
+        fleets = self._fleets._replace(ages=self._fleets.ages[which])
+        each = fleets.failures(logsf, self._windows[which, :1], self._windows[which, 1:])
+        return self._scaled((each * fleets.counts[which]).sum(axis=-1), which)
+
+    def _scaled(self, mean: Array, which: Indices) -> Array:
+        share = mean / self._units[which]
+        return np.log(share if self._fleets.repaired else -np.log1p(-np.minimum(share, 1.0)))
+
+    def _quantiles(self, scaled: Array, shares: Array) -> Array:
         """Of a binomial count, drawn in as far as unequal chances narrow it at the estimate."""
-        hazard = np.exp(scaled)
-        if self._few.repaired:
-            return np.where(hazard < np.inf, stats.poisson.ppf(shares, self.units * hazard), np.inf)
-        chance = -np.expm1(-hazard)
-        mean, binomial = self.units * chance, stats.binom.ppf(shares, self.units, chance)
-        return np.round(mean + self._evenness * (binomial - mean))
+        hazard, units = np.exp(scaled), self._units
+        if self._fleets.repaired:
+            return np.where(hazard < np.inf, stats.poisson.ppf(shares, units * hazard), np.inf)
+        chance, narrowing = -np.expm1(-hazard), [x.narrowing for x in self._outlooks]
+        mean = units * chance
+        return np.round(mean + narrowing * (stats.binom.ppf(shares, units, chance) - mean))

@@ -15,8 +15,9 @@ import numpy as np
 from scipy import optimize, special
 
 from symlife.analysis import arguments
-from symlife.analysis.repairs.log import history, share_below
+from symlife.analysis.repairs.log import history
 from symlife.errors import DataError, NoEstimate, SymlifeError
+from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.estimation import fit
 from symlife.fitter.models.distribution import Distribution
@@ -86,7 +87,7 @@ class ImperfectRepair:
         return _Profile(self.model, self.data, self.kind, self.fixed)
 
     def _floor(self, level: float, side: str) -> float:
-        return self.loglik - float(special.ndtri(share_below(level, side))) ** 2 / 2
+        return self.loglik - Request(level, side=side).z ** 2 / 2
 
     def _span(self, floor: float) -> tuple[float, float]:
         """The outermost values of q whose profile is above `floor`, or has no maximum to judge."""

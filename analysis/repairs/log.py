@@ -36,8 +36,3 @@ def history(log: LifeData) -> History:
     order = np.lexsort((log.lower, unit))
     order = order[log.upper[order] < np.inf]
     return History(unit[order], log.lower[order], ends)
-
-
-def share_below(level: float, side: str) -> float:
-    """The confidence that each end of a pair of bounds has on its own."""
-    return (1 + level) / 2 if side == "both" else level

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from symlife.analysis import arguments
-from symlife.analysis.repairs.log import History, history, share_below
+from symlife.analysis.repairs.log import History, history
+from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.models.distribution import Values
 
@@ -43,7 +44,7 @@ class MeanCumulative:
 
         They are taken on the log scale, with Student's t for the number of machines at risk.
         """
-        share = share_below(level, side)
+        share = special.ndtr(Request(level, side=side).z)
         with np.errstate(all="ignore"):
             freedom = np.maximum(self.at_risk - 1, 1)
             unbiased = self.se * np.sqrt(1 + 1 / freedom)

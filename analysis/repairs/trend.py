@@ -8,13 +8,17 @@ import numpy as np
 from scipy import special
 
 from symlife.analysis import arguments
-from symlife.analysis.estimates import Estimate, Life
-from symlife.analysis.quantities import bounds_of
+from symlife.analysis.estimates import Life, usual_bounds
 from symlife.analysis.repairs.log import history
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.bounds.quantities import Quantity, Source
+from symlife.fitter.bounds.request import Request
+from symlife.fitter.comparison import Comparison
+from symlife.fitter.data.columns import Array, Indices
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.estimation import fit
 from symlife.fitter.models.model import Model
+from symlife.fitter.result import Fit
 
 POWER_LAW = "weibull"
 """Under minimal repair its H is Crow and AMSAA's power law, the usual model of growth."""
@@ -47,23 +51,25 @@ class Growth:
 
     def bounds(self, level: float = 0.95, **options: Any) -> dict[str, tuple[float, float]]:
         """(low, high) of `rate`, `mtbf` and `cumulative_mtbf`. `options` are those of a fit's."""
-        if not isinstance(self.life, Estimate):
+        if not isinstance(self.life, Fit | Comparison):
             raise DataError("Bounds need a life that was fitted to a log.")
-
-        def log_mtbf(model: Model, *values: Any) -> Array:
-            return -np.log(model.module.hazard(self.age, *values))
-
-        def log_cumulative(model: Model, *values: Any) -> Array:
-            return np.log(self.age / -model.module.logsf(self.age, *values))
-
-        def log_ratio(model: Model, *values: Any) -> Array:
-            return log_mtbf(model, *values) - log_cumulative(model, *values)
-
-        ends = bounds_of(self.life, [log_ratio, log_mtbf, log_cumulative], level=level, **options)
-        with np.errstate(all="ignore"):
-            ratio, mtbf, cumulative = np.exp(np.transpose(ends))
+        request = Request(level, options.pop("method", usual_bounds(self.life)), **options)
+        ratio, mtbf, cumulative = np.transpose(self.life._bounds_of(self._quantity, request))
+        with np.errstate(divide="ignore"):
             found = {"rate": 1 - 1 / ratio, "mtbf": mtbf, "cumulative_mtbf": cumulative}
         return {name: (float(low), float(high)) for name, (low, high) in found.items()}
+
+    def _quantity(self, source: Source) -> Quantity:
+        """The ratio of the current MTBF to the cumulative one, and then each of them."""
+        assert isinstance(source.estimate.model, Model)
+        module = source.estimate.model.module
+
+        def logs(which: Indices, *values: Array) -> Array:
+            current = -np.log(module.hazard(self.age, *values))
+            cumulative = np.log(self.age / -module.logsf(self.age, *values))
+            return np.choose(which, [current - cumulative, current, cumulative])
+
+        return Quantity(logs, (np.arange(3),), np.exp)
 
 
 def trend_test(log: LifeData) -> TrendTest:

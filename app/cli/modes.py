@@ -3,8 +3,8 @@
 import argparse
 
 import symlife
-from symlife.cli.data_options import read_data
 from symlife.cli.decision_options import add_output_options
+from symlife.cli.inputs import read_input
 from symlife.cli.model_options import add_model_options, chosen_model
 from symlife.cli.output import check_outputs
 from symlife.cli.section_output import add_report_options, describe, show, write_page
@@ -37,8 +37,11 @@ def run(args: argparse.Namespace) -> None:
 
     check_outputs([args.file], args.plot, args.report)
     model = chosen_model(args)
-    data, notes = read_data(args.file, args)
+    given = read_input(args.file, args)
+    data, notes = given.data, given.notes
     by_text = {str(mode): mode for mode in modes_in(data)}
+    if model is None and isinstance(given.saved, symlife.Fit):
+        model = given.saved.model
     families = dict.fromkeys(by_text.values(), model or symlife.model(USUAL))
     for text in args.mode_model:
         mode, equals, name = (part.strip() for part in text.rpartition("="))

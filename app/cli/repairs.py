@@ -3,8 +3,8 @@
 import argparse
 
 import symlife
-from symlife.cli.data_options import read_data
 from symlife.cli.decision_options import add_output_options
+from symlife.cli.inputs import read_input
 from symlife.cli.model_options import add_model_options, chosen_model, values
 from symlife.cli.output import check_outputs
 from symlife.cli.section_output import add_report_options, describe, show, write_page
@@ -45,8 +45,11 @@ def run(args: argparse.Namespace) -> None:
     if args.q is not None and not args.kind:
         raise DataError("--q is for imperfect repair, so give its --kind too.")
     named, fixed = chosen_model(args), values(args.fix, "--fix")
+    given = read_input(args.file, args)
+    log, notes = given.data, given.notes
+    if named is None and isinstance(given.saved, symlife.Fit):
+        named, fixed = given.saved.model, given.saved.fixed | fixed
     model, confidence = named or symlife.model(POWER_LAW), Confidence(args.level)
-    log, notes = read_data(args.file, args)
     history(log)  # refuses other data before a fit can fail on them
     record: dict[str, object] = {"data": log.counts, "notes": notes}
     try:

@@ -42,11 +42,11 @@ def _span(ends: tuple[float, float]) -> str:
 
 
 def _headline(result: Forecast) -> str:
-    covered = "" if result.warranty is None else f" before the age {number(result.warranty)}"
+    covered = "" if result.warranty is None else " under warranty"
     text = (
         f"Among {result.units:,} unit{'s' * (result.units != 1)}, expect "
-        f"{number(result.expected, 4)} failures{covered} in the next {number(result.horizon)} "
-        f"({100 * result.level:g}% prediction interval: {_span(result.interval)})."
+        f"{number(result.expected, 4)} failures{covered} over a horizon of "
+        f"{number(result.horizon)} ({100 * result.level:g}% interval: {_span(result.interval)})."
     )
     if result.cost is not None and result.cost_interval is not None:
         text += f" They will cost about {number(result.cost, 4)} ({_span(result.cost_interval)})."

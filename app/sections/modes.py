@@ -56,7 +56,7 @@ def section(modes: Modes, confidence: Confidence, without: Sequence[Mode] = ()) 
         [
             Panel(
                 lambda ax: symlife.plot.modes(modes, ax=ax),
-                "At each age, the highest of the modes has caused the most failures.",
+                "The share that each mode would fail alone, and that all fail together.",
             )
         ],
     ]
