@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, cast, overload
+
+from numpy.typing import ArrayLike
 
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.fitter.bounds.answers import Bounded
 from symlife.fitter.bounds.choice import Choice
 from symlife.fitter.bounds.quantities import Source
-from symlife.fitter.checks.misfit import misfit
+from symlife.fitter.checks.overlooked import plainly_better
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason
 from symlife.fitter.mle.estimate import Settings
@@ -19,19 +21,18 @@ from symlife.fitter.models.distribution import ModelDistribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.model import model as find_model
 from symlife.fitter.models.model import models as built_in_names
+from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.result import Fit
 from symlife.generated import _ON_REQUEST
 from symlife.showing import Savable, Showable
 
-CRITERIA = ("aicc", "aic", "bic", "r_nl", "rmse")
+_AGREEMENTS = ("r_nl", "rmse")
+CRITERIA = ("aicc", "aic", "bic", *_AGREEMENTS)
 _CLOSE = 2.0
 """Models this near in an information criterion have about the same support from the data."""
 
-_WORTH_FITTING = 0.75
-"""The share of a richer model's charge that the cheap measure of misfit must reach."""
-
-Models = str | Model | Iterable[str | Model]
+Models = str | Parametric | Iterable[str | Parametric]
 
 
 class Comparison(Sequence[Fit], Bounded, Showable, Savable):
@@ -46,7 +47,9 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
         self.criterion = criterion
         self.failures = failures
         """The reason, by name, for each model that could not be fitted."""
-        if criterion in ("r_nl", "rmse") and self._yardstick.obstacle:
+        if criterion in _AGREEMENTS and not all(isinstance(fit.model, Model) for fit in fits):
+            raise DataError(f"{criterion} holds one life against the data. Rank by aicc instead.")
+        if criterion in _AGREEMENTS and self._yardstick.obstacle:
             raise DataError(f"These data have no {criterion}. {self._yardstick.obstacle}")
         # Too few units make AICc infinite. Those models come last, in the order of their AIC.
         self._fits = sorted(fits, key=lambda fit: (self._score(fit, criterion), fit.aic))
@@ -57,7 +60,7 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
 
     @property
     def chosen(self) -> Fit:
-        """The fit to work with. A special case or a boundary estimate gains nothing by it."""
+        """The fit to work with. A model gains nothing here by taking a parameter as known."""
         return self[self._choice.chosen]
 
     @property
@@ -86,23 +89,25 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
             f"{name}, so they show only chance in the data."
         )
 
+    def at(self, /, **stress: object) -> Any:
+        """For accelerated models, the life at a stress, with bounds that allow for the choice."""
+        if (at := getattr(self.chosen.model, "_at", None)) is None:
+            raise ModelError(
+                f"The chosen model, {self.chosen.model.name}, does not depend on any stress."
+            )
+        return at(self, **stress)
+
     def _sources(self, z: float) -> list[Source]:
         return [Source(self[k]._estimate, None, room) for k, room in self._choice.rooms(z).items()]
 
     @cached_property
-    def _overlooked(self) -> Fit | None:
-        """The best model that joins only on request, if it is plainly better than all here."""
+    def _overlooked(self) -> str | None:
+        """A model that joins only on request, if it is plainly better than the default ones."""
         tried = {fit.model.name for fit in self} | set(self.failures)
-        if not tried >= set(built_in_names()) - set(_ON_REQUEST):
+        if not tried >= set(_default_names()):
             return None
-        choice, to_gain = self._choice, misfit(self.distribution, self.data)
-        fits = [
-            fit_or_reason(model, self.data, Settings())
-            for model in _resolved([name for name in _ON_REQUEST if name not in tried])
-            if to_gain > _WORTH_FITTING * choice.charge(len(model.parameters))
-        ]
-        leads = {fit: choice.lead_of(fit._estimate) for fit in fits if isinstance(fit, Fit)}
-        return max((fit for fit in leads if leads[fit] > 0), key=leads.__getitem__, default=None)
+        others = [find_model(name) for name in _ON_REQUEST if name not in tried]
+        return plainly_better(self.chosen._estimate, others)
 
     @cached_property
     def _yardstick(self) -> Yardstick:
@@ -110,11 +115,13 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
 
     def _score(self, fit: Fit, criterion: str) -> float:
         """Lower is better."""
+        if criterion not in _AGREEMENTS:
+            return float(getattr(fit, criterion))
+        if not isinstance(fit.model, Model):
+            return math.nan
         if criterion == "r_nl":
             return -self._yardstick.r_nl(fit.distribution)
-        if criterion == "rmse":
-            return self._yardstick.rmse(fit.distribution)
-        return float(getattr(fit, criterion))
+        return self._yardstick.rmse(fit.distribution)
 
     def _behind(self, fit: Fit, criterion: str) -> float:
         if criterion == "aicc" and math.isinf(self[0].aicc):
@@ -136,20 +143,21 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
 
     @property
     def warnings(self) -> list[str]:
-        found, leader = [], self[0].model
-        if better := self._overlooked:
-            name, gain = better.model.name, better.loglik - self.chosen.loglik
+        """What to know before relying on the answer, the gravest first."""
+        found, leader, chosen = [], self[0].model, self.chosen.model.name
+        if name := self._overlooked:
             found.append(
-                f"{name} is not in the default list, and fits plainly better: its log-likelihood "
-                f"is higher by {gain:.1f}. The answer and its bounds do not allow for it. Add it "
-                f'with --include {name}, or include="{name}" in Python.'
+                f"{name} is not in the default list, and fits plainly better than {chosen}. The "
+                f"answer and its bounds do not allow for it. Add it with --include {name}, or "
+                f'include="{name}" in Python.'
             )
         if self._choice.takes_spread_as_known:
             found.append(
-                f"{self.chosen.model.name} takes the spread of the lives as known, and no model "
-                "that estimates it fits as well. Bounds that rest on it may be much too narrow."
+                f"{chosen} takes the spread of the lives as known, and no model that estimates it "
+                "could be fitted as well. Bounds that rest on it may be much too narrow."
             )
         if close := self.too_close:
+            close += [] if chosen in close else [chosen]
             found.append(
                 f"{listed(close)} are too close to call. If you know the failure mode, name its "
                 "model. If not, go by the bounds that allow for the choice."
@@ -160,10 +168,10 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
                 f"There are too few units for the AICc of {listed(unscored)}, so AIC sets their "
                 "order, after any model that has an AICc."
             )
-        if leader._blueprint.simpler and len(self) > 1:
+        if leader._traits.simpler and len(self) > 1:
             found.append(
                 f"The search for the parameters of {leader.name} flatters it, and no criterion "
-                f"allows for that. Ask for its p-value against {leader._blueprint.simpler}."
+                f"allows for that. Ask for its p-value against {leader._traits.simpler}."
             )
         return found
 
@@ -176,8 +184,8 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
                 "aicc": fit.aicc,
                 "bic": fit.bic,
                 "delta": self._behind(fit, self.criterion),
-                "r_nl": self._yardstick.r_nl(fit.distribution),
-                "rmse": self._yardstick.rmse(fit.distribution),
+                "r_nl": -self._score(fit, "r_nl"),
+                "rmse": self._score(fit, "rmse"),
             }
             for fit in self
         ]
@@ -201,14 +209,19 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
 
 
 def compare(
-    data: Any, models: Models | None = None, *, criterion: str = "aicc", include: Models = ()
+    data: LifeData | ArrayLike,
+    models: Models | None = None,
+    *,
+    criterion: str = "aicc",
+    include: Models = (),
 ) -> Comparison:
     """Fit each model by maximum likelihood, and rank by "aicc", "aic", "bic", "r_nl" or "rmse".
 
     The default is every built-in but the oscillating, sectional and mixed ones. `models` replaces
     that list and `include` adds to it. Both take names and Models, or "all" for every built-in.
+    Work with the result's `chosen` fit and the result's own bounds, which allow for the choice.
     """
-    if criterion not in CRITERIA:
+    if not (isinstance(criterion, str) and criterion in CRITERIA):
         raise DataError(f"There is no criterion {criterion!r}. Choose from {', '.join(CRITERIA)}.")
     data = as_life_data(data)
     fits, failures = [], {}
@@ -223,21 +236,24 @@ def compare(
     return Comparison(fits, failures, criterion)
 
 
-def _candidates(models: Models | None, include: Models) -> list[Model]:
-    if models is None:
-        models = [name for name in built_in_names() if name not in _ON_REQUEST]
-    by_name: dict[str, Model] = {}
-    for model in (*_resolved(models), *_resolved(include)):
-        if by_name.setdefault(model.name, model).module is not model.module:
+def _default_names() -> list[str]:
+    return [name for name in built_in_names() if name not in _ON_REQUEST]
+
+
+def _candidates(models: Models | None, include: Models) -> list[Parametric]:
+    by_name: dict[str, Parametric] = {}
+    for model in (*_resolved(_default_names() if models is None else models), *_resolved(include)):
+        other = by_name.setdefault(model.name, model)
+        if getattr(other, "module", other) is not getattr(model, "module", model):
             raise ModelError(f"Two different models are named {model.name}. Rename one of them.")
     if not by_name:
         raise ModelError("There are no models to compare.")
     return list(by_name.values())
 
 
-def _resolved(choice: Models) -> list[Model]:
-    is_many = isinstance(choice, Iterable) and not isinstance(choice, str)
-    entries: Any = choice if is_many else [choice]
+def _resolved(models: Models) -> list[Parametric]:
+    is_many = isinstance(models, Iterable) and not isinstance(models, str)
+    entries = cast(Iterable[str | Parametric], models if is_many else [models])
     return [find_model(x) for one in entries for x in (built_in_names() if one == "all" else [one])]
 
 

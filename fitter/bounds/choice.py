@@ -20,6 +20,7 @@ from symlife.fitter.bounds.simulation import failure_count
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model
+from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.optimize.coordinates import coordinate
 
 _PLAIN = 2
@@ -52,8 +53,7 @@ class Choice:
         self._least_charge = math.log(data.n) if criterion == "bic" else 0.0
         charges = [self._charge_on(x) for x in estimates]
         scores = [charge - 2 * x.loglik for x, charge in zip(estimates, charges, strict=True)]
-        self._best = min(scores)
-        self._behind = [score - self._best for score in scores]
+        self._behind = [score - min(scores) for score in scores]
         kinds = [(len(x.free), -charge) for x, charge in zip(estimates, charges, strict=True)]
         kind = max(x for x, behind in zip(kinds, self._behind, strict=True) if behind < _TIE)
         # Among models of one kind the criterion decides, as it need not go by likelihood.
@@ -68,24 +68,23 @@ class Choice:
         left = (self._inflation * z * z - behind for behind in self._behind)
         return {k: math.sqrt(room) for k, room in enumerate(left) if room > 0}
 
-    def charge(self, size: int, is_irregular: bool = False) -> float:
-        """The fall in deviance that a model of `size` parameters needs to draw level."""
-        extra = max(size - self._fewest, 0)
-        doubts = extra + is_irregular
-        by_chance = float(special.chdtri(doubts, _BY_CHANCE)) if doubts else 0.0
-        return max(self._inflation * by_chance, extra * self._least_charge)
-
-    def lead_of(self, estimate: Estimate) -> float:
-        """How far a further estimate would be ahead of them all."""
-        return self._best - self._charge_on(estimate) + 2 * estimate.loglik
-
     def _charge_on(self, estimate: Estimate) -> float:
-        traits = estimate.model._traits
-        is_searched = traits.searched or len(traits.components) > 1
-        is_irregular = bool(estimate.held or is_searched or traits.ends != (None, None))
-        if charge := self.charge(_size(estimate), is_irregular):
-            return charge
+        """The fall in deviance that a model needs to draw level with the plainest."""
+        extra = _size(estimate) - self._fewest
+        if doubts := extra + bool(estimate.held or is_irregular(estimate.model)):
+            return max(self._inflation * by_chance(doubts), extra * self._least_charge)
         return 0.0 if _is_general(_family(estimate)) else self._inflation * _CLEARLY
+
+
+def by_chance(parameters: int) -> float:
+    """The fall in deviance that so many needless parameters seldom exceed."""
+    return float(special.chdtri(parameters, _BY_CHANCE))
+
+
+def is_irregular(model: Parametric) -> bool:
+    """Whether a search or an end of the support lets it gain more than its parameters explain."""
+    traits = model._traits
+    return bool(traits.searched or len(traits.components) > 1 or traits.ends != (None, None))
 
 
 def _family(estimate: Estimate) -> Model:
