@@ -4,10 +4,12 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 import symlife
+from symlife.cli.output import print_warnings
 from symlife.errors import NoEstimate, SymlifeError
 
 COMMANDS = {
@@ -61,7 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print_warnings([str(message)])
+            status = args.run(args)
         sys.stdout.flush()
     except NoEstimate as error:
         return _refuse(f"no estimate: {error}", NEGATIVE)
