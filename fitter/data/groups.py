@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,8 @@ class Groups(NamedTuple):
     cutoffs: Times = Times(NOTHING)
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     """The columns that decide a row's group. None stands for a column's default."""
 
     lower: Array
@@ -59,7 +61,13 @@ class Rows(NamedTuple):
 
     def members(self) -> dict[str, tuple[Mask, Array]]:
         """For each group that may have any: which rows are in it, and every row's age for it."""
-        lower, upper, count, entry, cutoff, _ = self
+        lower, upper, count, entry, cutoff = (
+            self.lower,
+            self.upper,
+            self.count,
+            self.entry,
+            self.cutoff,
+        )
         exact, survived = lower == upper, upper == np.inf
         found = {"failures": (exact, lower), "suspensions": (survived, lower)}
         spanned = ~(exact | survived)

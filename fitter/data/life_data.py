@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -204,7 +204,7 @@ class LifeData:
         """The same rows with weights for counts. These may be fractions, and are not checked."""
         other = copy.copy(self)
         other.upper, other.count = self.upper, weights
-        other.groups = self._rows()._replace(count=weights).grouped()
+        other.groups = replace(self._rows(), count=weights).grouped()
         return other
 
     def rows_by_group(self) -> dict[str, Indices]:
@@ -289,13 +289,14 @@ class LifeData:
         return f"<LifeData: {self.describe()}>"
 
 
-def as_life_data(data: Any) -> LifeData:
+def as_life_data(data: LifeData | ArrayLike) -> LifeData:
     """`data` as LifeData: it may also be an array of failure times or SciPy's CensoredData."""
     if isinstance(data, LifeData):
         return data
     if type(data).__name__ == "CensoredData":
         # SciPy offers no public way to read the values back.
-        exact, left, right, spans = data._uncensored, data._left, data._right, data._interval
+        names = ("_uncensored", "_left", "_right", "_interval")
+        exact, left, right, spans = (getattr(data, name) for name in names)
         return LifeData(
             np.concatenate((exact, np.full(left.size, -np.inf), right, spans[:, 0])),
             np.concatenate((exact, left, np.full(right.size, np.inf), spans[:, 1])),
@@ -310,10 +311,6 @@ def have_same_rows(one: LifeData, other: LifeData) -> bool:
     """Whether two likelihoods are of the same observations, whatever explains them."""
     columns = ("lower", "upper", "count", "entry", "cutoff")
     return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in columns)
-
-
-def group_rows(lower: Array, upper: Array, count: Array | None, entry: Array | None) -> Groups:
-    return Rows(lower, upper, count, entry).grouped()
 
 
 def _frozen(array: _Column) -> _Column:
@@ -350,7 +347,7 @@ def _check_temperature_units(units: Mapping[str, str], covariates: Mapping[str, 
 
 
 def _check_rows(rows: Rows) -> None:
-    lower, upper, count, entry, cutoff, _ = rows
+    lower, upper, count, entry, cutoff = rows.lower, rows.upper, rows.count, rows.entry, rows.cutoff
     if not lower.size:
         raise DataError("There are no rows in the data.")
     require(lower <= upper, "lower and upper must be numbers with lower <= upper", lower, upper)

@@ -5,24 +5,28 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from symlife.errors import DataError
+from symlife.fitter.data.columns import as_ages
 from symlife.fitter.data.life_data import Array, LifeData, as_life_data
 from symlife.fitter.nonparametric.product_limit import (
     Steps,
     last_age,
     observed_steps,
+    refuse_cutoffs,
     risk_table,
+    round_off,
     turnbull_steps,
 )
 
 MOST_BINS = 100_000
 _MOST_TIED_POINTS = 100_000
+"""More points than a plot or a regression can use."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +35,11 @@ class _Staircase:
     sf: Array
     """R from each `time` until the next."""
 
-    def __call__(self, t: ArrayLike) -> Any:
+    def __call__(self, t: ArrayLike) -> Array:
         """R(t). It keeps its last value beyond the data, which say nothing there."""
-        ages = np.asarray(t, dtype=float)
-        found = np.r_[1.0, self.sf][self.time.searchsorted(ages, "right")]
+        ages = as_ages(t, "t")
+        reached = self.time - round_off(self.time, self.time)
+        found = np.r_[1.0, self.sf][reached.searchsorted(ages, "right")]
         return np.where(np.isnan(ages), np.nan, found)[()]
 
 
@@ -84,10 +89,15 @@ def require_level(level: float) -> None:
         raise DataError(f"The level must be between 0 and 1, as 0.95 is, not {level!r}.")
 
 
-def kaplan_meier(data: Any, level: float = 0.95) -> KaplanMeier:
-    """The product-limit estimate, with Greenwood's bounds on the log(-log R) scale."""
+def kaplan_meier(data: LifeData | ArrayLike, level: float = 0.95) -> KaplanMeier:
+    """The product-limit estimate, with Greenwood's bounds on the log(-log R) scale.
+
+    Times that differ only by round-off are one time. Data with cutoffs are refused, here and by
+    the other estimates without a model: they do not show how many units have not failed.
+    """
     data = as_life_data(data)
     require_level(level)
+    refuse_cutoffs(data)
     if data.groups.closed.time.size:
         raise DataError(
             "Kaplan-Meier needs exact failure times, and these data hold left- or "
@@ -106,14 +116,14 @@ def kaplan_meier(data: Any, level: float = 0.95) -> KaplanMeier:
     return KaplanMeier(time, np.exp(logsf), lower, upper, failures, at_risk)
 
 
-def turnbull(data: Any) -> Turnbull:
+def turnbull(data: LifeData | ArrayLike) -> Turnbull:
     """The nonparametric estimate of R for any censoring. On exact times it is Kaplan-Meier's."""
     steps = turnbull_steps(as_life_data(data))
     return Turnbull(steps.end, np.exp(-steps.cumulative_hazard), steps.start)
 
 
 def frequency_table(
-    data: Any, bins: int | None = None, width: float | None = None
+    data: LifeData | ArrayLike, bins: int | None = None, width: float | None = None
 ) -> FrequencyTable:
     """The failures in equal bins, from the first to the last, with the density, R and hazard.
 
@@ -214,7 +224,7 @@ def _accumulated(steps: Steps, totals: Array, edges: Array) -> Array:
     return totals[done] + part * (totals[done + 1] - totals[done])
 
 
-def plotting_positions(data: Any) -> tuple[Array, Array]:
+def plotting_positions(data: LifeData | ArrayLike) -> tuple[Array, Array]:
     """Failure times, and an estimate of F at each that lies strictly between 0 and 1.
 
     These are Benard's median ranks with Johnson's adjustment for suspensions. Late entry gets mean
@@ -225,9 +235,10 @@ def plotting_positions(data: Any) -> tuple[Array, Array]:
     return time[failed < 1], failed[failed < 1]
 
 
-def positions(data: LifeData) -> Positions:
+def positions(data: LifeData, steps: Steps | None = None) -> Positions:
+    """`steps` saves working out Turnbull's estimate again, where the caller has it."""
     if data.groups.closed.time.size:
-        steps = observed_steps(data)
+        steps = steps or observed_steps(data)
         sf = np.exp(-np.r_[0.0, steps.cumulative_hazard])
         # F is known at the end of an interval, and an exact time stands halfway up its jump.
         sf = np.where(steps.start == steps.end, (sf[:-1] + sf[1:]) / 2, sf[1:])

@@ -5,15 +5,21 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from symlife.errors import NoEstimate
+from symlife.errors import DataError, NoEstimate
+from symlife.fitter.data.columns import Indices as Indices
 from symlife.fitter.data.life_data import Array, LifeData, Times
 
-Indices = NDArray[np.intp]
-
 _TOLERANCE = 1e-8
+"""By what share Turnbull's equations may miss, which is far below what any data can show."""
 _MOST_STEPS = 5000
+"""Overlapping intervals settle within hundreds of steps, so more mean that they will not."""
+_LAST_PLACES = 4 * np.finfo(float).eps
+"""The relative error of a short sum."""
+_LOST_DIGITS = 1e-10
+"""The relative error of an age that is the difference of two readings a million times as large."""
+_SHARE_OF_A_GAP = 1e-9
+"""Of the mean gap between ages. Ages that are merely crowded are hardly ever this close."""
 
 
 class Steps(NamedTuple):
@@ -24,6 +30,7 @@ class Steps(NamedTuple):
     failures: Array
     rise: Array
     """How much H = -log R rises in each step."""
+    estimator: str = "Kaplan-Meier"
 
     @property
     def cumulative_hazard(self) -> Array:
@@ -54,27 +61,52 @@ def units_from(times: Times, ages: Array, *, strictly: bool = False) -> Array:
     return later[distinct.searchsorted(ages, "right" if strictly else "left")]
 
 
+def round_off(ages: Array, among: Array) -> Array:
+    """How far below each age another may lie and still be the same, as 0.3 is to 0.1 + 0.2."""
+    finite = among[np.isfinite(among)]
+    mean_gap = np.ptp(finite) / finite.size if finite.size else 0.0
+    size = np.where(np.isfinite(ages), np.abs(ages), 0.0)
+    return np.maximum(
+        np.minimum(_LOST_DIGITS * size, _SHARE_OF_A_GAP * mean_gap), _LAST_PLACES * size
+    )
+
+
+def refuse_cutoffs(data: LifeData) -> None:
+    if data.groups.cutoffs.time.size:
+        raise DataError(
+            "These data have cutoffs, so they do not show what share of the units has failed by "
+            "any age. Only a model that is fitted by maximum likelihood can tell that."
+        )
+
+
 def risk_table(data: LifeData) -> RiskTable:
     """For exact and right-censored data. A unit is at risk after its entry, up to its own time."""
+    refuse_cutoffs(data)
     groups = data.groups
     time, failures = tally(groups.failures)
-    at_risk = np.cumsum(failures[::-1])[::-1] + units_from(groups.suspensions, time)
+    earliest = time - round_off(time, data.lower)
+    if (same := earliest[1:] <= time[:-1]).any():
+        heads = np.flatnonzero(np.r_[True, ~same])
+        time, earliest, failures = time[heads], earliest[heads], np.add.reduceat(failures, heads)
+    at_risk = np.cumsum(failures[::-1])[::-1] + units_from(groups.suspensions, earliest)
     if groups.entries.time.size:
-        at_risk -= units_from(groups.entries, time)
+        at_risk -= units_from(groups.entries, earliest)
         if data.unit is None:
             # A unit that failed as it entered was at risk for that instant.
-            sudden = (data.entry > 0) & (data.entry == data.upper) & (data.count > 0)
-            at_risk += np.bincount(
-                time.searchsorted(data.entry[sudden]), data.count[sudden], time.size
-            )
+            late = (data.entry > 0) & (data.upper < np.inf) & (data.count > 0)
+            step = time.searchsorted(data.upper[late], "right") - 1
+            sudden = data.count[late] * (data.entry[late] >= earliest[step])
+            at_risk += np.bincount(step, sudden, time.size)
     # Only a repair at age 0 can find no machine at risk.
     return RiskTable(time, failures, np.maximum(at_risk, 1.0))
 
 
 def first_entry(data: LifeData) -> float:
     """The age before which no unit was watched, or -inf. The data show only R(t)/R(that age)."""
-    entries = data.groups.entries
-    return float(entries.time.min()) if entries.total >= data.n else -np.inf
+    groups = data.groups
+    if groups.entries.time.size + groups.watched.time.size == 0:
+        return -np.inf
+    return float(data.entry[data.count > 0].min()) or -np.inf
 
 
 def last_age(data: LifeData) -> float:
@@ -97,24 +129,27 @@ def observed_steps(data: LifeData) -> Steps:
         return steps
     time, failures, at_risk = risk_table(data)
     share = failures / at_risk
-    if data.unit is not None or (share[time < last_age(data)] >= 1).any():
-        return Steps(time, time, failures, share)
+    is_followed = time + round_off(time, data.lower) < last_age(data)
+    if data.unit is not None or (share[is_followed] >= 1).any():
+        return Steps(time, time, failures, share, "Nelson-Aalen")
     with np.errstate(divide="ignore"):
         return Steps(time, time, failures, -np.log1p(-np.minimum(share, 1.0)))
 
 
 def turnbull_steps(data: LifeData) -> Steps:
     """The nonparametric maximum-likelihood estimate, for any censoring and late entry."""
+    refuse_cutoffs(data)
     kept = data.count > 0
     lower, upper, count, entry = (x[kept] for x in (data.lower, data.upper, data.count, data.entry))
     entry = np.where(entry > 0, entry, -np.inf)
-    failed, exact = upper < np.inf, lower == upper
-    lower = np.where(failed & ~exact & ((lower == 0) | (lower == -np.inf)), entry, lower)
+    lower = np.where(data.is_left_censored[kept], entry, lower)
+    ages, ranks = np.unique(np.concatenate((lower, upper, entry)), return_inverse=True)
+    is_new = np.r_[True, (ages - round_off(ages, upper))[1:] > ages[:-1]]
+    ages, ranks = ages[is_new], (np.cumsum(is_new) - 1)[ranks]
 
     # Three places to an age, so that "just before", "at" and "just after" it are told apart.
-    ages, ranks = np.unique(np.concatenate((lower, upper, entry)), return_inverse=True)
     opens, closes, enters = 3 * ranks.reshape(3, -1) + 1
-    opens = opens + np.where(exact, -1, 1)
+    failed, opens = upper < np.inf, opens + np.where(opens == closes, -1, 1)
     marks = np.zeros(3 * ages.size, dtype=np.int8)
     marks[opens], marks[closes[failed]], marks[enters] = 1, -1, -1
     places = np.flatnonzero(marks)
@@ -128,7 +163,7 @@ def turnbull_steps(data: LifeData) -> Steps:
     start, end, falls = ages[starts // 3], ages[ends // 3], rise > 0
     if ages[np.isfinite(ages)].min() >= 0:
         start = np.maximum(start, 0.0)
-    return Steps(start[falls], end[falls], failures[falls], rise[falls])
+    return Steps(start[falls], end[falls], failures[falls], rise[falls], "Turnbull")
 
 
 def _covering(first: Indices, stop: Indices, weight: Array, size: int) -> Array:

@@ -56,7 +56,8 @@ def _headed(name: str, columns: list[Column]) -> list[Column]:
 def clear_open_dates(table: Table, options: Options, notes: list[str]) -> tuple[Table, Options]:
     """Empty the cells that say `running` among dates, or hold a value named as a suspension."""
     named = {plain(as_cell(value)): value for value in several(options.get("suspended"))}
-    columns, used = [], set()
+    columns = []
+    used: set[str] = set()
     for column in table.columns:
         is_end = moment_of(column.header) not in (Moment.IN_SERVICE, Moment.SHIPPED)
         is_dated = role_of(column.header) is Role.DATE

@@ -59,7 +59,7 @@ def read_chart(grid: Grid, options: Options, notes: list[str]) -> LifeData | Non
     headers = [text_of(cell) for cell in grid.cells[frame.header]]
     if any(
         re.search(r"cumul|累计", plain(cell))
-        for cell in grid.cells[: frame.header + 1, : frame.periods[-1] + 1].flat
+        for cell in grid.cells[: frame.header + 1, : frame.periods[-1] + 1].ravel().tolist()
     ):
         raise DataError("The chart's returns are cumulative. Give those of each period alone.")
     body = _body(grid, frame, headers, notes)
@@ -176,7 +176,7 @@ def _body(grid: Grid, frame: _Frame, headers: list[str], notes: list[str]) -> Gr
         raise DataError(
             f"{grid.place(-1).capitalize()} names no lot. If it is a total, label it so."
         )
-    for row in np.flatnonzero(skipped):
+    for row in np.flatnonzero(skipped).tolist():
         if row != frame.header:
             notes.append(
                 Caution(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from symlife.errors import DataError
@@ -56,7 +58,10 @@ class Reading:
         units = {name: covariate.temperature_unit() for name, covariate in covariates.items()}
         self._temperature_units = {name: unit for name, unit in units.items() if unit}
         self._modes = read_modes(plan.mode) if plan.mode else None
-        self._labels, self._groups = _groups(grouping[0]) if grouping else ([], None)
+        self._labels: list[str] = []
+        self._groups: Indices | None = None
+        if grouping:
+            self._labels, self._groups = _groups(grouping[0])
 
         settled = [*plan.parts().values(), *named.values(), *ignored]
         spare = [column for column in table.columns if column not in settled]
@@ -71,7 +76,7 @@ class Reading:
         rows = self._rows if members is None else self._rows.take(members)
         covariates = {name: values[rows.source] for name, values in self._covariates.items()}
         mode = None if self._modes is None else self._modes[rows.source]
-        columns = {
+        columns: dict[str, Any] = {
             "covariates": covariates,
             "temperature_units": self._temperature_units,
             "mode": mode,
@@ -81,7 +86,7 @@ class Reading:
             return LifeData.of_repairs(units, rows.lower, rows.upper < np.inf, **columns)
         return LifeData(
             rows.lower, rows.upper, rows.count, rows.entry, cutoff=rows.cutoff, **columns
-        )  # type: ignore[arg-type]
+        )
 
     def groups(self) -> dict[str, LifeData]:
         assert self._groups is not None

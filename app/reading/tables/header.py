@@ -108,7 +108,7 @@ def _header_rows(head: list[list[str]], row: int) -> list[int]:
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """A heading covers the columns up to the next, and is kept where the name below needs it."""
-    headings = accumulate(upper, lambda left, text: text or left)
+    headings: list[str] = list(accumulate(upper, lambda left, text: text or left))
     names = []
     for own, heading, name in zip(upper, headings, lower, strict=True):
         # Under `Suspended`, `Hours` and `Qty` are not those of the failures.

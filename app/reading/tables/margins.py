@@ -196,7 +196,7 @@ def _question_survivors(grid: Grid, first: int) -> None:
         if (
             is_apart
             and any(map(looks_like_value, rest))
-            and not set(map(plain, above.flat)) & STATES.keys()
+            and not set(map(plain, above.ravel().tolist())) & STATES.keys()
         ):
             raise DataError(
                 f"{grid.place(row).capitalize()}: {shown_row(grid.cells[row])} seems to tell of "

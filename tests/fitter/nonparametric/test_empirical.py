@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
@@ -168,3 +170,34 @@ def test_a_formula_gets_paper_of_its_own():
     ages = np.array([15.0, 20, 40, 90])
     slopes = np.diff(axes.y(stats.invweibull.cdf(ages, 3, scale=20))) / np.diff(axes.x(ages))
     assert_allclose(slopes, slopes[0])
+
+
+@pytest.mark.parametrize("estimate", [sl.kaplan_meier, sl.turnbull])
+def test_round_off_is_no_order(estimate):
+    assert estimate(sl.LifeData.of([0.1 + 0.2, 0.5], [0.3, 0.3, 0.7]))(0.4) == pytest.approx(4 / 5)
+    curve = estimate(sl.LifeData.of([12345.6 - 12345.3, 0.3, 0.5], [0.3, 0.7]))
+    assert_allclose(curve.sf, [3 / 5, 3 / 10])
+    assert estimate([0.1 + 0.2, 0.5])(0.3) == pytest.approx(1 / 2)
+    late = sl.LifeData([0.1 + 0.2, 0.5, 0.6], [0.1 + 0.2, INF, INF], entry=[0, 0, 0.3])
+    assert estimate(late)(0.4) == pytest.approx(1 / 2)
+    assert estimate(1e9 + np.arange(50) * 1e-5).time.size == 50
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 9), st.booleans()), min_size=1, max_size=12),
+    st.floats(1e-6, 1e6),
+)
+def test_the_curve_does_not_depend_on_how_its_ages_were_computed(rows, unit):
+    ages, failed = np.array(rows).T
+    summed = np.array([sum([unit] * age) if k % 2 else age * unit for k, age in enumerate(ages)])
+    exact, rounded = (sl.LifeData(x, np.where(failed, x, INF)) for x in (ages, summed))
+    assert_allclose(sl.kaplan_meier(rounded).sf, sl.kaplan_meier(exact).sf)
+
+
+@pytest.mark.parametrize(
+    "estimate", [sl.kaplan_meier, sl.turnbull, sl.frequency_table, sl.plotting_positions]
+)
+@pytest.mark.parametrize("lower", [[1, 2, 4], [0, 1, 3]])
+def test_a_cutoff_is_refused(estimate, lower):
+    with pytest.raises(sl.DataError, match="cutoffs"):
+        estimate(sl.LifeData(lower, [1, 2, 4], cutoff=5))
