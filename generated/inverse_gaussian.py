@@ -377,12 +377,19 @@ def _integrand_gradient(t: Values, mu: Values, shape: Values) -> tuple[Values, .
     )
 
 
+def _integrand_marks(mu: Values, shape: Values) -> tuple[Values, ...]:
+    """Where the integrand may have a kink or a narrow peak."""
+    return (mu,)
+
+
 def _life_at_level(level: Values, mu: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
     return _FAMILY.solve_life(logsf, hazard, level, (mu, shape))
 
 
-_TAIL1 = nx.Integral(_integrand, _integrand_gradient, 0.0, np.inf, tail=True)
+_TAIL1 = nx.Integral(
+    _integrand, _integrand_gradient, 0.0, np.inf, tail=True, marks=_integrand_marks
+)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import TypeVar
 
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
+from symlife.codegen.ir.scheduling import parts_of
 from symlife.codegen.lower.lowering import Lowering
 from symlife.symbolic.definition.family import Definition
 
@@ -71,7 +73,8 @@ class Integrals:
         y = sp.Symbol("t", positive=True) if ends[0] == 0 else sp.Symbol("t", real=True)
         integrand = width * integral.function.xreplace({variable: origin + step * y})
         log_integrand = self.lowering(y, *ends).log_of_positive(integrand)
-        quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail)
+        marks = tuple(map(self.lowering(y, *ends).value, turning_points(integrand, y)))
+        quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail, marks)
         name = _registered(self.quadratures, quadrature, "_TAIL" if is_tail else "_HEAD")
         return op.Area(name, op.Constant(ends[1]) if is_whole else (time - origin) / step)
 
@@ -86,6 +89,47 @@ class Integrals:
         supports = [(x.lower, x.upper) for x in (definition, *parts)]
         found = (support for support in supports if support[is_upper] == end)
         return next(found, (definition.lower, end) if is_upper else (end, definition.upper))
+
+
+def turning_points(integrand: sp.Expr, y: sp.Symbol) -> list[sp.Expr]:
+    """Where a sum, a logarithm or a comparison within the integrand passes through 0.
+
+    A kink or a peak, however narrow, lies at such a place in nearly any formula that people write.
+    """
+    gaps: list[sp.Expr] = []
+    for x in parts_of([integrand]):
+        if isinstance(x, sp.Rel | sp.Min | sp.Max):
+            gaps += [a - b for a, b in combinations(x.args, 2)]
+        elif x.is_Add or isinstance(x, sp.log):
+            gaps.append(x)
+    found = {_isolated(gap, sp.S.Zero, y) for gap in gaps} - {None}
+    real = (x for x in found if not x.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Integral))
+    inside = (x for x in real if not (y.is_positive and x.is_nonpositive))
+    return sorted(inside, key=sp.default_sort_key)
+
+
+def _isolated(x: sp.Expr, goal: sp.Expr, y: sp.Symbol) -> sp.Expr | None:
+    """The y at which x equals `goal`, if undoing x's operations one by one leads to it."""
+    varying = [part for part in x.args if y in part.free_symbols]
+    if x == y:
+        return goal
+    if x.is_Add and len(varying) == len(x.args) == 2 and goal == 0:
+        ratio = sp.powsimp(x.args[0] / x.args[1])
+        return _isolated(ratio, sp.S.NegativeOne, y) if ratio.count(y) == 1 else None
+    if len(varying) != 1:
+        return None
+    inner, others = varying[0], [part for part in x.args if part is not varying[0]]
+    if x.is_Add or x.is_Mul:
+        return _isolated(inner, goal - sp.Add(*others) if x.is_Add else goal / sp.Mul(*others), y)
+    if isinstance(x, sp.log):
+        return _isolated(inner, sp.exp(goal), y)
+    if goal.is_negative and not (x.is_Pow and x.exp.is_odd):
+        return None
+    if x.is_Pow and inner is x.base:
+        return _isolated(inner, goal ** (1 / x.exp), y)
+    if x.is_Pow or isinstance(x, sp.exp):
+        return _isolated(inner, sp.log(goal) / sp.log(x.as_base_exp()[0]), y)
+    return None
 
 
 def _registered(known: dict[sp.Symbol, Entry], entry: Entry, stem: str) -> sp.Symbol:

@@ -52,12 +52,6 @@ def render(family: Family, source: str, command: str) -> str:
     )
 
 
-def render_in_time(definition: object, source: str, command: str) -> str:
-    from symlife.codegen.compiler import python_module
-
-    return python_module(definition, source, command)  # type: ignore[arg-type]
-
-
 def _public(name: str, family: Family, names: list[str]) -> Public:
     arguments = ["t", *names]
     if name in family.curves:

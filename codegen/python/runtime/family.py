@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symlife.codegen.python.runtime.quadrature import for_each_set, mean_life
+from symlife.codegen.python.runtime.convergence import DOUBTS, vouched
+from symlife.codegen.python.runtime.integrals import for_each_set, mean_life
 from symlife.codegen.python.runtime.roots import at_points, time_at_level
 from symlife.codegen.python.runtime.special import Values
 from symlife.codegen.python.runtime.sums import BLOCK, Kernel
@@ -44,6 +45,7 @@ class Family(NamedTuple):
             allowed = allowed & (margin > 0)
         return allowed
 
+    @vouched
     def evaluate(
         self,
         formula: Formula,
@@ -107,6 +109,7 @@ class Family(NamedTuple):
         late: Formula | None,
         steep: tuple[Formula, Formula] | None,
     ) -> Values:
+        doubts = DOUBTS.count
         result = _in_blocks(formula, t, values, rows)
 
         def replace(where: Values, other: Formula) -> None:
@@ -127,7 +130,7 @@ class Family(NamedTuple):
         if steep:
             far = steep[0](t, *values) < STEEP
             replace(far, lambda x, *p: _steep_hazard(steep[1], x, p, self.support(*p)[0]))
-        if rows == 1 and np.isnan(result.min()):
+        if rows == 1 and np.isnan(result.min()) and DOUBTS.count == doubts:
             # Two infinities met, which happens only where the true value is at its limit.
             lost = np.isnan(result[0])
             result[0, lost] = np.where(
@@ -146,11 +149,13 @@ class Family(NamedTuple):
         )
         return (inward >= outward) == (t > origin)
 
+    @vouched
     def of_parameters(self, formula: Formula, parameters: Sequence[Any]) -> Values:
         values = _floats(parameters)
         with np.errstate(all="ignore"):
             return np.where(self.allows(*values), formula(*values), np.nan)[()]
 
+    @vouched
     def life(self, formula: Formula, level: Any, parameters: Sequence[Any]) -> Values:
         """The time at which log R = level, by a closed formula."""
         level, values = np.asarray(level, dtype=float), _floats(parameters)
@@ -160,6 +165,7 @@ class Family(NamedTuple):
             time = np.where(level == 0, lower, np.where(level == -np.inf, upper, time))
             return np.where(self.allows(*values) & (level <= 0), time, np.nan)[()]
 
+    @vouched
     def solve_life(
         self, logsf: Formula, hazard: Formula, level: Any, parameters: Sequence[Any]
     ) -> Values:
@@ -171,6 +177,7 @@ class Family(NamedTuple):
             times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper)
         return times.reshape(level.shape)[()]
 
+    @vouched
     def integrate_mttf(
         self,
         logsf: Formula,

@@ -1,245 +1,215 @@
-"""Adaptive quadrature in log space, accurate relative to each result however small it is."""
+"""Adaptive quadrature in log space, accurate relative to each result however small it is.
 
-from collections.abc import Callable
-from itertools import combinations_with_replacement
+SciPy's gives one integral at a time, to an error that is absolute once the integrand underflows.
+A fit needs thousands of running integrals with their derivatives, for many sets of parameters.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
+from symlife.codegen.python.runtime.convergence import DOUBTS, withheld
+from symlife.codegen.python.runtime.panels import (
+    _WEIGHTS,
+    Integrand,
+    Measures,
+    Rim,
+    Stretches,
+    first_edges,
+    measured,
+    partial_areas,
+    roughness,
+)
 from symlife.codegen.python.runtime.special import Values
+from symlife.codegen.python.runtime.sums import BLOCK
 
-
-def _clenshaw_curtis(intervals: int) -> tuple[Values, Values]:
-    """Nodes and weights on [0, 1]. The ends are nodes, so a boundary layer cannot hide."""
-    angles = np.arange(intervals + 1) * np.pi / intervals
-    degrees = np.arange(intervals + 1)
-    moments = np.where(degrees % 2 == 0, 1 / (1 - (degrees - degrees % 2) ** 2), 0.0)
-    return (1 - np.cos(angles)) / 2, np.linalg.solve(np.cos(np.outer(degrees, angles)), moments)
-
-
-_NODES, _WEIGHTS = _clenshaw_curtis(16)
-_ERROR_WEIGHTS = _WEIGHTS - np.kron(_clenshaw_curtis(8)[1], [1, 0])[:-1]
-_FAR_POWERS = np.array([48, 56, 64, 80, 100, 130, 170, 230, 310, 420, 560, 750, 960, 1000])
-_DISTANCES = 2.0 ** np.r_[-_FAR_POWERS[::-1], -42:43:2, _FAR_POWERS]
 _TOLERANCE = 1e-12
+"""The error that one panel may have, relative to the least integral that includes it."""
+_SURE = 2e-8
+"""Where splitting cannot reach that, the estimated error above which a result is withheld."""
+_FEATURE_TOLERANCE = 1e-9
+_NARROWEST_FOR_FEATURES = 0.05
+"""In log distance. A feature that is all rounding noise would be split without end."""
 _MOST_PANELS = 100_000
+_MOST_SPLITS = 2_000
+"""In one round. The earliest go first, so that a hopeless far point cannot starve the near ones."""
 
 
-class _Panels(NamedTuple):
-    """Stretches of the axis, each measured from an anchor on a logarithmic scale."""
+class Task(NamedTuple):
+    """Integrals from `lower` up to points, of integrands that are numbered as problems."""
 
-    anchor: Values
-    start: Values
-    stop: Values
-
-    def nodes(self, fractions: Values) -> tuple[Values, Values]:
-        """Points within each panel, and the log of the axis's stretching there."""
-        near, far = self.start - self.anchor, self.stop - self.anchor
-        growth = np.log1p((self.stop - self.start) / near)
-        growth = np.where(np.abs(growth) < 0.5, growth, np.log(far / near))
-        points = self.anchor[:, None] + near[:, None] * np.exp(growth[:, None] * fractions)
-        points[:, 0], points[:, -1] = self.start, self.stop
-        return points, np.log(np.abs((points - self.anchor[:, None]) * growth[:, None]))
-
-    def take(self, rows: Values) -> "_Panels":
-        return _Panels(*(column[rows] for column in self))
-
-    def quartered(self) -> "_Panels":
-        edges = self.nodes(np.linspace(0, 1, 5))[0]
-        return _Panels(np.repeat(self.anchor, 4), edges[:, :-1].ravel(), edges[:, 1:].ravel())
-
-
-def log_integral(
-    log_integrand: Callable[[Values], Values],
-    points: Values,
-    lower: float,
-    upper: float,
-    tail: bool,
-    features: Callable[[Values], list[Values]] | None = None,
-) -> Values:
-    """The log of the integral from `lower` to each point, or from it to `upper` if a `tail`.
-
-    The result has the shape (1, n). Each of any `features` adds a row: its mean under the
-    integrand over the same range. A divergent integral is inf.
-    """
-    sign = -1.0 if tail else 1.0
-    lower, upper = sorted((sign * lower, sign * upper))
-
-    def logs(x: Values) -> Values:
-        values = np.broadcast_to(log_integrand(sign * x), x.shape)
-        return np.where(values < np.inf, values, -np.inf)  # NaN and inf come of overflow
-
-    with np.errstate(all="ignore"):
-        points = sign * np.asarray(points, dtype=float).ravel()
-        inside = points > lower
-        edges = _edges(points[inside], lower, upper)
-        sought = np.unique(np.clip(points[inside], edges[0], edges[-1]))
-        beyond = _log_end(logs, edges[:2], lower)
-        panels = _panels(edges, sought, lower, upper)
-        panels, masses, totals = _refined(logs, panels, sought, beyond, features is not None)
-        place = np.searchsorted(panels.stop, np.where(inside, points, lower), side="right")
-        rows = [np.where(inside, totals[place], np.where(points <= lower, -np.inf, np.nan))]
-        if points.max(initial=lower) >= upper:
-            last = _log_end(logs, edges[:-3:-1], upper)
-            rows[0] = np.where(points >= upper, np.logaddexp(rows[0], last), rows[0])
-        if features is not None:
-            nodes, stretch = panels.nodes(_NODES)
-            weights = np.exp(logs(nodes) + stretch - masses[:, None]) * _WEIGHTS
-            for feature in features(sign * nodes):
-                # A feature overflows only where the integrand has long since vanished.
-                means = np.nan_to_num(weights * feature, posinf=0.0, neginf=0.0).sum(axis=1)
-                means = np.r_[means[:1], means] if means.size else np.zeros(1)
-                rows.append(_running_mean(means, np.r_[beyond, masses], totals)[place])
-    return np.array(rows)
-
-
-def _edges(points: Values, lower: float, upper: float) -> Values:
-    """Panel edges that crowd towards each finite end, or towards 0 on the whole line."""
-    if np.isinf(lower) and np.isinf(upper):
-        return np.r_[-_DISTANCES[::-1], _DISTANCES]
-    reach = (upper - lower) / 2
-    sides = [np.array([lower + reach] if np.isfinite(reach) else [])]
-    for end, direction in ((lower, 1), (upper, -1)):
-        if np.isfinite(end):
-            # Nearer than this to an end that is not 0, rounding would blur the distance.
-            nearest = np.abs(points - end)
-            least = min(
-                abs(end) * 2.0**-32, reach / 64, nearest[nearest > 0].min(initial=np.inf) / 8
-            )
-            usable = (max(least, abs(end) * 2.0**-52) <= _DISTANCES) & (reach > _DISTANCES)
-            sides.append(end + direction * _DISTANCES[usable])
-    return np.unique(np.concatenate(sides))
-
-
-def _panels(edges: Values, sought: Values, lower: float, upper: float) -> _Panels:
-    edges = np.union1d(edges[edges < sought.max(initial=lower)], sought)
-    start, stop = edges[:-1], edges[1:]
-    anchor = np.where(stop - lower <= upper - start, lower, upper)
-    if np.isinf(lower) and np.isinf(upper):
-        anchor = np.where(start * np.sign(stop) > 0, 0.0, 2 * start - stop)
-    return _Panels(anchor, start, stop)
-
-
-def _log_end(logs: Callable[[Values], Values], edges: Values, end: float) -> float:
-    """The integral past the outermost edge, where the integrand is a power of the distance."""
-    distances = np.log(np.abs(edges - (end if np.isfinite(end) else 0.0)))
-    outer, inner = logs(edges) + distances
-    decay = (inner - outer) / abs(distances[1] - distances[0])
-    return float(
-        -np.inf if outer == -np.inf else outer - np.log(decay) if decay > 1e-11 else np.inf
-    )
-
-
-def _refined(
-    logs: Callable[[Values], Values], panels: _Panels, sought: Values, beyond: float, fine: bool
-) -> tuple[_Panels, Values, Values]:
-    """Split panels until each one's error is small beside the least integral that includes it.
-
-    If `fine`, those that matter are also kept narrow, for features that vary faster.
-    """
-
-    def measure(part: _Panels) -> tuple[Values, Values]:
-        nodes, stretch = part.nodes(_NODES)
-        values = logs(nodes) + stretch
-        peak = np.maximum(values.max(axis=1, initial=-np.inf), -1e308)
-        heights = np.exp(values - peak[:, None])
-        return peak + np.log(heights @ _WEIGHTS), peak + np.log(np.abs(heights @ _ERROR_WEIGHTS))
-
-    masses, errors = measure(panels)
-    limit = _MOST_PANELS + 8 * masses.size
-    while True:
-        totals = np.logaddexp.accumulate(np.r_[beyond, masses])
-        first_sought = sought[np.searchsorted(sought, panels.stop)]
-        smallest = totals[np.searchsorted(panels.stop, first_sought, side="right")]
-        # A log of size 1e6 carries a rounding error of 1e-10, which no splitting removes.
-        rough = errors > smallest + np.log(_TOLERANCE + 4e-15 * np.abs(smallest))
-        if fine:
-            ratio = (panels.stop - panels.anchor) / (panels.start - panels.anchor)
-            rough |= (np.abs(np.log(ratio)) > 0.7) & (masses > smallest - 5)
-        rough &= panels.stop - panels.start > 2e-15 * np.abs(panels.stop) + 1e-305
-        if not rough.any() or masses.size > limit:
-            return panels, masses, totals
-        finer = panels.take(rough).quartered()
-        pairs = zip((*panels, masses, errors), (*finer, *measure(finer)), strict=True)
-        columns = [np.concatenate((old[~rough], new)) for old, new in pairs]
-        order = np.argsort(columns[1], kind="stable")
-        panels = _Panels(*columns[:3]).take(order)
-        masses, errors = columns[3][order], columns[4][order]
-
-
-def _running_mean(means: Values, masses: Values, totals: Values) -> Values:
-    sizes = np.where(masses > -np.inf, masses + np.log(np.abs(means)), -np.inf)
-    plus, minus = (
-        np.logaddexp.accumulate(np.where(s * means > 0, sizes, -np.inf)) for s in (1, -1)
-    )
-    return np.exp(plus - totals) - np.exp(minus - totals)
-
-
-class Integral(NamedTuple):
-    """An integral in a model's formula. Calling it gives its log and that log's derivatives."""
-
-    log_integrand: Callable[..., Values]
-    derivatives: Callable[..., tuple[Values, ...]]
-    """The log integrand's gradient, and then its Hessian's upper triangle if that is needed."""
+    log_integrand: Integrand
+    features: Integrand | None
+    """Functions, along a first axis, whose means under the integrand are wanted too."""
     lower: float
     upper: float
-    tail: bool
+    marks: Values
+    """A row for each problem, of places that must be edges. They may be NaN."""
 
-    def __call__(self, order: int, y: Values, *parameters: Values) -> Values:
-        size = len(parameters)
-        pairs = list(combinations_with_replacement(range(size), 2)) if order > 1 else []
 
-        def one_set(points: Values, *values: Values) -> Values:
-            def features(x: Values) -> list[Values]:
-                slopes = self.derivatives(x, *values)
-                bends = (slopes[size + k] + slopes[i] * slopes[j] for k, (i, j) in enumerate(pairs))
-                return [*slopes[:size], *bends]
+def running_integrals(task: Task, problem: Values, points: Values) -> Values:
+    """Rows: the log of the integral up to each point, and then the features' means.
 
-            rows = log_integral(
-                lambda x: self.log_integrand(x, *values),
-                *(points, self.lower, self.upper, self.tail, features if order else None),
+    Every problem has a point, and the points are above `lower` and sorted within each problem.
+    """
+    doubts, edges = DOUBTS.count, first_edges(task.lower, task.upper)
+    within = np.clip(points, edges[0], edges[-1])
+    mesh = _Mesh(task, edges, problem, within)
+    blocks = (slice(start, start + BLOCK) for start in range(0, points.size, BLOCK))
+    rows = np.concatenate([mesh.up_to(problem[x], within[x]) for x in blocks], axis=1)
+    errors = mesh.errors_up_to(problem, within)
+    if (early := points < edges[0]).any():
+        rows[0, early], errors[early] = mesh.rim.area(problem[early], points[early], to_end=True)
+    if (late := points > edges[-1]).any():
+        rim = Rim.at(task.upper, edges[:-4:-1], task.log_integrand, mesh.problems)
+        more, doubt = rim.area(problem[late], np.minimum(points[late], task.upper), to_end=False)
+        errors[late] = np.logaddexp(errors[late], doubt)
+        total = np.logaddexp(rows[0, late], more)
+        if task.features:
+            means = rim.means(task.features(rim.edges, mesh.problems))[:, problem[late]]
+            rows[1:, late] += _share(more, total) * (means - rows[1:, late])
+        rows[0, late] = total
+    # An error in a log is judged beside that log too, since its rounding grows with it.
+    unsure = errors - rows[0] > np.log(_SURE * (1 + np.abs(rows[0]) / 10))
+    if DOUBTS.count > doubts:  # the integrand withheld some values, so a 0 may be no true one
+        unsure |= rows[0] == -np.inf
+    return withheld(rows, unsure)
+
+
+class _Mesh:
+    """Panels that resolve each problem's integrand as far as its last point."""
+
+    def __init__(self, task: Task, edges: Values, problem: Values, points: Values) -> None:
+        self.task, self.problems = task, np.arange(len(task.marks))
+        self.rim = Rim.at(task.lower, edges[:3], task.log_integrand, self.problems)
+        self._beyond, self._beyond_error = self.rim.area(self.problems, edges[0], to_end=True)
+        self._points = self._keys(problem, points)
+        self.stretches = self._first_stretches(edges, problem, points)
+        self.measures = measured(task.log_integrand, self.stretches)
+        self._refine(problem, points)
+
+    def _keys(self, problem: Values, x: Values) -> Values:
+        """Complex numbers sort by their real part first, which lets one search serve all."""
+        return x if self.problems.size == 1 else problem + 1j * x
+
+    def _first_stretches(self, edges: Values, problem: Values, points: Values) -> Stretches:
+        lower, upper = self.task.lower, self.task.upper
+        first = points[problem.searchsorted(self.problems), None]
+        last = points[problem.searchsorted(self.problems, "right") - 1, None]
+        table = np.concatenate((edges + 0 * last, self.task.marks, first, last), axis=1)
+        table = np.sort(np.fmin(np.fmax(table, edges[0]), np.maximum(last, edges[1])), axis=1)
+        kept = table[:, :-1] < table[:, 1:]
+        start, stop = table[:, :-1][kept], table[:, 1:][kept]
+        anchor = np.where(stop - lower <= upper - start, lower, upper)
+        if np.isinf(lower) and np.isinf(upper):
+            anchor = np.where(np.sign(start) == np.sign(stop), 0.0, 2 * start - stop)
+        return Stretches(kept.nonzero()[0], anchor, start, stop)
+
+    def _refine(self, problem: Values, points: Values) -> None:
+        """Split panels until each one's error is small beside the least integral that has it."""
+        while True:
+            owner, _, start, stop = self.stretches
+            self._firsts = owner.searchsorted(self.problems)
+            self._columns = np.arange(owner.size) - self._firsts[owner] + 1
+            self._stops = self._keys(owner, stop)
+            self._totals = self._accumulated(self._beyond, self.measures.mass)
+            following = self._points.searchsorted(self._keys(owner, start), "right")
+            following = np.minimum(following, problem.searchsorted(owner, "right") - 1)
+            smallest = self._totals[owner, self._passed(owner, points[following])]
+            # A log of size 1e6 carries a rounding error of 1e-10, which no splitting removes.
+            allowed = smallest + np.log(_TOLERANCE + 4e-15 * np.fmin(np.abs(smallest), 1e300))
+            self._is_rough = self.measures.error > allowed
+            divisible = stop - start > 2e-15 * np.abs(stop) + 1e-305
+            divisible &= (
+                np.bincount(owner)[owner] < _MOST_PANELS + 200 * np.bincount(problem)[owner]
             )
-            for k, (i, j) in enumerate(pairs):
-                rows[1 + size + k] -= rows[1 + i] * rows[1 + j]
-            return rows
+            split = self._is_rough & divisible
+            if self.task.features and not split.any():
+                split = self._weigh_features(self.task.features, smallest) & divisible
+            if not split.any():
+                return
+            earlier = split.cumsum() - split
+            self._split(split & (earlier - earlier[self._firsts][owner] < _MOST_SPLITS))
 
-        return for_each_set(one_set, y, parameters, 1 + size * (order > 0) + len(pairs))
+    def _split(self, split: Values) -> None:
+        finer = self.stretches.take(split).quartered()
+        sources = np.repeat(np.arange(split.size), 1 + 3 * split)
+        sources[split[sources]] = split.size + np.arange(finer.start.size)
 
+        def merged(old: Values, new: Values) -> list[Values]:
+            return [np.concatenate(pair)[sources] for pair in zip(old, new, strict=True)]
 
-def for_each_set(
-    function: Callable[..., Values], x: Values, parameters: tuple[Values, ...], rows: int
-) -> Values:
-    """`function(points, *scalars)` for each distinct set of broadcast parameters, in `rows`."""
-    x, *columns = np.broadcast_arrays(x, *parameters)
-    if not any(np.ndim(value) for value in parameters):
-        return function(x.ravel(), *parameters).reshape(rows, *x.shape)
-    sets, member = np.unique(np.stack([c.ravel() for c in columns], 1), axis=0, return_inverse=True)
-    result = np.empty((rows, x.size))
-    for index, values in enumerate(sets):
-        chosen = member.ravel() == index
-        result[:, chosen] = function(x.ravel()[chosen], *values)
-    return result.reshape(rows, *x.shape)
+        self.stretches = Stretches(*merged(self.stretches, finer))
+        self.measures = Measures(*merged(self.measures, measured(self.task.log_integrand, finer)))
 
+    def _weigh_features(self, features: Integrand, smallest: Values) -> Values:
+        """Work out their running means, and say in which panels they need more nodes."""
+        nodes, growth = self.stretches.nodes()
+        weighted = self.measures.heights * features(nodes, self.stretches.problem)
+        weighted[~np.isfinite(weighted)] = 0.0  # only where the integrand has long since vanished
+        first = np.zeros((len(weighted), self.problems.size))
+        if (self._beyond[self.stretches.problem] > smallest - 45).any():
+            first = self.rim.means(features(self.rim.edges, self.problems))
+        signs = np.array([1.0, -1.0])[:, None, None]
+        pairs = ((first, self._beyond), (weighted @ _WEIGHTS, self.measures.peak))
+        sums = self._accumulated(*(log + np.log(np.maximum(signs * x, 0.0)) for x, log in pairs))
+        self._means = np.subtract(*_share(sums, self._totals))
+        self._weighted = weighted
+        errors = roughness(weighted) * np.minimum(np.exp(self.measures.mass - smallest), 1.0)
+        is_rough = (errors > _FEATURE_TOLERANCE * np.abs(weighted).max(axis=-1)).any(axis=0)
+        return is_rough & (np.abs(growth[:, 0]) > _NARROWEST_FOR_FEATURES)
 
-def mean_life(
-    logsf: Callable[[Values], Values],
-    logcdf: Callable[[Values], Values],
-    lower: float,
-    upper: float,
-    period: float = np.inf,
-) -> float:
-    """The mean of a distribution. If its hazard has a `period`, one period is enough."""
+    def _accumulated(self, first: Values, logs: Values) -> Values:
+        """Running sums in log space: a row for each problem, and a column for each panel passed."""
+        table = np.full((*first.shape, self._columns.max() + 1), -np.inf)
+        table[..., 0], table[..., self.stretches.problem, self._columns] = first, logs
+        return np.logaddexp.accumulate(table, axis=-1)
 
-    def area(function: Callable[[Values], Values], start: float, stop: float) -> Values:
-        return np.exp(log_integral(function, np.array([stop]), start, stop, False)[0, 0])
+    def _passed(self, problem: Values, x: Values) -> Values:
+        """How many of its problem's panels end at or before each x."""
+        return self._stops.searchsorted(self._keys(problem, x), "right") - self._firsts[problem]
 
-    with np.errstate(all="ignore"):
-        if np.isfinite(period):
-            return float(
-                lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period))
+    def up_to(self, problem: Values, x: Values) -> Values:
+        passed = self._passed(problem, x)
+        before = self._totals[problem, passed]
+        # A problem's last point has passed all its panels, so it is inside none.
+        holder = np.minimum(self._firsts[problem] + passed, self._columns.size - 1)
+        inside = (self.stretches.problem[holder] == problem) & (self.stretches.start[holder] < x)
+        inside &= x < self.stretches.stop[holder]
+        heights = self.measures.heights[None]
+        means = np.empty((0, x.size))
+        if self.task.features:
+            heights = np.concatenate((heights, self._weighted))
+            means = self._means[:, problem, passed]
+        if not inside.any():
+            return np.concatenate((before[None], means))
+        areas = partial_areas(heights, self.stretches, holder, np.where(inside, x, np.nan))
+        areas[:, ~inside] = 0.0
+        peak = self.measures.peak[holder]
+        total = np.logaddexp(before, peak + np.log(np.maximum(areas[0], 0.0)))
+        means = means * _share(before, total) + areas[1:] * np.where(inside, _share(peak, total), 0)
+        return np.concatenate((total[None], means))
+
+    def errors_up_to(self, problem: Values, x: Values) -> Values:
+        """The log of the error that is left in the panels up to each x, its own included."""
+        stretches, measures = self.stretches, self.measures
+        errors = np.where(self._is_rough, measures.error, -np.inf)
+        if measures.is_blind.any():
+            # An unknown integrand has merely overflowed only if it had already died away.
+            density = measures.mass - np.log(
+                np.abs(stretches.log_ratio(stretches.stop[:, None])[:, 0])
             )
-        if np.isfinite(lower):
-            return float(lower + area(logsf, lower, upper))
-        origin = min(0.0, upper)
-        above = area(logsf, origin, upper) if upper > origin else 0.0
-        return float(origin + above - area(logcdf, lower, origin))
+            joined = stretches.problem[1:] == stretches.problem[:-1]
+            for own, other in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
+                beside = np.where(joined & measures.is_blind[own], density[other], -np.inf)
+                errors[own] = np.fmax(errors[own], beside)
+        if errors.max() == -np.inf:
+            return self._beyond_error[problem]
+        starts = self._keys(stretches.problem, stretches.start)
+        begun = starts.searchsorted(self._keys(problem, x)) - self._firsts[problem]
+        return self._accumulated(self._beyond_error, errors)[problem, begun]
+
+
+def _share(part: Values, whole: Values) -> Values:
+    """The ratio of two amounts that are given by their logs. Nothing is no share of nothing."""
+    return np.where(part > -np.inf, np.exp(part - whole), 0.0)

@@ -1,13 +1,23 @@
-"""The time at which R falls to a given level, where no formula gives it."""
+"""Roots that no formula gives: the time at a level of R, and the level at a time.
+
+These are Newton's method inside a bracket. SciPy's vectorised solver takes no slope, and a call
+of the function may be a quadrature. A root that is not found is NaN.
+"""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from symlife.codegen.python.runtime.convergence import vouched, withheld
 from symlife.codegen.python.runtime.special import Values
 
 _LARGEST = 1e300
 _WORTH_A_TABLE = 2000
+_MOST_ATTEMPTS = 200
+"""Enough to halve any bracket down to one float, with a failed Newton step between each two."""
+_TABLE = np.sinh(np.linspace(-7, 7, 281))
+"""Log odds from -550 to 550, among which a first guess is interpolated."""
 
 
 def at_points(values: Sequence[Values], where: Values) -> list[Values]:
@@ -25,6 +35,7 @@ def _between(low: Values, high: Values) -> Values:
     return np.sign(middle) * np.abs(middle).view(np.float64)
 
 
+@vouched
 def time_at_level(
     logsf: Callable[..., Values],
     hazard: Callable[..., Values],
@@ -63,15 +74,19 @@ def time_at_level(
             guess = np.where((low < first) & (first < high), first, guess)
         elif goal.size > _WORTH_A_TABLE:
             knots = np.linspace(goal.min(), goal.max(), _WORTH_A_TABLE // 4)
-            guess = np.interp(goal, knots, solve(-np.exp(knots), sought[0]))
-        last_miss = np.full(goal.size, np.inf)
-        for attempt in range(200):
+            table = np.interp(goal, knots, solve(-np.exp(knots), sought[0]))
+            guess = np.where(np.isnan(table), guess, table)
+        last_miss, is_blind = np.full(goal.size, np.inf), np.zeros(goal.size, dtype=bool)
+        unsure = np.zeros(level.shape, dtype=bool)
+        for attempt in range(_MOST_ATTEMPTS):
             if not sought.size:
                 break
             # Newton's method on log H against log age, where most models are nearly straight.
             current = at_points(values, sought)
             cumulative = 0.0 - logsf(guess, *current)
-            miss = np.log(cumulative) - goal
+            miss = np.log(np.maximum(cumulative, 0.0)) - goal
+            # An unknown R counts as too late, but cannot vouch for a root at the bracket's end.
+            is_blind = np.where(miss < 0, is_blind, np.isnan(miss))
             low, high = np.where(miss < 0, guess, low), np.where(miss < 0, high, guess)
             step = -miss * cumulative / hazard(guess, *current)
             age = guess - start
@@ -79,12 +94,76 @@ def time_at_level(
             usable = (newton >= low) & (newton <= high) & (np.abs(miss) < 0.7 * last_miss)
             close = (np.abs(miss) < 1e-9) & (np.abs(newton - guess) <= 1e-9 * np.abs(guess))
             done = close | (miss == 0) | (_rank(high) // 2 - _rank(low) // 2 <= 1)
+            done |= is_blind & (high - low < 0.1 * np.abs(low - start))  # no use in going on
             result[sought] = np.where(usable | close, newton, guess)
-            result[sought[done & ~close & (miss != 0) & (high == _LARGEST)]] = np.inf
+            cornered = done & ~close & (miss != 0)
+            result[sought[cornered & (high == _LARGEST)]] = np.inf
+            unsure[sought] = ~done | (cornered & is_blind)
             # Creep outward at first, since R far beyond the answer may take a quadrature.
             reach = start + 16 * age if attempt < 10 else np.nan
             guess = np.where(usable, newton, np.fmin(_between(low, high), reach))
             last_miss = np.where(usable, np.abs(miss), np.inf)
-            state = (sought, start, goal, low, high, guess, last_miss)
-            sought, start, goal, low, high, guess, last_miss = (x[~done] for x in state)
-    return result
+            state = (sought, start, goal, low, high, guess, last_miss, is_blind)
+            sought, start, goal, low, high, guess, last_miss, is_blind = (x[~done] for x in state)
+    return withheld(result, unsure)
+
+
+class Inverse(NamedTuple):
+    """Calling it gives the z at which a function that rises over the whole line equals y.
+
+    z is a log odds, so it matters to an absolute 1e-16 near 0. Past the function's range it is inf.
+    """
+
+    rising: Callable[..., tuple[Values, Values]]
+    """(z, *parameters) -> the function and its slope."""
+
+    def __call__(self, y: Values, *parameters: Values) -> Values:
+        shape = np.broadcast_shapes(*map(np.shape, (y, *parameters)))
+        goal = np.broadcast_to(np.asarray(y, dtype=float), shape).ravel()
+        values = [
+            np.broadcast_to(x, shape).ravel() if np.ndim(x) else np.float64(x) for x in parameters
+        ]
+        with np.errstate(all="ignore"):
+            return self._solved(goal, values).reshape(shape)[()]
+
+    def _first_guess(self, goal: Values, values: list[Values]) -> Values:
+        if any(x.ndim for x in values):
+            return np.zeros(goal.size)
+        table = np.broadcast_to(self.rising(_TABLE, *values)[0], _TABLE.shape)
+        known = np.isfinite(table)
+        return np.interp(goal, table[known], _TABLE[known]) if known.any() else np.zeros(goal.size)
+
+    def _solved(self, goal: Values, values: list[Values]) -> Values:
+        result, unsure = np.where(np.isinf(goal), goal, np.nan), np.isfinite(goal)
+        sought = np.flatnonzero(unsure)
+        goal, z = goal[sought], self._first_guess(goal[sought], values)
+        # The bracket and the steps are measured in asinh(z), in which all floats lie within 700.
+        limit = np.arcsinh(_LARGEST)
+        low, high, last_step = (np.full(goal.size, x) for x in (-limit, limit, np.inf))
+        is_blind = np.zeros(goal.size, dtype=bool)
+        for _ in range(_MOST_ATTEMPTS):
+            if not sought.size:
+                break
+            value, slope = self.rising(z, *at_points(values, sought))
+            miss, place = value - goal, np.arcsinh(z)
+            is_short = np.where(np.isnan(miss), z < 0, miss < 0)  # NaN comes of going too far out
+            is_blind = np.where(is_short == (z < 0), np.isnan(miss), is_blind)
+            low, high = np.where(is_short, place, low), np.where(is_short, high, place)
+            newton = z - miss / slope
+            step, reach = np.arcsinh(newton) - place, np.abs(place) + 2
+            close = (np.abs(step) < 1e-9) & (slope < np.inf)
+            cornered = ~close & (high - low < 4e-16 * reach)
+            done = close | cornered | (np.abs(miss) <= 2e-16 * np.abs(goal))
+            is_beyond = cornered & (np.abs(place) > limit - 1)
+            result[sought] = np.where(close, newton, np.where(is_beyond, z * np.inf, z))
+            unsure[sought] = ~done | (cornered & is_blind)
+            if done.all():
+                break
+            usable = (low < place + step) & (place + step < high)
+            usable &= np.abs(step) < np.minimum(reach, 0.7 * last_step)
+            halving = np.clip((low + high) / 2 - place, -reach, reach)
+            z = np.where(usable, newton, np.sinh(place + halving))
+            last_step = np.where(usable, np.abs(step), np.inf)
+            state = (sought, goal, z, low, high, last_step, is_blind)
+            sought, goal, z, low, high, last_step, is_blind = (x[~done] for x in state)
+        return withheld(result, unsure)
