@@ -473,6 +473,8 @@ class Rim(NamedTuple):
             logs = np.where(decay > 0, -decay * span - np.log(decay), np.inf)
         else:
             logs = np.maximum(-decay * span, 0) + np.log(-np.expm1(-abs(decay) * span) / abs(decay))
+        # An integrand that grows towards the end, but ever more slowly, may yet level off.
+        logs[0] = np.where((logs[0] == np.inf) & (decay[1] < 1.5 * decay[0] - 1e-9), 0.0, logs[0])
         area = np.where(height > -np.inf, height + logs[0], -np.inf)
         doubt = np.log(np.fmin(np.abs(np.expm1(logs[1] - logs[0])), 1.0))
         return area, np.where(np.isfinite(area), area + doubt, -np.inf)
@@ -647,6 +649,7 @@ def time_at_level(
             usable = (newton >= low) & (newton <= high) & (np.abs(miss) < 0.7 * last_miss)
             close = (np.abs(miss) < 1e-9) & (np.abs(newton - guess) <= 1e-9 * np.abs(guess))
             done = close | (miss == 0) | (_rank(high) // 2 - _rank(low) // 2 <= 1)
+            done |= is_blind & (high - low < 0.1 * np.abs(low - start))  # no use in going on
             result[sought] = np.where(usable | close, newton, guess)
             cornered = done & ~close & (miss != 0)
             result[sought[cornered & (high == _LARGEST)]] = np.inf
@@ -875,7 +878,7 @@ class _Mesh:
     def up_to(self, problem: Values, x: Values) -> Values:
         passed = self._passed(problem, x)
         before = self._totals[problem, passed]
-        # A problem's last point has passed all its panels, and takes nothing of the one it is given.
+        # A problem's last point has passed all its panels, so it is inside none.
         holder = np.minimum(self._firsts[problem] + passed, self._columns.size - 1)
         inside = (self.stretches.problem[holder] == problem) & (self.stretches.start[holder] < x)
         inside &= x < self.stretches.stop[holder]
@@ -928,7 +931,7 @@ class Integral(NamedTuple):
     """An integral in a model's formula. Calling it gives its log and that log's derivatives."""
 
     log_integrand: Callable[..., Values]
-    derivatives: Callable[..., tuple[Values, ...]]
+    derivatives: Callable[..., Sequence[Values]]
     """The log integrand's gradient, and then its Hessian's upper triangle if that is needed."""
     lower: float
     upper: float
@@ -1037,10 +1040,9 @@ def log_integral(
     integrand over the same range. A divergent integral is inf, and one that is not sure is NaN.
     """
     points = np.ravel(points)
+    integral = Integral(log_integrand, features or _no_features, float(lower), float(upper), tail)
     with np.errstate(all="ignore"):
-        count = len(features(points[:1])) if features else 0
-    integral = Integral(log_integrand, features, float(lower), float(upper), tail)  # type: ignore
-    return integral._with_means(count, points, ())
+        return integral._with_means(len(integral.derivatives(points[:1])), points, ())
 
 
 def for_each_set(
@@ -1058,27 +1060,37 @@ def for_each_set(
 
 @vouched
 def mean_life(
-    logsf: Callable[[Values], Values],
-    logcdf: Callable[[Values], Values],
+    logsf: Callable[..., Values],
+    logcdf: Callable[..., Values],
     lower: float,
     upper: float,
     period: float = np.inf,
-) -> float:
-    """The mean of a distribution. If its hazard has a `period`, one period is enough."""
+    parameters: Sequence[Values] = (),
+) -> Values:
+    """The mean of a distribution, or of many with one support, whose `parameters` broadcast.
 
-    def area(function: Callable[[Values], Values], start: float, stop: float) -> Values:
-        return np.exp(log_integral(function, np.array([stop]), start, stop, False)[0, 0])
+    If the hazard has a `period`, one period is enough.
+    """
+
+    def area(function: Callable[..., Values], start: float, stop: float) -> Values:
+        integral = Integral(function, _no_features, float(start), float(stop), False)
+        return np.exp(integral._with_means(0, stop, parameters)[0])
 
     with np.errstate(all="ignore"):
         if np.isfinite(period):
-            return float(
-                lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period))
-            )
-        if np.isfinite(lower):
-            return float(lower + area(logsf, lower, upper))
-        origin = min(0.0, upper)
-        above = area(logsf, origin, upper) if upper > origin else 0.0
-        return float(origin + above - area(logcdf, lower, origin))
+            share = np.exp(logcdf(lower + period, *parameters))
+            mean = lower + area(logsf, lower, lower + period) / share
+        elif np.isfinite(lower):
+            mean = lower + area(logsf, lower, upper)
+        else:
+            origin = min(0.0, upper)
+            above = area(logsf, origin, upper) if upper > origin else 0.0
+            mean = origin + above - area(logcdf, lower, origin)
+    return mean if np.ndim(mean) else float(mean)
+
+
+def _no_features(*arguments: Values) -> tuple[()]:
+    return ()
 
 
 # What every function of a generated module needs around its formula.
@@ -1257,16 +1269,21 @@ class Family(NamedTuple):
         parameters: Sequence[Any],
         period: Formula | None = None,
     ) -> Values:
-        def one_set(places: Values, *values: Values) -> Values:
-            if not self.allows(*values):
-                return np.full(places.size, np.nan)
-            curves = (lambda t: logsf(t, *values), lambda t: logcdf(t, *values))
-            lower, upper = self.support(*values)
-            mean = mean_life(*curves, lower, upper, period(*values) if period else np.inf)
-            return np.full(places.size, mean)
+        """Sets of parameters that have one support and one period share a quadrature."""
+        means, values = _paired(np.nan, parameters)
+        shape, means = means.shape, means.flatten()
+
+        def one_range(places: Values, lower: float, upper: float, cycle: float) -> Values:
+            found = mean_life(logsf, logcdf, lower, upper, cycle, at_points(values, places))
+            return np.broadcast_to(found, places.shape)
 
         with np.errstate(all="ignore"):
-            return for_each_set(one_set, 0.0, tuple(_floats(parameters)), 1)[0]
+            places = np.flatnonzero(np.broadcast_to(self.allows(*values), means.shape))
+            if places.size:
+                chosen = at_points(values, places)
+                ranges = (*self.support(*chosen), period(*chosen) if period else np.inf)
+                means[places] = for_each_set(one_range, places, ranges, 1)[0]
+        return means.reshape(shape)[()]
 
 
 def _absent(*arguments: Values) -> Values:

@@ -185,16 +185,21 @@ class Family(NamedTuple):
         parameters: Sequence[Any],
         period: Formula | None = None,
     ) -> Values:
-        def one_set(places: Values, *values: Values) -> Values:
-            if not self.allows(*values):
-                return np.full(places.size, np.nan)
-            curves = (lambda t: logsf(t, *values), lambda t: logcdf(t, *values))
-            lower, upper = self.support(*values)
-            mean = mean_life(*curves, lower, upper, period(*values) if period else np.inf)
-            return np.full(places.size, mean)
+        """Sets of parameters that have one support and one period share a quadrature."""
+        means, values = _paired(np.nan, parameters)
+        shape, means = means.shape, means.flatten()
+
+        def one_range(places: Values, lower: float, upper: float, cycle: float) -> Values:
+            found = mean_life(logsf, logcdf, lower, upper, cycle, at_points(values, places))
+            return np.broadcast_to(found, places.shape)
 
         with np.errstate(all="ignore"):
-            return for_each_set(one_set, 0.0, tuple(_floats(parameters)), 1)[0]
+            places = np.flatnonzero(np.broadcast_to(self.allows(*values), means.shape))
+            if places.size:
+                chosen = at_points(values, places)
+                ranges = (*self.support(*chosen), period(*chosen) if period else np.inf)
+                means[places] = for_each_set(one_range, places, ranges, 1)[0]
+        return means.reshape(shape)[()]
 
 
 def _absent(*arguments: Values) -> Values:

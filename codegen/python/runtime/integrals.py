@@ -19,7 +19,7 @@ class Integral(NamedTuple):
     """An integral in a model's formula. Calling it gives its log and that log's derivatives."""
 
     log_integrand: Callable[..., Values]
-    derivatives: Callable[..., tuple[Values, ...]]
+    derivatives: Callable[..., Sequence[Values]]
     """The log integrand's gradient, and then its Hessian's upper triangle if that is needed."""
     lower: float
     upper: float
@@ -128,10 +128,9 @@ def log_integral(
     integrand over the same range. A divergent integral is inf, and one that is not sure is NaN.
     """
     points = np.ravel(points)
+    integral = Integral(log_integrand, features or _no_features, float(lower), float(upper), tail)
     with np.errstate(all="ignore"):
-        count = len(features(points[:1])) if features else 0
-    integral = Integral(log_integrand, features, float(lower), float(upper), tail)  # type: ignore
-    return integral._with_means(count, points, ())
+        return integral._with_means(len(integral.derivatives(points[:1])), points, ())
 
 
 def for_each_set(
@@ -149,24 +148,34 @@ def for_each_set(
 
 @vouched
 def mean_life(
-    logsf: Callable[[Values], Values],
-    logcdf: Callable[[Values], Values],
+    logsf: Callable[..., Values],
+    logcdf: Callable[..., Values],
     lower: float,
     upper: float,
     period: float = np.inf,
-) -> float:
-    """The mean of a distribution. If its hazard has a `period`, one period is enough."""
+    parameters: Sequence[Values] = (),
+) -> Values:
+    """The mean of a distribution, or of many with one support, whose `parameters` broadcast.
 
-    def area(function: Callable[[Values], Values], start: float, stop: float) -> Values:
-        return np.exp(log_integral(function, np.array([stop]), start, stop, False)[0, 0])
+    If the hazard has a `period`, one period is enough.
+    """
+
+    def area(function: Callable[..., Values], start: float, stop: float) -> Values:
+        integral = Integral(function, _no_features, float(start), float(stop), False)
+        return np.exp(integral._with_means(0, stop, parameters)[0])
 
     with np.errstate(all="ignore"):
         if np.isfinite(period):
-            return float(
-                lower + area(logsf, lower, lower + period) / np.exp(logcdf(lower + period))
-            )
-        if np.isfinite(lower):
-            return float(lower + area(logsf, lower, upper))
-        origin = min(0.0, upper)
-        above = area(logsf, origin, upper) if upper > origin else 0.0
-        return float(origin + above - area(logcdf, lower, origin))
+            share = np.exp(logcdf(lower + period, *parameters))
+            mean = lower + area(logsf, lower, lower + period) / share
+        elif np.isfinite(lower):
+            mean = lower + area(logsf, lower, upper)
+        else:
+            origin = min(0.0, upper)
+            above = area(logsf, origin, upper) if upper > origin else 0.0
+            mean = origin + above - area(logcdf, lower, origin)
+    return mean if np.ndim(mean) else float(mean)
+
+
+def _no_features(*arguments: Values) -> tuple[()]:
+    return ()
