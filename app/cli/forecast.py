@@ -61,7 +61,10 @@ def run(args: argparse.Namespace) -> None:
         cost=args.cost,
     )
     sections = [section(result)]
-    show(args, source.describe(), source.record(), sections, source.warnings)
+    heading = source.describe()
+    if source.fit is not None and args.ages is None:
+        heading += "\nEvery unit that had not failed is taken to be still in service."
+    show(args, heading, source.record(), sections, source.warnings)
     if args.report and (fitted := source.ranking or source.fit):
         write_page(args, fitted, source.notes, sections)
 

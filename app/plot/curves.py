@@ -90,7 +90,7 @@ def hazard(
     """h(t) over the observed failure rate in each bin."""
     groups = grouped(subjects, data)
     ax = _over_bars(style.axes_or_new(ax), groups, span, bins, "hazard", _hazard)
-    return style.finish(ax, "Hazard (failure rate)", "Age", "h(t)")
+    return style.finish(ax, "Hazard (failure rate)", "Age" + drawing.cutoff_note(groups), "h(t)")
 
 
 def sweep(

@@ -66,6 +66,15 @@ def age_label(groups: list[Group]) -> str:
     """Where every unit came in late, both data and curves are for those that lived so long."""
     origins = {group.origin for group in groups}
     if origins == {-np.inf}:
-        return "Age"
+        return "Age" + cutoff_note(groups)
     origin = style.rounded(origins.pop()) if len(origins) == 1 else "their first entry"
-    return f"Age, for units that survived to {origin}"
+    return f"Age, for units that survived to {origin}" + cutoff_note(groups)
+
+
+def cutoff_note(groups: list[Group]) -> str:
+    """The data's marks then lean on a curve, which the picture must say."""
+    filled = [x for x in groups if x.seen is not None and x.seen.is_filled_in]
+    if not filled:
+        return ""
+    by = (len(filled) == 1 and filled[0].curves[0].label) or "the model"
+    return f"\n(units past their cutoff filled in by {by})"

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from symlife.errors import NoEstimate
+from symlife.errors import DataError, NoEstimate
 from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.nonparametric import empirical, product_limit
 from symlife.fitter.nonparametric.product_limit import Steps
 
@@ -30,10 +31,16 @@ class Bars(NamedTuple):
 
 
 class Observed:
-    """One data set's estimates with no model, each worked out once."""
+    """One data set's estimates with no model, each worked out once.
 
-    def __init__(self, data: LifeData) -> None:
-        self.data = data
+    Data with cutoffs have no such estimates, until `life` fills in the units that they leave out.
+    """
+
+    def __init__(self, data: LifeData, life: Distribution | None = None) -> None:
+        self.data = self._rows = data
+        self.is_filled_in = bool(data.groups.cutoffs.time.size)
+        if self.is_filled_in and life is not None:
+            self._rows = data = _with_unseen_units(data, life)
         self.origin = product_limit.first_entry(data)
         """The data show only R(t)/R(origin). It is -inf if any unit was watched from new."""
         self.last_age = product_limit.last_age(data)
@@ -42,16 +49,16 @@ class Observed:
     @cached_property
     def steps(self) -> Steps:
         try:
-            return product_limit.observed_steps(self.data)
+            return product_limit.observed_steps(self._rows)
         except NoEstimate:
             return Steps(*np.empty((4, 0)))
 
     @property
     def estimator(self) -> str:
-        if self.data.groups.closed.time.size:
+        if self._rows.groups.closed.time.size:
             return "Turnbull"
         # A risk set that empties and fills again leaves each rise as the plain share that failed.
-        time, failures, at_risk = product_limit.risk_table(self.data)
+        time, failures, at_risk = product_limit.risk_table(self._rows)
         is_plain = time.size and np.array_equal(self.steps.rise, failures / at_risk)
         return "Nelson-Aalen" if is_plain else "Kaplan-Meier"
 
@@ -71,7 +78,7 @@ class Observed:
         """Whether the failures spread over so many decades that they need a logarithmic axis."""
         if not (self.steps.end.size and self.first_failure > 0):
             return False
-        if (edges := empirical.own_bins(self.data)) is not None:
+        if (edges := empirical.own_bins(self._rows)) is not None:
             widths = np.diff(edges[np.isfinite(edges)])
             return bool(widths.size and widths[-1] > _WIDE * widths[0])
         failed = np.cumsum(self.steps.failures)
@@ -82,7 +89,7 @@ class Observed:
         """Plotting positions, as ages and cumulative hazards."""
         if not self.steps.end.size:
             return np.empty(0), np.empty(0)
-        return empirical.positions(self.data)[:2]
+        return empirical.positions(self._rows)[:2]
 
     def cumulative_hazard(self, ages: Array) -> Array:
         done = self.steps.end.searchsorted(ages, "right")
@@ -103,9 +110,9 @@ class Observed:
         steps = self.steps
         if not (steps.end.size and self.first_age < steps.end[-1]):
             return None
-        table = empirical.tabulate(self.data, steps, bins)
+        table = empirical.tabulate(self._rows, steps, bins)
         edges = table.edges
-        if is_logarithmic and empirical.own_bins(self.data) is None and steps.end.size > 1:
+        if is_logarithmic and empirical.own_bins(self._rows) is None and steps.end.size > 1:
             edges = np.geomspace(steps.end[0], steps.end[-1], edges.size)
             level = np.r_[0.0, self.cumulative_hazard(edges[1:])]
         elif self.is_repair_log:
@@ -119,6 +126,23 @@ class Observed:
             hazard = np.diff(level) / np.diff(edges)
         density = -np.diff(np.exp(-level)) / np.diff(edges)
         return Bars(edges, density, np.where(hazard < math.inf, hazard, np.nan))
+
+
+def _with_unseen_units(data: LifeData, life: Distribution) -> LifeData:
+    """Turnbull's ghosts: for each unit that failed by its cutoff, those expected to outlive it."""
+    cut = data.take((data.cutoff < np.inf) & (data.count > 0))
+    cut = cut.take(np.argsort(cut.cutoff))
+    watched = np.where(cut.entry > 0, life.logsf(cut.entry), 0.0)
+    with np.errstate(all="ignore"):
+        expected = np.cumsum(cut.count / np.expm1(watched - life.logsf(cut.cutoff)))
+    if not np.isfinite(expected[-1]):
+        raise DataError(f"Under {life} no unit fails by some of these data's cutoffs.")
+    return LifeData(
+        np.r_[data.lower, cut.cutoff],
+        np.r_[data.upper, np.full(len(cut), np.inf)],
+        np.r_[data.count, np.diff(expected.round(), prepend=0.0)],
+        np.r_[data.entry, cut.entry],
+    )
 
 
 def distinct(x: Array, y: Array, cells: int = _CELLS) -> NDArray[np.bool_]:
