@@ -1,0 +1,1 @@
+"""Links: the parameters of a family as formulas of the stresses."""
