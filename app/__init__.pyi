@@ -1,6 +1,7 @@
 # The public names. `__init__.py` reads this list, and loads each name on first use.
 
 from . import plot as plot
+from .accelerating import accelerated as accelerated
 from .analysis.forecast.returns import forecast as forecast
 from .analysis.load_strength import LoadStrength as LoadStrength
 from .analysis.mission import longest_mission as longest_mission

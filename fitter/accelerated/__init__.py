@@ -1,0 +1,1 @@
+"""Accelerated life: a family whose parameters are formulas of the stresses."""

@@ -1,0 +1,162 @@
+"""Likelihood-ratio tests of what an accelerated model assumes: one shape, and its relation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from symlife.errors import NoEstimate, SymlifeError
+from symlife.fitter.accelerated.conditions import Setting, checked_columns, in_words, levels_of
+from symlife.fitter.accelerated.model import LinkedModel
+from symlife.fitter.accelerated.specification import Specification, Term
+from symlife.fitter.accelerated.targets import has_time_scale
+from symlife.fitter.data.columns import Indices, Steps
+from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.estimation import fit
+from symlife.fitter.result import Fit
+
+MOST_LEVELS = 24
+_FEW_FAILURES = 10
+"""With fewer at some level, the chi-square's p-value is noticeably too small."""
+_LEVEL = "tested_level"
+
+
+class Level(NamedTuple):
+    """The units at one set of stresses, and the family's fit to them alone if there is one."""
+
+    stress: dict[str, Setting]
+    data: LifeData
+    fit: Fit | None
+
+
+class LikelihoodRatio(NamedTuple):
+    """Twice the gain in log-likelihood, against a chi-square with `df` degrees of freedom."""
+
+    statistic: float
+    df: int
+    p_value: float
+
+
+@dataclass(frozen=True)
+class CommonShape:
+    """Each level with parameters of its own, against all with one shape but each its own scale.
+
+    `relation` tests the model's links in turn against those free scales. It is None if the links
+    have a coefficient for every level, or if they change the shape too.
+    """
+
+    statistic: float
+    df: int
+    p_value: float
+    relation: LikelihoodRatio | None
+    levels: list[Level]
+    warnings: list[str]
+
+
+def common_shape(model: LinkedModel, data: LifeData) -> CommonShape:
+    stresses, family = model._linkage.stresses, model.family
+    columns = checked_columns(stresses, data)
+    if any(isinstance(column[0], Steps) for column in columns):
+        raise NoEstimate("A common shape is tested level by level, and these units changed level.")
+    if len(family.parameters) < 2:
+        raise NoEstimate(f"{family.name} has only a scale, so there is no shape to compare.")
+    first, index = levels_of(columns)
+    if first.size > MOST_LEVELS:
+        raise NoEstimate(
+            f"A common shape is tested on up to {MOST_LEVELS} levels of stress, and there are "
+            f"{first.size}. Compare this fit with one that has a link for the shape instead."
+        )
+    levels = {
+        place: _level(model, data, index == place, [x[row : row + 1].item() for x in columns])
+        for place, row in enumerate(first)
+        if data.count[index == place].any()
+    }
+    fits = {place: level.fit for place, level in levels.items() if level.fit}
+    if len(fits) < 2:
+        raise NoEstimate(
+            "A test of a common shape needs two stress levels with enough failures for a fit of "
+            "their own. Compare this fit with one that has a link for the shape instead."
+        )
+    kept = np.isin(index, list(fits))
+    shared = _with_free_scales(model, data.take(kept), np.searchsorted(list(fits), index[kept]))
+    apart = sum(x.loglik for x in fits.values()), len(fits) * len(family.parameters)
+    return CommonShape(
+        *_ratio(*apart, shared),
+        _relation(model, data.take(kept), shared),
+        list(levels.values()),
+        _warnings(model, list(levels.values())),
+    )
+
+
+def _level(model: LinkedModel, data: LifeData, rows: Indices, settings: list[Setting]) -> Level:
+    stress, own = (
+        dict(zip(model.covariates, settings, strict=True)),
+        data.take(rows, covariates=None),
+    )
+    try:
+        return Level(stress, own, fit(model.family, own))
+    except SymlifeError:
+        return Level(stress, own, None)
+
+
+def _with_free_scales(model: LinkedModel, data: LifeData, level: Indices) -> Fit:
+    """Whatever the model lets the stresses change is free at each level, unless that is all."""
+    family, name = model.family, f"{model.family.name[:50]}_by_level"
+    is_typed = not any(term.relation for term in model._specification.terms)
+    if is_typed and len(model.links) < len(family.parameters):
+        marks = {f"at_level{k}": level == k for k in range(level.max() + 1)}
+        links = tuple(
+            (x, _within(family.domains[x], " + ".join(f"p{j}_{y}*{y}" for y in marks)))
+            for j, x in enumerate(model.links)
+        )
+        free = Specification(name, tuple(map(Term, marks)), links)
+        return fit(model._with(free), data.take(covariates=marks))
+    if not has_time_scale(family):
+        raise NoEstimate(f"Every parameter of {family.name} has a link, so none is in common.")
+    free = Specification(name, (Term(_LEVEL, "category"),))
+    return fit(model._with(free), data.take(covariates={_LEVEL: level}))
+
+
+def _within(domain: tuple[float, float], free: str) -> str:
+    """A formula that covers a domain as the formula `free` covers all numbers."""
+    low, high = domain
+    if math.isfinite(high - low):
+        return f"{low!r} + {high - low!r}/(1 + exp(-({free})))"
+    if math.isfinite(low):
+        return f"{low!r} + exp({free})"
+    return f"{high!r} - exp({free})" if math.isfinite(high) else free
+
+
+def _relation(model: LinkedModel, data: LifeData, shared: Fit) -> LikelihoodRatio | None:
+    assert isinstance(shared.model, LinkedModel)
+    is_mixed = any(x.relation for x in model._specification.terms) and model._specification.links
+    if is_mixed or set(model.links) != set(shared.model.links):
+        return None
+    try:
+        related = fit(model, data)
+    except SymlifeError:
+        return None
+    if len(related.params) >= len(shared.params):
+        return None
+    return _ratio(shared.loglik, len(shared.params), related)
+
+
+def _ratio(loglik: float, count: int, narrower: Fit) -> LikelihoodRatio:
+    # Where both fit equally well, rounding may put the narrower model a hair ahead.
+    statistic, df = max(2 * (loglik - narrower.loglik), 0.0), count - len(narrower.params)
+    return LikelihoodRatio(statistic, df, float(special.chdtrc(df, statistic)))
+
+
+def _warnings(model: LinkedModel, levels: list[Level]) -> list[str]:
+    found, stresses = [], model._linkage.stresses
+    if left_out := [in_words(stresses, [*x.stress.values()]) for x in levels if not x.fit]:
+        found.append(f"The tests leave out what has no fit of its own: {'; '.join(left_out)}.")
+    if min(x.data.n - x.data.counts["right_censored"] for x in levels if x.fit) < _FEW_FAILURES:
+        found.append(
+            f"A level has fewer than {_FEW_FAILURES} failures, which makes the p-values too small."
+        )
+    return found

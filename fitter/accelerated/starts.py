@@ -1,0 +1,198 @@
+"""Where the search for the coefficients begins, and the basis that centres and scales them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from symlife.fitter.accelerated.aim import Aim
+from symlife.fitter.accelerated.conditions import Column
+from symlife.fitter.accelerated.linkage import Linkage
+from symlife.fitter.accelerated.targets import Targets
+from symlife.fitter.data.columns import Array, Indices
+from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.mle.likelihood import Likelihood
+from symlife.fitter.mle.starts import Starts, random_steps
+from symlife.fitter.optimize.coordinates import Coordinate, Linear, coordinate
+from symlife.fitter.optimize.space import Space
+
+REAL, POSITIVE = (-math.inf, math.inf), (0, math.inf)
+_SAMPLE = 400
+"""So many rows place a start as well as a million do."""
+_SINGULAR = 1e-13
+"""Columns of length 1 with a singular value below this differ only by rounding."""
+_GAP = 0.2
+"""How far inside its range, as a share of the ages' spread, an end of the support is put."""
+
+
+class Frame(NamedTuple):
+    """Free coefficients as a basis times u, where a step of 1 in u moves the links by about 1."""
+
+    of_axes: Array
+    """The basis for the free coefficients' coordinates."""
+    of_working: Array
+    """The basis for all the working coefficients."""
+    unmixed: list[int]
+    """The columns of coefficients with a range of their own. Each is left to its coordinate."""
+
+
+class LinkedStarts(Starts):
+    """`logliks` ranks rows of values, where there is a choice of start."""
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        linkage: Linkage,
+        data: LifeData,
+        columns: Sequence[Column],
+        given: Mapping[int, float],
+        logliks: Callable[[Array], Array],
+    ) -> None:
+        self._likelihood, self._linkage, self._logliks = likelihood, linkage, logliks
+        self.given, domains = given, linkage.links.domains
+        self.is_logged = np.array([domain == POSITIVE for domain in domains])
+        ends = likelihood.traits.ends
+        self._mixed = [k for k, x in enumerate(domains) if x in (REAL, POSITIVE) and k not in ends]
+        self._frames: dict[tuple[int, ...], Frame] = {}
+        self.axes = self._own_axes()
+        for rows in _samples(data, columns):
+            self.targets = Targets(linkage, data, columns, rows)
+            self._aim, self.guess = self._first_guess()
+            self.jacobian = self._aim.jacobian(self.working(self.guess))
+            self._whole = whitening(self.jacobian[:, self._mixed], self._aim.cells)
+            if self._whole is not None:
+                break
+        # A coefficient's own unit is how far it can go, with the others following, in one step.
+        units = np.ones(len(domains))
+        if self._whole is not None:
+            units[self._mixed] = np.sqrt((self._whole**2).sum(axis=1))
+        self._units = np.where(self.is_logged, 1.0, units)
+        for place in self._mixed:
+            if domains[place] == REAL:
+                self.axes[place] = Linear(float(units[place]))
+
+    @cached_property
+    def spread(self) -> float:
+        return self.targets.spread
+
+    @property
+    def is_determined(self) -> bool:
+        """Whether every coefficient is known to move the links in a way of its own."""
+        return self._whole is not None and len(self._mixed) == len(self.axes)
+
+    def working(self, values: Sequence[float] | Array) -> Array:
+        return np.log(values, out=np.array(values, dtype=float), where=self.is_logged)
+
+    def frame(self, free: tuple[int, ...]) -> Frame:
+        if free not in self._frames:
+            columns = [k for k, place in enumerate(free) if place in self._mixed]
+            places, basis = [free[k] for k in columns], np.eye(len(free))
+            block = self._whole
+            if places != self._mixed:
+                block = whitening(self.jacobian[:, places], self._aim.cells)
+            if block is not None:
+                basis[np.array(columns, np.intp)[:, None], columns] = block
+            working = np.zeros((len(self.axes), len(free)))
+            working[list(free)] = basis
+            unmixed = [k for k in range(len(free)) if k not in columns]
+            self._frames[free] = Frame(basis / self._units[list(free), None], working, unmixed)
+        return self._frames[free]
+
+    def scattered(self, count: int, width: float) -> Array:
+        """Every careful start, and then random ones around them."""
+        careful = np.array([values for _, values in self._careful])[:count]
+        if self._linkage.family._traits.components:
+            return careful  # a random start would more likely find a spike than a better maximum
+        free = tuple(range(len(self.axes)))
+        space, source = Space(self.axes, {}, self.frame(free).of_axes), np.random.default_rng(count)
+        centres = space.positions(careful)[np.arange(count - len(careful)) % min(len(careful), 3)]
+        steps = random_steps(source, len(centres), len(free), width / 2)
+        return np.concatenate((careful, space.mapped(centres + steps)[0]))
+
+    def _own_axes(self) -> list[Coordinate]:
+        found, (start, end) = [], self._likelihood.traits.ends
+        for place, (low, high) in enumerate(self._linkage.links.domains):
+            high = min(high, self._likelihood.first) if place == start else high
+            low = max(low, self._likelihood.last) if place == end else low
+            found.append(coordinate(low, high))
+        return found
+
+    def _first_guess(self) -> tuple[Aim, list[float]]:
+        is_linear = all(link.is_linear for link in self._linkage.links.links)
+        vars(self).pop("_careful", None)
+        if is_linear and (target := self.targets.quick()):
+            aim = Aim(self._linkage, target)
+            return aim, self._values(aim.solutions(self._known)[0])
+        return self._careful[0]
+
+    @cached_property
+    def _careful(self) -> list[tuple[Aim, list[float]]]:
+        """Best first."""
+        quick = self.targets.quick()
+        targets = [*([quick] if quick else []), *self.targets.careful()]
+        found = [
+            (aim, self._values(working))
+            for aim in (Aim(self._linkage, target) for target in targets)
+            for working in aim.solutions(self._known)
+        ]
+        heights = np.nan_to_num(self._logliks(np.array([x for _, x in found])), nan=-np.inf)
+        return [found[k] for k in np.argsort(-heights, kind="stable")]
+
+    @property
+    def _known(self) -> dict[int, float]:
+        return {k: math.log(x) if self.is_logged[k] else x for k, x in self.given.items()}
+
+    def _values(self, working: Array) -> list[float]:
+        values = np.exp(working, out=working.copy(), where=self.is_logged).tolist()
+        for place, axis in enumerate(self.axes):
+            if place not in self._mixed and not axis.low < values[place] < axis.high:
+                gap = _GAP * min(self.targets.spread, axis.high - axis.low)
+                values[place] = axis.low + gap if values[place] <= axis.low else axis.high - gap
+        return values
+
+
+def whitening(jacobian: Array, cells: int) -> Array | None:
+    """The triangular basis in which the columns are orthogonal, and about 1 in each cell."""
+    if not jacobian.shape[1]:
+        return np.eye(0)
+    triangle, lengths = _triangle(jacobian)
+    if not np.isfinite(triangle).all() or len(triangle) < len(lengths):
+        return None
+    if np.abs(triangle.diagonal()).min() < _SINGULAR**0.5 and idle_direction(jacobian) is not None:
+        return None
+    inverse = np.linalg.inv(triangle * np.sign(triangle.diagonal())[:, None])
+    return inverse * (cells**0.5 / lengths)[:, None]
+
+
+def idle_direction(jacobian: Array) -> Array | None:
+    """Each column's share in a combination of them that is 0, if there is one."""
+    _, sizes, directions = np.linalg.svd(_triangle(jacobian)[0])
+    is_idle = sizes.size < jacobian.shape[1] or sizes[-1] < _SINGULAR
+    return np.abs(directions[(sizes >= _SINGULAR).sum() :]).max(axis=0) if is_idle else None
+
+
+def _triangle(jacobian: Array) -> tuple[Array, Array]:
+    lengths = np.abs(jacobian).max(axis=0) * len(jacobian) ** 0.5
+    lengths += lengths == 0
+    return np.asarray(np.linalg.qr(jacobian / lengths, mode="r")), lengths
+
+
+def _samples(data: LifeData, columns: Sequence[Column]) -> Iterator[Indices]:
+    """Rows to start from. Each set is tried if the one before did not determine every link."""
+    rows = np.flatnonzero(data.count) if len(data) <= _SAMPLE else None
+    if rows is None:
+        extremes = [f(x) for x in columns if x.dtype != object for f in (np.argmin, np.argmax)]
+        failed = np.flatnonzero(data.upper < np.inf)
+        spaced = [x[:: 1 + 2 * len(x) // _SAMPLE] for x in (failed, range(len(data)))]
+        rows = np.unique(np.concatenate((extremes, *spaced))).astype(np.intp)
+        rows = rows[data.count[rows] > 0]
+    if rows.size:
+        yield rows
+    # A fixed fatigue limit may leave the links with no finite value where nothing failed.
+    if (failed := np.flatnonzero((data.upper < np.inf) & (data.count > 0))).size:
+        yield failed
+    yield np.flatnonzero(data.count)
