@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from symlife.confidence import Confidence
+from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
+from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.result import Fit
 from symlife.section import Section
+
+if TYPE_CHECKING:
+    from symlife.fitter.accelerated.at_stress import AtStress
 
 LIVES = {"b10": "B10 life", "median": "Median life", "mttf": "MTTF"}
 METHODS = {
@@ -32,19 +39,36 @@ class Answer:
 
     result: Fit | Comparison
     confidence: Confidence
+    at: Mapping[str, object] | None = None
+    """For an accelerated model, the stress of use."""
 
     @property
     def fit(self) -> Fit:
         return self.result.chosen if isinstance(self.result, Comparison) else self.result
 
+    @cached_property
+    def use(self) -> AtStress | None:
+        return None if self.at is None else self.result.at(**self.at)  # type: ignore[union-attr]
+
+    @property
+    def subject(self) -> Fit | Comparison | AtStress:
+        """What the lives and the plots are of."""
+        return self.use or self.result
+
     @property
     def warnings(self) -> list[str]:
+        if self.use:
+            return self.use.warnings
         ranked = self.result.warnings if isinstance(self.result, Comparison) else []
         return [*self.fit.warnings, *ranked]
 
     @cached_property
     def sections(self) -> list[Section]:
         """What the data call for unasked, such as their failure modes."""
+        if self.fit.model.covariates:
+            from symlife.sections import stress
+
+            return stress.sections(self.fit, self.use, self.parameters, self.confidence)  # type: ignore[arg-type]
         if self.fit.data.mode is None and self.fit.data.unit is None:
             return []
         from symlife.sections import of_data
@@ -57,14 +81,31 @@ class Answer:
 
     @cached_property
     def lives(self) -> dict[str, Bounded]:
-        life, options = self.result.distribution, self.confidence.options
+        """There are none while a life still depends on the stress."""
+        if self.fit.model.covariates and not self.use:
+            return {}
+        life, options = self.subject.distribution, self.confidence.options
         estimates = (*life.isf([0.9, 0.5]), life.mttf())
-        lows, highs = self.result.life_bounds([0.9, 0.5], **options)
-        ends = [*zip(lows, highs, strict=True), self.result.mttf_bounds(**options)]
+        lows, highs = self.subject.life_bounds([0.9, 0.5], **options)
+        ends = [*zip(lows, highs, strict=True), self.subject.mttf_bounds(**options)]
         return {
             key: Bounded(float(estimate), *map(float, pair))
             for key, estimate, pair in zip(LIVES, estimates, ends, strict=True)
         }
+
+
+def life_of(fit: Fit, at: Mapping[str, object] | None = None) -> Distribution | None:
+    """A fit's own life. An accelerated one has it only `at` a stress that its links allow."""
+    if not fit.model.covariates:
+        return fit.distribution
+    with suppress(DataError):
+        return fit.at(**(at or {})).distribution  # type: ignore[attr-defined]
+    return None
+
+
+def derived_of(fit: Fit) -> dict[str, float]:
+    """What a family reports beside its parameters, unless those depend on a stress."""
+    return {} if fit.model.covariates else fit.distribution.derived
 
 
 def allowance(result: object) -> str:

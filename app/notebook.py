@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from symlife import pages
-from symlife.answer import METHODS
+from symlife.answer import METHODS, life_of
 from symlife.errors import ModelError
+from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
 
 
-def view(subject: Model | Fit | Comparison) -> str:
-    if isinstance(subject, Model):
+def view(subject: Model | AcceleratedModel | Fit | Comparison) -> str:
+    if isinstance(subject, Model | AcceleratedModel):
         return _model(subject)
     return _fit(subject) if isinstance(subject, Fit) else _comparison(subject)
 
 
-def _model(model: Model) -> str:
+def _model(model: Model | AcceleratedModel) -> str:
     # Only here, so that showing a fit never loads SymPy.
     from symlife.typesetting import typeset
 
@@ -29,13 +30,14 @@ def _model(model: Model) -> str:
 
 def _fit(fit: Fit) -> str:
     """No bounds: they are a search, and showing a result should take no time."""
-    lives = pages.lives(fit.distribution)
+    lives = pages.lives(life) if (life := life_of(fit)) else {}
+    summary = ", ".join(f"{name} {pages.figure(x)}" for name, x in lives.items())
     return pages.render(
         "result",
         heading=fit.model.title,
         detail=f"fitted by {METHODS[fit.method]} to {fit.data.describe()}",
         table=pages.parameter_table(fit),
-        remarks=[", ".join(f"{k} {pages.figure(x)}" for k, x in lives.items()), pages.scores(fit)],
+        remarks=[summary or "Use fit.at(...) for the life at a stress.", pages.scores(fit)],
         warnings=fit.warnings,
     )
 

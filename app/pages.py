@@ -10,7 +10,7 @@ from typing import Any
 
 import jinja2
 
-from symlife.answer import LIVES
+from symlife.answer import LIVES, derived_of, life_of
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model
@@ -67,7 +67,7 @@ def parameter_table(fit: Fit, bounds: Mapping[str, Bounds] | None = None) -> Tab
     for name, value in fit.params.items():
         spread = [figure(fit.se[name], 3), *(map(figure, bounds[name]) if bounds else ())]
         rows.append([name, figure(value), *(["fixed"] if name in fit.fixed else spread)])
-    rows += [[name, figure(value), "derived"] for name, value in fit.distribution.derived.items()]
+    rows += [[name, figure(value), "derived"] for name, value in derived_of(fit).items()]
     return Table(header, [row + [""] * (len(header) - len(row)) for row in rows])
 
 
@@ -79,22 +79,26 @@ def scores(fit: Fit) -> str:
 def _title_and_name(model: Model) -> str:
     """Messages and commands use the name, so it is shown where the title does not give it away."""
     is_plain = re.sub("[^a-z0-9]", "", model.title.lower()) == model.name.lower().replace("_", "")
+    is_plain |= bool(model.covariates) and not any(x.isdigit() for x in model.name)
     return model.title if is_plain or model.title == model.name else f"{model.title} ({model.name})"
 
 
-def ranking_table(ranking: Comparison, chosen: Fit) -> Table:
+def ranking_table(
+    ranking: Comparison, chosen: Fit, at: Mapping[str, object] | None = None
+) -> Table:
     """The B10 and median show how much the choice of a model matters."""
     criterion = ranking.criterion
     rows = []
     for fit, row in zip(ranking, ranking.rows(), strict=True):
         is_measure = criterion in ("r_nl", "rmse")
         score = (row[criterion] if is_measure else getattr(fit, criterion), row["delta"])
+        ages = life.isf([0.9, 0.5]) if (life := life_of(fit, at)) else [math.nan] * 2
         rows.append(
             [
                 _title_and_name(fit.model),
                 *(figure(x, 4) if is_measure else _fixed_point(x, 2) for x in score),
                 _fixed_point(fit.loglik, 2),
-                *(figure(age, 4) for age in fit.distribution.isf([0.9, 0.5])),
+                *(figure(age, 4) for age in ages),
             ]
         )
     header = ["Model", CRITERIA[criterion], "Behind by", "Log-likelihood", "B10", "Median"]

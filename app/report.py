@@ -15,13 +15,17 @@ from matplotlib.figure import Figure
 
 import symlife
 from symlife import pages, report_data, summary
+from symlife.accelerating import usual_rivals
 from symlife.answer import LIVES, METHODS, Answer, allowance
 from symlife.codegen.cache import cached
 from symlife.confidence import Confidence
 from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.files import write_atomically
+from symlife.fitter.accelerated.at_stress import AtStress
+from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.comparison import Comparison, compare
 from symlife.fitter.models.model import Model
+from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.result import Fit
 from symlife.pages import figure
 from symlife.plot.panels import panels
@@ -40,7 +44,7 @@ class _Picture(NamedTuple):
 
 
 def write_report(
-    result: Fit | Comparison,
+    result: Fit | Comparison | AtStress,
     path: str | os.PathLike[str],
     *,
     source: str = "",
@@ -53,18 +57,22 @@ def write_report(
     ranking: Comparison | None = None,
     also: Iterable[object] = (),
 ) -> None:
-    """Write a page about a fit, or about a comparison's chosen fit.
+    """Write a page about a fit, a comparison's chosen fit, or either of them `at` a stress.
 
     `source` names the data, and `notes` say how they were read. A lone fit is shown beside
     `ranking`, which by default holds it and the usual models. A fit by any method but maximum
     likelihood gets bootstrap bounds, as it has no others. Each of `also`, a result of `forecast`,
     `fit_modes` or `fit_repairs`, adds a section.
     """
+    at = None
+    if isinstance(result, AtStress):
+        at = result._given
+        result = result._subject
     if not isinstance(result, Fit | Comparison):
         raise DataError(f"A report needs a fit or a comparison, not a {type(result).__name__}.")
     if isinstance(result, Fit) and result.method != "mle" and bounds in _BOUNDS:
         bounds = "bootstrap"
-    answer = Answer(result, Confidence(level, bounds, side, seed, resamples))
+    answer = Answer(result, Confidence(level, bounds, side, seed, resamples), at)
     notes = [notes] if isinstance(notes, str) else notes
     sections = [_section_of(x, answer.confidence) for x in also]
     write_atomically(path, page(answer, source, notes, ranking, sections))
@@ -84,16 +92,23 @@ def page(
     also: Sequence[Section] = (),
 ) -> str:
     fit, result, confidence = answer.fit, answer.result, answer.confidence
-    lives = [Life(LIVES[key], *found, confidence.side) for key, found in answer.lives.items()]
+    where = f" at {answer.use.description}" if answer.use else ""
+    lives = [
+        Life(LIVES[key] + where, *found, confidence.side) for key, found in answer.lives.items()
+    ]
     if ranking is None:
         ranking = result if isinstance(result, Comparison) else _ranking_around(fit)
-    sections = [Section("plots", "Plots", [panels(result, confidence)]), *answer.sections, *also]
+    sections = [
+        Section("plots", "Plots", [panels(answer.subject, confidence)]),
+        *answer.sections,
+        *also,
+    ]
     return pages.render(
         "report",
         source=source,
         version=symlife.__version__,
         model=fit.model,
-        paragraphs=summary.sentences(fit, ranking, lives, is_chosen=ranking is result),
+        paragraphs=summary.sentences(fit, ranking, lives, ranking is result, answer.use),
         lives=lives,
         card_bounds=confidence.percent + (" bounds" if confidence.side == "both" else " bound"),
         allowance=allowance(result),
@@ -102,7 +117,7 @@ def page(
         estimates=_estimates(pages.parameter_table(fit, answer.parameters), lives),
         scores=pages.scores(fit),
         sections=[_drawn(section) for section in {x.key: x for x in sections}.values()],
-        ranking=ranking and pages.ranking_table(ranking, fit),
+        ranking=ranking and pages.ranking_table(ranking, fit, answer.at),
         ranking_note=_ranking_note(fit, ranking),
         unfitted=ranking.failures if ranking else {},
         counts=report_data.count_table(fit.data),
@@ -140,8 +155,10 @@ def _estimates(parameters: Table, lives: list[Life]) -> Table:
 def _ranking_around(fit: Fit) -> Comparison | None:
     """The usual models, and the fit itself where its likelihood is a free maximum like theirs."""
     own = [fit] if fit.method == "mle" and not fit.fixed else []
+    model: Parametric = fit.model
+    rivals = usual_rivals(model) if isinstance(model, AcceleratedModel) else None
     try:
-        usual = compare(fit.data)
+        usual = compare(fit.data, rivals if rivals is None else [*rivals, model])
     except NoEstimate:
         return Comparison(own, {}, "aicc") if own else None
     taken = [x.model.name for x in own]
@@ -209,6 +226,8 @@ def _mathematics(model: Model) -> Markup | None:
     here = Path(__file__).parent
     makers = [here / "typesetting.py", here / "mathml.py", *sorted(here.glob("templates/*"))]
     try:
-        return Markup(cached(repr((model.source, [x.read_bytes() for x in makers])), typeset))
+        return Markup(
+            cached(repr((model.source, model.formula, [x.read_bytes() for x in makers])), typeset)
+        )
     except ModelError:
         return None

@@ -2,6 +2,7 @@
 
 import math
 
+from symlife.fitter.accelerated.conditions import value_text
 from symlife.fitter.data.life_data import LifeData
 from symlife.section import Table
 
@@ -40,9 +41,12 @@ def row_tables(data: LifeData) -> list[Table]:
         columns["Entry"] = [_as_read(age) for age in data.entry[shown]]
     if (data.count != 1).any():
         columns["Count"] = [f"{count:,.0f}" for count in data.count[shown]]
-    rows = list(zip(*columns.values(), strict=True))
+    cells = [*columns.values(), *(map(value_text, x[shown]) for x in data.covariates.values())]
+    rows = list(zip(*cells, strict=True))
     starts = range(0, len(rows), _ROWS_A_BLOCK)
-    return [Table(list(columns), rows[start : start + _ROWS_A_BLOCK]) for start in starts]
+    return [
+        Table([*columns, *data.covariates], rows[start : start + _ROWS_A_BLOCK]) for start in starts
+    ]
 
 
 def _event(lower: float, upper: float, is_repaired: bool) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 
 import symlife
-from symlife import defining
+from symlife import accelerating
 from symlife.errors import DataError, SymlifeError
 from symlife.files import write_atomically
 from symlife.fitter.comparison import Comparison
@@ -37,7 +37,7 @@ class Saved(NamedTuple):
 
     result: Fit | Comparison
     notes: Sequence[str] = ()
-    at: Mapping[str, float | str] | None = None
+    at: Mapping[str, object] | None = None
 
 
 def write(saved: Saved, path: str | os.PathLike[str]) -> None:
@@ -152,7 +152,7 @@ def _record(fitted: Fit) -> Record:
     by_place = {"fixed": settings.fixed, "start": settings.start, "search": settings.ranges}
     options = {key: {names[k]: x for k, x in given.items()} for key, given in by_place.items()}
     return {
-        "model": defining.describe(fitted.model),
+        "model": accelerating.describe(fitted.model),
         "options": {
             "method": settings.method,
             **options,
@@ -173,7 +173,7 @@ def _record(fitted: Fit) -> Record:
 
 
 def _rebuilt(record: Record, data: LifeData) -> Fit:
-    model, found = defining.rebuild(record["model"]), record["estimates"]
+    model, found = accelerating.rebuild(record["model"])._for_data(data), record["estimates"]
     names, options = model.parameters, dict(record["options"])
     options["search"] = {name: list(map(float, x)) for name, x in options["search"].items()}
     estimate = Estimate(

@@ -8,8 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.answer import passed_over
+from symlife.fitter.accelerated.at_stress import AtStress
+from symlife.fitter.accelerated.result import AcceleratedFit
 from symlife.fitter.comparison import Comparison, listed
 from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.nonparametric.product_limit import first_entry, last_age
 from symlife.fitter.result import Fit
 from symlife.pages import CRITERIA, figure
@@ -56,13 +59,24 @@ class Life(NamedTuple):
 
 
 def sentences(
-    fit: Fit, ranking: Comparison | None, lives: list[Life], is_chosen: bool = False
+    fit: Fit,
+    ranking: Comparison | None,
+    lives: list[Life],
+    is_chosen: bool = False,
+    use: AtStress | None = None,
 ) -> list[list[str]]:
     """Paragraphs: which model and how it stands, then what it says."""
-    return [
-        [_sample(fit.data), *_standing(fit, ranking, is_chosen)],
-        [*_prediction(fit, *lives[:2]), *_trend(fit), *_cautions(fit, *lives)],
-    ]
+    first = [_sample(fit.data), *_standing(fit, ranking, is_chosen)]
+    if not isinstance(fit, AcceleratedFit):
+        prediction = _prediction(fit.data, fit.distribution, lives[0], lives[1])
+        return [first, [*prediction, *_trend(fit), *_cautions(fit, *lives)]]
+    from symlife.sections import stress
+
+    second = stress.sentences(fit, use)
+    if use:
+        lead = f"At {use.description} and by"
+        second += _prediction(fit.data, use.distribution, lives[0], lives[1], lead)
+    return [first, second]
 
 
 def _sample(data: LifeData) -> str:
@@ -96,16 +110,20 @@ def _standing(fit: Fit, ranking: Comparison | None, is_chosen: bool) -> list[str
     return found
 
 
-def _prediction(fit: Fit, tenth: Life, median: Life) -> list[str]:
-    is_repaired, life, end = fit.data.unit is not None, fit.distribution, last_age(fit.data)
+def _prediction(
+    data: LifeData, life: Distribution, tenth: Life, median: Life, lead: str = "By"
+) -> list[str]:
+    is_repaired, end = data.unit is not None, last_age(data)
     fail = "need a first repair" if is_repaired else "fail"
     if tenth.estimate == math.inf or median.estimate == math.inf:
-        found = [f"By this model only {100 * life.cdf(math.inf):.3g}% of the units ever {fail}."]
+        found = [
+            f"{lead} this model only {100 * life.cdf(math.inf):.3g}% of the units ever {fail}."
+        ]
         if tenth.estimate < math.inf:
             found.append(f"One in ten does so by age {tenth.estimate_text}.")
     else:
         found = [
-            f"By this model, one unit in ten will {fail} by age {tenth.estimate_text}, "
+            f"{lead} this model, one unit in ten will {fail} by age {tenth.estimate_text}, "
             f"and half of them by age {median.estimate_text}."
         ]
     if is_repaired:

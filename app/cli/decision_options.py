@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import symlife
 from symlife.answer import allowance
+from symlife.cli import stress
 from symlife.cli.data_options import add_data_options, refuse_data_options
 from symlife.cli.inputs import read_input
 from symlife.cli.model_options import add_model_options, chosen_model, values
@@ -15,12 +16,13 @@ from symlife.cli.output import check_outputs, print_json, print_warnings
 from symlife.defining import understood
 from symlife.errors import DataError, ModelError
 from symlife.fitter.comparison import Comparison
+from symlife.fitter.models.distribution import Distribution, ModelDistribution
 from symlife.formatting import paragraph
 
 if TYPE_CHECKING:
     from symlife import Fit, Model
     from symlife.analysis.estimates import Estimate, Life
-    from symlife.fitter.models.distribution import ModelDistribution
+    from symlife.fitter.accelerated.at_stress import AtStress
 
 
 class Source(NamedTuple):
@@ -30,11 +32,13 @@ class Source(NamedTuple):
     fit: Fit | None = None
     ranking: Comparison | None = None
     notes: Sequence[str] = ()
+    use: AtStress | None = None
+    """An accelerated fit or ranking at the stress of use."""
 
     @property
     def estimate(self) -> Estimate | None:
         """What gives the bounds. A ranking's allow for the choice of model."""
-        return self.ranking or self.fit
+        return self.use or self.ranking or self.fit
 
     @property
     def life(self) -> Life:
@@ -42,12 +46,14 @@ class Source(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
+        if self.use:
+            return self.use.warnings
         return [text for x in (self.fit, self.ranking) if x is not None for text in x.warnings]
 
     @property
     def allowance(self) -> list[str]:
         """A paragraph on what the bounds allow for, if there are any."""
-        return [] if self.estimate is None else [paragraph(allowance(self.estimate))]
+        return [] if self.estimate is None else [paragraph(allowance(self.ranking))]
 
     def level(self, asked: float | None) -> float:
         if asked is not None and self.estimate is None:
@@ -60,7 +66,9 @@ class Source(NamedTuple):
         if self.fit is None:
             return found
         found |= {"loglik": self.fit.loglik, "data": self.fit.data.counts, "notes": self.notes}
-        found["allowance"] = allowance(self.estimate)
+        found["allowance"] = allowance(self.ranking)
+        if self.use:
+            found["at"] = self.use.stress
         if self.ranking is not None:
             found["chosen"] = self.fit.model.name
             found["rivals"] = [fit.model.name for fit in self.ranking.rivals]
@@ -71,6 +79,8 @@ class Source(NamedTuple):
         lines = [f"{title}: {life if life.params else life.model.formula}"]
         if self.fit is not None:
             how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
+            if self.use:
+                how = f"{self.fit.model.name} at {self.use.description}, {how}"
             lines = [f"Data: {self.fit.data.describe()}", *self.notes, f"{title}: {life}, {how}"]
         return "\n".join([*map(paragraph, lines), *(f"  {x}" for x in understood(life.model))])
 
@@ -87,6 +97,7 @@ def add_life_options(parser: argparse.ArgumentParser) -> None:
         help="life data or a repair log to fit, or a saved fit, instead of --param",
     )
     add_model_options(parser)
+    stress.add_link_options(parser)
     group = parser.add_argument_group("the model's parameters")
     for flag, purpose in [("--param", "a known value"), ("--fix", "a value to hold in the fit")]:
         group.add_argument(flag, action="append", default=[], metavar="NAME=VALUE", help=purpose)
@@ -129,26 +140,40 @@ def source(
                 f"Give {model_flag} with {param_flag} NAME=VALUE for each of its parameters, or "
                 f"{file_flag} to fit."
             )
-        return Source(model(**params))
+        known = stress.only_model(args, model) if stress.is_asked(args) else model
+        named = stress.settings_at(known, getattr(args, "at_stress", ()))
+        return Source(_constant(known(**params, **named or {})))  # type: ignore[arg-type]
     if params:
         raise DataError(f"Give {param_flag} or {file_flag} to fit, not both.")
-    data, notes, result, _ = read_input(file, args)
-    if model is not None or result is None or fixed:
-        named = model or usual
-        result = symlife.compare(data) if named is None else symlife.fit(named, data, fixed=fixed)
+    given = read_input(file, args)
+    data, notes, result, _ = given
+    if stress.is_asked(args):
+        result = stress.fitted(args, model, data, fixed=fixed)
+    elif model is not None or result is None or fixed:
+        one = model or usual
+        result = symlife.compare(data) if one is None else symlife.fit(one, data, fixed=fixed)
+    at = given.stress_for(result, args)
+    use = result.at(**at) if at else None  # type: ignore[union-attr]
+    life = _constant((use or result).distribution)
     if isinstance(result, Comparison):
-        return Source(result.distribution, result.chosen, result, notes)
-    return Source(result.distribution, result, None, notes)
+        return Source(life, result.chosen, result, notes, use)
+    return Source(life, result, None, notes, use)
+
+
+def _constant(life: Distribution) -> ModelDistribution:
+    if not isinstance(life, ModelDistribution):
+        raise DataError("This command takes a constant stress. For steps, use fit.at in Python.")
+    return life
 
 
 def add_numbers(
     group: argparse._ActionsContainer, flag: str, metavar: str, purpose: str, required: bool = False
 ) -> None:
     """An option that takes a number, and may be repeated."""
+    taking: dict[str, Any] = {"type": float, "action": "append"}
     group.add_argument(
         flag,
-        type=float,
-        action="append",
+        **{"action": stress.At} if flag == "--at" else taking,
         default=[],
         required=required,
         metavar=metavar,

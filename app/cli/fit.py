@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import symlife
 from symlife.answer import Answer, allowance
-from symlife.cli import fit_output
+from symlife.cli import fit_output, stress
 from symlife.cli.data_options import add_data_options, read_data_groups
 from symlife.cli.inputs import Input, read_input
 from symlife.cli.model_options import (
@@ -28,12 +28,14 @@ from symlife.fitter.comparison import Comparison
 
 if TYPE_CHECKING:
     from symlife import Fit, Model
+    from symlife.fitter.models.parametric import Parametric
 
 EXAMPLES = [
     "symlife fit returns.xlsx --report returns.html",
     "symlife fit returns.csv --model weibull --fix shape=2 --json",
     "symlife fit returns.csv --pdf 'a^2*t*exp(-a*t)'",
     "symlife fit fleet.csv --model weibull --by part",
+    "symlife fit oven.csv --model weibull --stress temp=arrhenius --at temp=130 --report out.html",
 ]
 
 
@@ -43,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--by", metavar="COLUMN", help="fit each group in this column")
     add_model_options(parser)
+    stress.add_link_options(parser)
 
     group = parser.add_argument_group("fitting one model")
     group.add_argument(
@@ -99,11 +102,12 @@ def run(args: argparse.Namespace) -> int:
     given = read_input(args.file, args)
     fit_output.print_data(args, given.data.describe(), given.notes, model)
     result = _result(args, model, given)
-    answer = Answer(result, _confidence(args, getattr(result, "method", "mle")))
+    confidence = _confidence(args, getattr(result, "method", "mle"))
+    answer = Answer(result, confidence, given.stress_for(result, args))
     if args.save:
         from symlife.saving import Saved, write
 
-        write(Saved(result, given.notes), args.save)
+        write(Saved(result, given.notes, answer.use._record() if answer.use else None), args.save)
     _print(args, answer)
     _write_files(args, answer, given.notes)
     return 0
@@ -111,6 +115,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _result(args: argparse.Namespace, model: Model | None, given: Input) -> Fit | Comparison:
     """A saved fit stands, unless the options ask for its data to be fitted another way."""
+    if stress.is_asked(args):
+        return stress.fitted(args, model, given.data, **_options(args))
     if model is not None:
         return symlife.fit(model, given.data, **_options(args))
     if given.saved is not None and not (args.include or args.criterion):
@@ -136,8 +142,9 @@ def _print(args: argparse.Namespace, answer: Answer) -> None:
         print_json(fit_output.record(answer, lives=True) | own | more)
     else:
         if isinstance(result, Comparison):
-            fit_output.print_ranking(result)
-        fit_output.print_fit(fit_output.record(answer, lives=True) | own, allowance(result))
+            fit_output.print_ranking(result, answer.at)
+        where = f" at {answer.use.description}" if answer.use else ""
+        fit_output.print_fit(fit_output.record(answer, lives=True) | own, allowance(result), where)
         for section in answer.sections:
             print(f"\n{section.title}\n\n{section.text()}")
     doubts = [text for section in answer.sections for text in section.warnings]
@@ -156,6 +163,8 @@ def _check(args: argparse.Namespace, model: Model | None) -> None:
         raise DataError("--include and --criterion are for a ranking, so name no model with them.")
     if args.by is not None and (args.plot or args.report or args.test or args.save):
         raise DataError("--plot, --report, --save and --test are for one data set, not for --by.")
+    if args.test and stress.is_asked(args):
+        raise DataError("--test is for one life. An accelerated fit's tests come unasked.")
     check_outputs([args.file], args.plot, args.report, args.save)
 
 
@@ -190,19 +199,25 @@ def _fit_groups(args: argparse.Namespace, model: Model) -> int:
     from symlife.fitter.optimize.parallel import run_all
 
     confidence = _confidence(args, args.method)
-    groups, notes = read_data_groups(args.file, args.by, args)
+    groups, notes = read_data_groups(args.file, args.by, args, stress.columns(args))
+    groups = {name: stress.with_steps(args, data) for name, data in groups.items()}
+    fitted: Parametric = model
+    if stress.is_asked(args):
+        first = next(iter(groups.values()))
+        fitted = stress.only_model(args, model, first.covariates)
+    stress.settings_at(fitted, args.at_stress)  # so that a slip in --at is no group's error
     counts = [data.counts for data in groups.values()]
     totals = ", ".join(f"{sum(x[kind] for x in counts)} {kind}" for kind in counts[0])
     fit_output.print_data(
         args, f"{len(groups)} groups with {totals}".replace("_", "-"), notes, model
     )
-    rows = symlife.fit_groups(model, groups, **_options(args))
-    tasks = [(row, groups[row.group], confidence) for row in rows]
+    rows = symlife.fit_groups(fitted, groups, **_options(args))
+    tasks = [(row, groups[row.group], confidence, args.at_stress) for row in rows]
     records = run_all(fit_output.group_record, tasks, None, "bounds")
     if args.json:
-        print_json({"model": model.name, "by": args.by, "groups": records})
+        print_json({"model": fitted.name, "by": args.by, "groups": records})
     else:
-        fit_output.print_groups(records, args.by, model.parameters)
+        fit_output.print_groups(records, args.by, fitted.parameters)
     return 0 if any(row.fit for row in rows) else 1
 
 
@@ -211,7 +226,7 @@ def _write_files(args: argparse.Namespace, answer: Answer, notes: Sequence[str])
         from symlife.plot.panels import panels, side_by_side
         from symlife.plot.saving import save
 
-        save(side_by_side([x.draw for x in panels(answer.result, answer.confidence)]), args.plot)
+        save(side_by_side([x.draw for x in panels(answer.subject, answer.confidence)]), args.plot)
     if args.report:
         from symlife.report import page
 

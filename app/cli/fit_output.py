@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import symlife
-from symlife.answer import METHODS, Answer, passed_over
+from symlife.answer import METHODS, Answer, derived_of, life_of, passed_over
+from symlife.cli import stress
 from symlife.cli.output import print_warnings
 from symlife.confidence import Confidence
 from symlife.defining import understood
+from symlife.errors import DataError
 from symlife.formatting import loglik, number, paragraph, table
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ def record(answer: Answer, lives: bool = False) -> Record:
         "bounds": answer.parameters,
         "confidence": answer.confidence.record(),
         "fixed": list(fit.fixed),
-        "derived": fit.distribution.derived,
+        "derived": derived_of(fit),
         "loglik": fit.loglik,
         "aic": fit.aic,
         "aicc": fit.aicc,
@@ -63,7 +65,7 @@ def ranking_record(answer: Answer, ranking: Comparison, tested: Record) -> Recor
     fits = []
     for row, fit in zip(ranking.rows(), ranking, strict=True):
         is_full = fit is ranking[0] or fit is ranking.chosen
-        own = record(Answer(fit, answer.confidence if is_full else quick), lives=is_full)
+        own = record(Answer(fit, answer.confidence if is_full else quick, answer.at), is_full)
         fits.append(row | own | tested.get(fit.model.name, {}))
     return {
         "chosen": ranking.chosen.model.name,
@@ -80,9 +82,18 @@ def ranking_record(answer: Answer, ranking: Comparison, tested: Record) -> Recor
     }
 
 
-def group_record(row: GroupFit, data: LifeData, confidence: Confidence) -> Record:
-    fitted = {"data": data.counts} if row.fit is None else record(Answer(row.fit, confidence))
-    return {"group": row.group, "error": row.error} | fitted
+def group_record(
+    row: GroupFit, data: LifeData, confidence: Confidence, at: Sequence[str] = ()
+) -> Record:
+    """`at` is the stress of use, as the options have it."""
+    found = {"group": row.group, "error": row.error, "data": data.counts}
+    if row.fit is None:
+        return found
+    try:
+        answer = Answer(row.fit, confidence, stress.settings_at(row.fit, at))
+        return found | record(answer, lives=bool(at)) | {"warnings": answer.warnings}
+    except DataError as error:  # a group may lack the category that was asked about
+        return found | {"error": str(error)}
 
 
 def tests(fit: Fit, **options: Any) -> Record:
@@ -108,7 +119,7 @@ def print_data(
     print(*lines, sep="\n", file=sys.stderr if args.json else sys.stdout)
 
 
-def print_fit(fit: Record, allowance: str) -> None:
+def print_fit(fit: Record, allowance: str, where: str = "") -> None:
     confidence = fit["confidence"]
     print(f"{fit['model']}, by {METHODS[fit['method']]}\n")
     rows = [
@@ -118,7 +129,8 @@ def print_fit(fit: Record, allowance: str) -> None:
         for name, value in fit["params"].items()
     ]
     rows += [(name, value, "", "", "") for name, value in fit["derived"].items()]
-    rows += [(_LIVES[key], x["estimate"], "", *x["bounds"]) for key, x in fit["life"].items()]
+    lives = fit["life"].items()
+    rows += [(_LIVES[key] + where, x["estimate"], "", *x["bounds"]) for key, x in lives]
     print(table(("", "estimate", "std. error", "lower", "upper"), rows))
     sides = "two-sided" if confidence["side"] == "both" else "one-sided"
     print(f"\nBounds: {100 * confidence['level']:g}% {sides}, {confidence['method']}")
@@ -143,15 +155,18 @@ def _print_tests(found: Record) -> None:
     print(f"R_NL {number(found['r_nl'], 4)}, density RMSE {number(found['rmse'], 4)}")
 
 
-def print_ranking(ranking: Comparison) -> None:
+def print_ranking(ranking: Comparison, at: Mapping[str, object] | None) -> None:
     header = ("model", "log-likelihood", "AICc", "BIC", "behind", "R_NL", "RMSE", "B10 life")
     lines = [
         (x["model"], *(f"{x[key]:.3f}" for key in ("loglik", "aicc", "bic")))
         + (number(x["delta"], 3), f"{x['r_nl']:.4f}".replace("nan", "-"), number(x["rmse"], 3))
-        + (number(fit.distribution.isf(0.9), 4),)
+        + (number(life.isf(0.9), 4) if (life := life_of(fit, at)) else "-",)
         for x, fit in zip(ranking.rows(), ranking, strict=True)
     ]
-    print(f"Ranked by {ranking.criterion}, best first\n", table(header, lines), "", sep="\n")
+    # R_NL and RMSE measure one life against all the data, which an accelerated model has not.
+    kept = [k for k in range(len(header)) if k not in (5, 6) or not ranking.chosen.model.covariates]
+    shown = table([header[k] for k in kept], [[line[k] for k in kept] for line in lines])
+    print(f"Ranked by {ranking.criterion}, best first\n", shown, "", sep="\n")
     for name, reason in ranking.failures.items():
         print(paragraph(f"Not fitted: {name}. {reason}"))
     print("\n" * bool(ranking.failures), end="")
@@ -159,19 +174,26 @@ def print_ranking(ranking: Comparison) -> None:
 
 
 def print_groups(records: Sequence[Record], column: str, parameters: Sequence[str]) -> None:
+    # Each group has the coefficients of its own categories.
+    parameters = [
+        *dict.fromkeys(x for group in records for x in group.get("params", ()))
+    ] or parameters
+    has_lives = any("life" in group for group in records)
     header = [column, "failed", "suspended"]
-    header += [label for name in parameters for label in (name, "lower", "upper")]
+    header += [
+        x for name in (*parameters, *["B10 life"] * has_lives) for x in (name, "lower", "upper")
+    ]
     rows, remarks = [], []
     for group in records:
         suspended = group["data"]["right_censored"]
         row = [group["group"], sum(group["data"].values()) - suspended, suspended]
-        if group["error"]:
-            rows.append([*row, *"-" * 3 * len(parameters), "no estimate"])
-        else:
-            cells = [
-                x for name in parameters for x in (group["params"][name], *group["bounds"][name])
-            ]
-            rows.append([*row, *cells, loglik(group["loglik"])])
+        for name in parameters:
+            is_known = name in group.get("params", ())
+            row += [group["params"][name], *group["bounds"][name]] if is_known else "---"
+        if has_lives:
+            b10 = group.get("life", {}).get("b10")
+            row += [b10["estimate"], *b10["bounds"]] if b10 else "---"
+        rows.append([*row, "no estimate" if group["error"] else loglik(group["loglik"])])
         remarks += [f"{group['group']!r}: {x}" for x in group.get("warnings", [group["error"]])]
     print(table([*header, "log-likelihood"], rows))
     if confidence := next((x["confidence"] for x in records if not x["error"]), None):

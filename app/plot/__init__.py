@@ -5,12 +5,14 @@ from symlife.plot.decisions import interference, mission, replacement, warranty
 from symlife.plot.field import forecast, mean_cumulative, modes, renewals
 from symlife.plot.panels import overview
 from symlife.plot.probability_paper import probability
+from symlife.plot.stress import life_stress, residuals, stress_probability
 
 __all__ = [
     "density",
     "forecast",
     "hazard",
     "interference",
+    "life_stress",
     "mean_cumulative",
     "mission",
     "modes",
@@ -19,6 +21,8 @@ __all__ = [
     "reliability",
     "renewals",
     "replacement",
+    "residuals",
+    "stress_probability",
     "sweep",
     "warranty",
 ]

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.typing import ColorType
 
 from symlife.confidence import Confidence
+from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.nonparametric.agreement import hazard_since
@@ -33,7 +34,7 @@ class Band(NamedTuple):
 
 
 def band(
-    fit: Fit | Comparison | None, ages: Array, origin: float, asked: Confidence | None
+    fit: Fit | Comparison | AtStress | None, ages: Array, origin: float, asked: Confidence | None
 ) -> Band | None:
     """Bounds at some of the ages. Between those, their gap to the fit is interpolated."""
     if fit is None or asked is None or (method := _method(fit, asked.method)) is None:
@@ -46,7 +47,7 @@ def band(
         return None
     ages, height = ages[usable], np.log(fitted[usable])
     along = np.linspace(0, 2, ages.size) + (height - height[0]) / (np.ptp(height) or 1.0)
-    knees = ages.searchsorted(fit.distribution.change_points)
+    knees = ages.searchsorted(getattr(fit.distribution, "change_points", ()))
     nodes = np.r_[along.searchsorted(np.linspace(0, along[-1], _NODES)), knees]
     nodes = np.unique(nodes.clip(max=ages.size - 1))
     age = origin if np.isfinite(origin) else None
@@ -60,7 +61,8 @@ def band(
         return None
     gaps = [np.interp(along, along[nodes][known], x[known], np.nan, np.nan) for x in offsets]
     low, high = np.exp(height + gaps)
-    return Band(ages, low, high, _label(asked, isinstance(fit, Comparison) and len(fit) > 1))
+    source = fit._subject if isinstance(fit, AtStress) else fit
+    return Band(ages, low, high, _label(asked, isinstance(source, Comparison) and len(source) > 1))
 
 
 def _label(asked: Confidence, is_chosen: bool) -> str:
@@ -74,7 +76,8 @@ def confidence(
     return None if bounds is None else Confidence(level, bounds, side, seed, resamples)
 
 
-def _method(fit: Fit | Comparison, asked: str) -> str | None:
+def _method(fit: Fit | Comparison | AtStress, asked: str) -> str | None:
+    fit = fit.fit if isinstance(fit, AtStress) else fit
     if asked != "auto":
         return asked
     if isinstance(fit, Fit) and fit.method != "mle":

@@ -10,16 +10,21 @@ from matplotlib.figure import Figure
 
 from symlife.confidence import Confidence
 from symlife.errors import DataError
+from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.result import Fit
+from symlife.plot import stress
 from symlife.plot.bands import confidence
 from symlife.plot.curves import density, hazard, reliability
 from symlife.plot.probability_paper import probability
 from symlife.plot.saving import new_figure
+from symlife.plot.stress_data import is_accelerated
 from symlife.section import Panel
 
 
-def panels(result: Fit | Comparison, asked: Confidence | None) -> list[Panel]:
+def panels(result: Fit | Comparison | AtStress, asked: Confidence | None) -> list[Panel]:
+    if is_accelerated(result):
+        return stress.panels(result, asked)  # type: ignore[arg-type]
     if not isinstance(result, Fit | Comparison):
         raise DataError(f"Expected a fit or a comparison, not a {type(result).__name__}.")
     options = {"method": None} if asked is None else asked.options
@@ -46,7 +51,7 @@ def panels(result: Fit | Comparison, asked: Confidence | None) -> list[Panel]:
 
 
 def overview(
-    result: Fit | Comparison,
+    result: Fit | Comparison | AtStress,
     *,
     level: float = 0.95,
     bounds: str | None = "auto",
@@ -54,7 +59,10 @@ def overview(
     seed: int = 0,
     resamples: int = 1000,
 ) -> Figure:
-    """The probability plot, R, f and h together; for a repair log, the repairs and their rate."""
+    """The probability plot, R, f and h together; for a repair log, the repairs and their rate.
+
+    An accelerated fit gets its probability plot, life against each stress, and residuals.
+    """
     asked = confidence(level, bounds, side, seed, resamples)
     return side_by_side([panel.draw for panel in panels(result, asked)])
 

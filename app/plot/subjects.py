@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
+from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.life_data import LifeData, as_life_data, have_same_rows
 from symlife.fitter.models.distribution import Distribution, ModelDistribution
 from symlife.fitter.result import Fit
 from symlife.plot.observed import Observed
+from symlife.plot.stress_data import Test, is_accelerated
 from symlife.plot.style import literal
 
-Subject = Fit | Comparison | Distribution
+Subject = Fit | Comparison | AtStress | Distribution
 Subjects = Subject | Iterable[Subject] | Mapping[Any, Subject]
 
 _LEADERS = 4
@@ -26,8 +28,9 @@ _LEADERS = 4
 class Curve(NamedTuple):
     label: str
     life: Distribution
-    fit: Fit | Comparison | None
-    """What gives the curve its data and its bounds."""
+    fit: Fit | Comparison | AtStress | None
+    """What gives the curve its bounds."""
+    data: LifeData | None = None
 
     @property
     def knees(self) -> tuple[float, ...]:
@@ -59,7 +62,7 @@ def grouped(subjects: Subjects, data: LifeData | ArrayLike | None = None) -> lis
     given = None if data is None else as_life_data(data)
     groups: list[Group] = []
     for curve in _curves(subjects):
-        own = curve.fit.data if given is None and curve.fit is not None else given
+        own = curve.data if given is None else given
         group = next((x for x in groups if _are_same(x.data, own)), None)
         if group is None:
             groups.append(Group(None if own is None else Observed(own), [curve]))
@@ -69,6 +72,10 @@ def grouped(subjects: Subjects, data: LifeData | ArrayLike | None = None) -> lis
 
 
 def _curves(subjects: Subjects) -> list[Curve]:
+    if is_accelerated(subjects) and not isinstance(subjects, AtStress):
+        test = Test(subjects)  # type: ignore[arg-type]
+        if levels := test.levels():
+            return [Curve(x.label, test.at(x.settings).distribution, None, x.data) for x in levels]
     if isinstance(subjects, Comparison):
         others = [fit for fit in subjects if fit is not subjects.chosen][: _LEADERS - 1]
         return [_curve(subjects), *map(_curve, others)]
@@ -82,7 +89,7 @@ def _curves(subjects: Subjects) -> list[Curve]:
         ]
     else:
         curves = [_curve(subjects)]
-        if not isinstance(subjects, Fit | ModelDistribution):
+        if not isinstance(subjects, Fit | AtStress | ModelDistribution):
             curves = [curves[0]._replace(label="")]  # it has no name, and is alone
     if not curves:
         raise DataError("There is nothing to plot.")
@@ -97,7 +104,9 @@ def _curve(subject: object) -> Curve:
     if isinstance(subject, Comparison):
         return _curve(subject.chosen)._replace(fit=subject)
     if isinstance(subject, Fit):
-        return Curve(literal(subject.model.title), subject.distribution, subject)
+        return Curve(literal(subject.model.title), subject.distribution, subject, subject.data)
+    if isinstance(subject, AtStress):
+        return Curve(literal(subject.description), subject.distribution, subject)
     if isinstance(subject, ModelDistribution):
         return Curve(literal(subject.model.title), subject, None)
     if isinstance(subject, Distribution):

@@ -1,0 +1,145 @@
+"""An accelerated fit's rows as its plots show them: at their stresses, or moved to another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
+
+from symlife.errors import DataError
+from symlife.fitter.accelerated.at_stress import AtStress
+from symlife.fitter.accelerated.conditions import Column, Setting, levels_of, with_unit
+from symlife.fitter.accelerated.histories import Histories
+from symlife.fitter.accelerated.result import AcceleratedFit
+from symlife.fitter.accelerated.targets import last_ages, retimed
+from symlife.fitter.comparison import Comparison
+from symlife.fitter.data.columns import Array, Steps
+from symlife.fitter.data.life_data import LifeData
+from symlife.plot import style
+
+Subject = AcceleratedFit | AtStress | Comparison
+
+_MOST_LEVELS = 12
+"""More lines than this cannot be told apart."""
+_MOST_MARKS = 600
+"""Of each kind. More would be a solid bar, and a large file."""
+
+
+def is_accelerated(subject: object) -> bool:
+    fit = subject.chosen if isinstance(subject, Comparison) else subject
+    return isinstance(fit, AcceleratedFit | AtStress)
+
+
+class Level(NamedTuple):
+    label: str
+    settings: list[Setting]
+    data: LifeData
+
+
+class Test:
+    """A fit, and the stress of use if one was given."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.use = subject if isinstance(subject, AtStress) else None
+        self.source = subject._subject if isinstance(subject, AtStress) else subject
+        """What gives the bounds: the fit, or the comparison that chose it."""
+        fit = self.source.chosen if isinstance(self.source, Comparison) else self.source
+        if not isinstance(fit, AcceleratedFit):
+            raise DataError(
+                f"Expected an accelerated fit, or one at a stress, not a {type(fit).__name__}."
+            )
+        self.fit, self.data, self.values = fit, fit.data, fit._estimate.values
+        self.linkage = fit.model._linkage
+        self.stresses = self.linkage.stresses
+        self.columns = [fit.data.covariates[stress.name] for stress in self.stresses]
+        self.is_stepped = any(isinstance(column[0], Steps) for column in self.columns)
+
+    def levels(self) -> list[Level]:
+        """Longest lived first. There are none if there are too many, or if the stress changed."""
+        first, index = levels_of(self.columns)
+        if self.is_stepped or first.size > _MOST_LEVELS:
+            return []
+        lives = self.linkage.isf(0.5, [column[first] for column in self.columns], self.values)
+        found = []
+        for place in np.argsort(-np.broadcast_to(lives, first.shape), kind="stable"):
+            settings = [column[first[place], None].item() for column in self.columns]
+            if self.data.count[index == place].any():
+                found.append(Level(self.label(settings), settings, self.data.take(index == place)))
+        return found
+
+    def label(self, settings: Sequence[Setting]) -> str:
+        """A value goes by its unit or its label alone where that says enough."""
+        words = [
+            with_unit(x, value)
+            if x.unit or isinstance(value, str)
+            else f"{x.name} {with_unit(x, value)}"
+            for x, value in zip(self.stresses, settings, strict=True)
+        ]
+        return style.literal(", ".join(words))
+
+    @cached_property
+    def last_stresses(self) -> list[Column]:
+        """Each row's stresses when it failed or was last seen."""
+        if not self.is_stepped:
+            return self.columns
+        histories = Histories(self.linkage.links, self.columns)
+        step = histories.step_at(histories.index, last_ages(self.data))
+        return [table[histories.index, step] for table in histories.settings]
+
+    @cached_property
+    def reference(self) -> list[Setting]:
+        """The stress of use if it is constant, and else that of a failure of middling life."""
+        if self.use and self.use.is_constant:
+            return list(self.use.stress.values())
+        rows = np.flatnonzero((self.data.upper < np.inf) & (self.data.count > 0))
+        rows = rows if rows.size else np.flatnonzero(self.data.count)
+        row = rows[np.argsort(self.medians[rows], kind="stable")[rows.size // 2]]
+        return [column[row, None].item() for column in self.last_stresses]
+
+    @cached_property
+    def medians(self) -> Array:
+        """Each row's median life, had it always been at its last stresses."""
+        return self.linkage.isf(np.full(len(self.data), 0.5), self.last_stresses, self.values)
+
+    def moved_to(self, settings: Sequence[object]) -> LifeData:
+        """Each row at the age by which the same share has failed under other stresses."""
+        own = self.linkage.links.parameters(settings, self.values)
+        life_at_level = self.linkage.family._blueprint.life_at_level
+        is_kept = ~np.broadcast_to(self.linkage.never_fails(own), len(self.data))
+
+        def clock(ages: Array) -> Array:
+            spent = self.fit.model._row_lives(self.values, self.data).cumulative_hazard(ages)
+            return np.where(is_kept, life_at_level(-spent, *own), ages)
+
+        return retimed(self.data, clock)
+
+    def at(self, settings: Sequence[Setting]) -> AtStress:
+        return AtStress(self.source, dict(zip(self.fit.model.covariates, settings, strict=True)))
+
+
+def mark_rows(ax: Axes, x: Array, data: LifeData, lower: Array, upper: Array) -> None:
+    """Failures as dots, survivors as arrowheads, and an inspection's interval as a stroke."""
+    has_units, look = data.count > 0, {"linestyle": "none", "zorder": 3.2, "markersize": 4.5}
+    survived, exact = data.upper == np.inf, data.lower == data.upper
+    hollow: dict[str, ColorType] = {"markerfacecolor": "white", "markeredgecolor": style.INK}
+    kinds = [
+        (exact, lower, "Failed", {"marker": "o", "color": style.INK, "alpha": 0.6, "mew": 0}),
+        (survived, lower, "Survived", {"marker": "^", **hollow}),
+        (
+            ~(exact | survived),
+            upper,
+            "Found failed",
+            {"marker": "v", "color": style.INK, "alpha": 0.6},
+        ),
+    ]
+    for kind, heights, label, marks in kinds:
+        rows = np.flatnonzero(kind & has_units & np.isfinite(x))
+        rows = rows[:: 1 + rows.size // _MOST_MARKS]
+        if rows.size:
+            ax.plot(x[rows], heights[rows], label=label, gid="data", **look | marks)  # type: ignore[arg-type]
+    spans = rows[~data.is_left_censored[rows]]
+    ax.vlines(x[spans], lower[spans], upper[spans], color=style.INK, linewidth=1, alpha=0.4)
