@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.typing import ColorType
 
 from symlife.errors import DataError
 from symlife.fitter.accelerated.at_stress import AtStress
@@ -17,12 +16,13 @@ from symlife.fitter.accelerated.histories import Histories
 from symlife.fitter.accelerated.result import AcceleratedFit
 from symlife.fitter.accelerated.targets import last_ages, retimed
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.data.columns import Array, Steps
+from symlife.fitter.data.columns import Array, Mask, Steps
 from symlife.fitter.data.life_data import LifeData
 from symlife.plot import style
 
 Subject = AcceleratedFit | AtStress | Comparison
 
+BLUE = "#1f6fb4"
 _MOST_LEVELS = 12
 """More lines than this cannot be told apart."""
 _MOST_MARKS = 600
@@ -123,23 +123,24 @@ class Test:
 
 def mark_rows(ax: Axes, x: Array, data: LifeData, lower: Array, upper: Array) -> None:
     """Failures as dots, survivors as arrowheads, and an inspection's interval as a stroke."""
-    has_units, look = data.count > 0, {"linestyle": "none", "zorder": 3.2, "markersize": 4.5}
     survived, exact = data.upper == np.inf, data.lower == data.upper
-    hollow: dict[str, ColorType] = {"markerfacecolor": "white", "markeredgecolor": style.INK}
-    kinds = [
-        (exact, lower, "Failed", {"marker": "o", "color": style.INK, "alpha": 0.6, "mew": 0}),
-        (survived, lower, "Survived", {"marker": "^", **hollow}),
-        (
-            ~(exact | survived),
-            upper,
-            "Found failed",
-            {"marker": "v", "color": style.INK, "alpha": 0.6},
-        ),
+    look: dict[str, Any] = {"color": style.INK, "linestyle": "none", "markersize": 4.5, "zorder": 3}
+    kinds: list[tuple[Mask, Array, str, dict[str, Any]]] = [
+        (exact, lower, "Failed", {"marker": "o", "alpha": 0.6, "markeredgewidth": 0}),
+        (survived, lower, "Survived", {"marker": "^", "markerfacecolor": "white"}),
+        (~(exact | survived), upper, "Found failed", {"marker": "v", "alpha": 0.6}),
     ]
     for kind, heights, label, marks in kinds:
-        rows = np.flatnonzero(kind & has_units & np.isfinite(x))
+        rows = np.flatnonzero(kind & (data.count > 0) & np.isfinite(x))
         rows = rows[:: 1 + rows.size // _MOST_MARKS]
         if rows.size:
-            ax.plot(x[rows], heights[rows], label=label, gid="data", **look | marks)  # type: ignore[arg-type]
+            ax.plot(x[rows], heights[rows], label=label, gid="data", **look, **marks)
     spans = rows[~data.is_left_censored[rows]]
     ax.vlines(x[spans], lower[spans], upper[spans], color=style.INK, linewidth=1, alpha=0.4)
+
+
+def small_legend(ax: Axes) -> Axes:
+    """Lines cross every corner of these plots, so the legend takes the emptiest and stays small."""
+    if count := len(ax.get_legend_handles_labels()[0]):
+        ax.legend(fontsize="x-small", edgecolor="none", framealpha=0.85, ncols=1 + (count > 8))
+    return ax

@@ -149,6 +149,12 @@ def retimed(data: LifeData, clock: Callable[[Array], Array]) -> LifeData:
         is_open = data.is_left_censored if name == "lower" else name == "entry" and ages == 0
         is_moved = np.isfinite(ages) & np.logical_not(is_open)
         changes[name] = np.where(is_moved, clock(np.where(is_moved, ages, 0.0)), ages)
+    # The clock may round the same age in two ways, or two close ages to one.
+    lower, upper = changes["lower"], np.maximum(changes["lower"], changes["upper"])
+    changes["upper"] = np.where(data.lower == data.upper, lower, upper)
+    event = np.where(data.is_left_censored, np.nextafter(upper, 0), lower)
+    changes["entry"] = np.minimum(changes["entry"], np.maximum(event, 0.0))
+    changes["cutoff"] = np.maximum(changes["cutoff"], changes["upper"])
     return data.take(**changes)
 
 
