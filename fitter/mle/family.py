@@ -14,7 +14,7 @@ from symlife.errors import DataError
 from symlife.fitter.data.life_data import Array, Groups, LifeData, Times
 from symlife.fitter.mle import stacking, terms
 from symlife.fitter.mle.family_starts import FamilyStarts, dimensions
-from symlife.fitter.mle.likelihood import Likelihood, least
+from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood, least
 from symlife.fitter.models.model import Model
 from symlife.fitter.optimize.batch import Indices
 from symlife.fitter.optimize.space import Derivatives
@@ -23,7 +23,8 @@ from symlife.generated._lifetime_numerics import Values
 
 _CELLS = 2 * nx.BLOCK
 """Problems times rows in one call of a kernel, so that its temporaries stay in cache."""
-_SAMPLE_FOR_STARTS = 1000
+_QUANTILES = 4
+"""The quantiles of a summary, for each root of the rows of the sample that it must match."""
 
 
 class _Sum(NamedTuple):
@@ -47,6 +48,10 @@ class FamilyLikelihood(Likelihood):
         spans = ((add, groups.opened, groups.closed), (sub, groups.watched, groups.cutoffs))
         self._spans = [span for span in spans if span[2].time.size]
         self._hoisted: tuple[float, list[_Sum]] = (math.nan, [])
+        self._rows = (
+            groups.failures.time.size + groups.suspensions.time.size + groups.closed.time.size
+        )
+        self._summaries: dict[int, FamilyLikelihood] = {}
 
     @staticmethod
     def stacked(model: Model, each: Sequence[Groups]) -> FamilyStack:
@@ -57,7 +62,7 @@ class FamilyLikelihood(Likelihood):
         return FamilyStack(self.model, stacking.under_weights(self._data, weights))
 
     def starts(self, given: Mapping[int, float]) -> FamilyStarts:
-        return FamilyStarts(self.model, self.thinned(_SAMPLE_FOR_STARTS), given)
+        return FamilyStarts(self.model, self.thinned(SEARCH_ROWS), given)
 
     def require_ages(self) -> None:
         """A suspension before the support adds nothing, but a negative one is a mistake."""
@@ -146,13 +151,16 @@ class FamilyLikelihood(Likelihood):
         return total
 
     def thinned(self, rows: int) -> FamilyLikelihood:
-        if all(times.time.shape[-1] <= 2 * rows for times in self.groups) or self.alone:
+        if self.alone or self._rows < rows:
             return self
-        thinner = FamilyLikelihood(self.model, stacking.thinned(self.groups, rows))
-        thinner.first = self.first
-        if self.traits.ends[1] is not None:
-            thinner.last = self.last
-        return thinner
+        if rows not in self._summaries:
+            points = round(_QUANTILES * math.sqrt(rows))
+            thinner = FamilyLikelihood(self.model, stacking.summary(self.groups, points))
+            thinner.first, thinner.failures = self.first, self.failures
+            if self.traits.ends[1] is not None:
+                thinner.last = self.last
+            self._summaries[rows] = thinner
+        return self._summaries[rows]
 
 
 class FamilyStack(FamilyLikelihood):

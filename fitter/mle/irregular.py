@@ -11,15 +11,28 @@ import numpy as np
 
 from symlife.errors import NoEstimate
 from symlife.fitter.data.life_data import Array
-from symlife.fitter.mle.multistart import LEAST_FAILURES, ascend, best_of, search
-from symlife.fitter.mle.problem import Peak, Problem, highest
+from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settle_all
+from symlife.fitter.mle.likelihood import SEARCH_ROWS
+from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, search
+from symlife.fitter.mle.problem import Peak, Peaks, Problem, highest
 from symlife.fitter.mle.starts import Starts
+from symlife.fitter.optimize.coordinates import Logit
 from symlife.fitter.optimize.newton import End
 
 Range = tuple[float, float]
 
 MOST_PERIODS = 400
 _POINTS_A_PERIOD = 4
+_SCAN_ROWS = 10**6
+"""A summary as good as this has several points in each of the most periods."""
+_LEADING_WAVES = 12
+"""A scan ranks its peaks only roughly, so this many are climbed."""
+_MOST_KNOTS = 120
+"""A profile over more knots is taken at every so many, and then again around its peaks."""
+_CONTENDING = 1.0
+"""Between two knots a profile does not rise by as much as this."""
+_GAPS = np.logspace(-6, 3, 37)
+"""The distances of a location from the first failure, in spreads of the data, for its profile."""
 
 
 def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Peak | None:
@@ -41,27 +54,27 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
         raise NoEstimate(f"The range to search for {problem.name(place)} holds too many periods.")
     grid = (np.linspace(slowest, fastest, count) / factor) ** power
 
-    scan = problem.on(likelihood.thinned(10_000))
+    scan = problem.on(likelihood.thinned(_SCAN_ROWS))
     # With a fixed amplitude, a constraint can rule out the faster waves.
     trials = (grid[(count - 1) // part] for part in (1, 4, 16, count))
     base = next(filter(None, (_calm_start(scan.fixing({place: x}), starts) for x in trials)), None)
     if base is None:
         return None
-    steps = 3 if times.size < 1000 else 1
-    rough = [scan.fixing({place: x}).climb(base, steps) for x in grid]
-    heights = np.array([-np.inf if peak is None else peak.loglik for peak in rough])
-    peaks = []
-    for index in local_maxima(heights)[:12]:
-        start = rough[index].values  # type: ignore[union-attr]
-        peak = ascend(problem, start, 60)
+    rough = scan.climb_all(_along_grid(base, place, grid), [place], 3 if times.size < 1000 else 1)
+    tops = local_maxima(rough.loglik)
+    leads = tops[:_LEADING_WAVES]
+    peaks = list(ascend_all(problem, rough.values[leads]))
+    for k, (index, peak) in enumerate(zip(leads, peaks, strict=True)):
         if peak is None or not (peak.is_maximum and limits[0] <= peak.values[place] <= limits[1]):
-            peak = _along(problem, place, np.sort(grid[max(index - 1, 0) : index + 2]), start)
-            if peak is not None and peak.values[place] in (grid[0], grid[-1]):
-                peak = peak.noting(_at_limit(problem, place, limits))
-        peaks.append(peak)
+            around = np.sort(grid[max(index - 1, 0) : index + 2])
+            peak = _along(problem, place, around, rough.values[index])
+            is_at_limit = peak is not None and peak.values[place] in (grid[0], grid[-1])
+            peaks[k] = (
+                peak.noting(_at_limit(problem, place, limits)) if peak and is_at_limit else peak
+            )
     best = best_of(peaks)
     return best and best.noting(
-        f"{problem.name(place)} is the best of {len(local_maxima(heights))} local maxima between "
+        f"{problem.name(place)} is the best of {len(tops)} local maxima between "
         f"{limits[0]:.3g} and {limits[1]:.3g}. AIC and the bounds do not allow for that search."
     )
 
@@ -140,18 +153,10 @@ def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) ->
     place, *other_end = places
     axis, is_lower = problem.coordinates[place], place == problem.traits.ends[0]
     edge, far, outward = (axis.high, axis.low, -1) if is_lower else (axis.low, axis.high, 1)
-    gaps = starts.spread * np.logspace(-6, 3, 37)
+    gaps = starts.spread * _GAPS
     grid = edge + outward * gaps[gaps < abs(far - edge)]
     if not problem.traits.abrupt:
-        direct = search(problem, starts)
-        if direct is None or direct.is_maximum:
-            return direct
-        # A shallow interior maximum is easily overshot on the way to the spike.
-        thin = problem.on(problem.likelihood.thinned(2000))
-        peaks = profile(thin, place, grid, starts.natural())
-        heights = np.array([-np.inf if peak is None else peak.loglik for peak in peaks])
-        inner = [k for k in local_maxima(heights) if 0 < k < grid.size - 1][:3]
-        return best_of([direct, *(problem.climb(peaks[k].values) for k in inner)])  # type: ignore[union-attr]
+        return _interior_end(problem, starts, place, grid)
 
     which = "first" if is_lower else "last"
     note = (
@@ -173,6 +178,49 @@ def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) ->
     return smooth if smooth and smooth.is_maximum else best
 
 
+def _interior_end(problem: Problem, starts: Starts, place: int, grid: Array) -> Peak | None:
+    """The best maximum short of the spike at the first failure."""
+    direct, groups, axis = (
+        search(problem, starts),
+        problem.likelihood.groups,
+        problem.coordinates[place],
+    )
+    # An interval that holds an end of the support is cut short, which puts a kink at its edge.
+    edges = (
+        np.union1d(groups.opened.time, groups.closed.time) if groups.closed.time.size else grid[:0]
+    )
+    kinks = edges[(edges > axis.low) & (edges < axis.high)]
+    if direct is None or (direct.is_maximum and not kinks.size):
+        return direct
+    # A shallow interior maximum is easily overshot on the way to the spike.
+    grid = np.union1d(grid, kinks[:: 1 + kinks.size // _MOST_KNOTS])
+    thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
+    peaks = profile(thin, place, grid, starts.natural(), _CONTENDING)
+    found = [direct]
+    for index in [k for k in local_maxima(peaks.loglik) if 0 < k < grid.size - 1][:3]:
+        found += filter(None, [problem.climb(start := peaks.values[index].tolist())])
+        held = ascend(problem.fixing({place: grid[index]}), start) if grid[index] in kinks else None
+        if held and held.is_maximum and _is_corner(problem, held, place):
+            # Beside a corner the curvature is that of the corner, and no standard error.
+            found = [peak for peak in found if abs(peak.loglik - held.loglik) > SAME]
+            found.append(held.noting(_at_kink(problem, place, grid[index])))
+    return best_of(found)
+
+
+def _is_corner(problem: Problem, peak: Peak, place: int) -> bool:
+    """Whether the likelihood falls on both sides of a held value."""
+    beside, axis = np.array([peak.values] * 2), problem.coordinates[place]
+    beside[:, place] = axis.values(axis.of(peak.values[place]) + np.array([-1e-4, 1e-4]))[0]
+    return bool((problem.logliks(beside) < peak.loglik + SAME / 100).all())
+
+
+def _at_kink(problem: Problem, place: int, edge: float) -> str:
+    return (
+        f"{problem.name(place)} is estimated on the boundary of an interval, at {edge:g}, where "
+        "the likelihood has a corner. It has no standard error; its likelihood bounds still hold."
+    )
+
+
 def _at_limit(problem: Problem, place: int, limits: Range) -> str:
     return (
         f"{problem.name(place)} is estimated on the boundary of the range searched, "
@@ -180,64 +228,84 @@ def _at_limit(problem: Problem, place: int, limits: Range) -> str:
     )
 
 
-def profile(problem: Problem, place: int, grid: Array, start: Sequence[float]) -> list[Peak | None]:
-    """The best fit at each grid value, each climbed from its neighbour's, outward from `start`."""
-    found: list[Peak | None] = [None] * grid.size
-    middle = int(np.abs(grid - start[place]).argmin())
-    for indices in (range(middle, grid.size), range(middle - 1, -1, -1)):
-        previous = start
-        for index in indices:
-            held = problem.fixing({place: grid[index]})
-            peak = found[index] = ascend(held, previous, 60)
-            if peak and peak.is_maximum:
-                previous = peak.onward(held)
-            start = previous if index == middle else start
-    return found
+def _along_grid(start: Sequence[float] | Array, place: int, grid: Array) -> Array:
+    starts = np.tile(np.asarray(start, dtype=float), (grid.size, 1))
+    starts[:, place] = grid
+    return starts
 
 
-def _along(problem: Problem, place: int, knots: Array, start: Sequence[float]) -> Peak | None:
-    """The highest point of a profile that is smooth only between `knots`."""
-    stride = math.ceil(knots.size / 120)
-    places = np.union1d(np.arange(0, knots.size, stride), [knots.size - 1])
-    peaks = profile(problem, place, knots[places], start)
-    heights = np.array([peak.loglik if peak and peak.is_maximum else -np.inf for peak in peaks])
-    found = [highest([peak for peak in peaks if peak and peak.is_maximum]) or highest(peaks)]
-    for index in local_maxima(heights)[:4]:
-        peak = peaks[index]
-        if peak is None or heights[index] < heights.max() - 1:
+def profile(
+    problem: Problem,
+    place: int,
+    grid: Array,
+    start: Sequence[float] | Array,
+    within: float = math.inf,
+) -> Peaks:
+    """The profile likelihood: the best fit at each grid value.
+
+    A point that is more than `within` below the best is not settled on a boundary.
+    """
+    peaks = problem.climb_all(_along_grid(start, place, grid), [place])
+    source = np.full(grid.size, -1)
+    # Where the common start was too far off, the nearest maximum is a better one.
+    while (reached := np.flatnonzero(peaks.is_maximum)).size:
+        lost = np.flatnonzero(np.isin(peaks.end, (End.NOWHERE, End.SLOPE)))
+        nearest = reached[np.abs(lost[:, None] - reached).argmin(axis=1)]
+        lost, nearest = (x[nearest != source[lost]] for x in (lost, nearest))
+        if not lost.size:
             break
-        around = places[max(index - 2, 0) : index + 3]
-        start = peak.onward(problem.fixing({place: peak.values[place]}))
-        if stride > 1:
-            found.append(_along(problem, place, knots[around[0] : around[-1] + 1], start))
-        else:
-            gaps = zip(knots[around], knots[around[1:]], strict=False)
-            found += [_within(problem, place, gap, start) for gap in gaps]
+        source[lost], starts = nearest, peaks.values[nearest]
+        starts[:, place] = grid[lost]
+        for index, peak in zip(lost.tolist(), problem.climb_all(starts, [place]), strict=True):
+            if peak is not None and (peak.is_maximum or peak.loglik > peaks.loglik[index]):
+                peaks[index] = peak
+    return settle_all(peaks, within)
+
+
+def _along(
+    problem: Problem, place: int, knots: Array, start: Sequence[float] | Array
+) -> Peak | None:
+    """The highest point of a profile that is smooth only between `knots`."""
+    stride = math.ceil(knots.size / _MOST_KNOTS)
+    places = np.union1d(np.arange(0, knots.size, stride), [knots.size - 1])
+    peaks = profile(problem, place, knots[places], start, _CONTENDING)
+    heights = peaks.heights
+    if not peaks.is_maximum.any():
+        return peaks[int(peaks.loglik.argmax())]
+    tops = [k for k in local_maxima(heights)[:4] if heights[k] >= heights.max() - _CONTENDING]
+    near = {k: peak.onward(peaks.problem) for k in tops if (peak := peaks[k])}
+    around = {k: places[max(k - 2, 0) : k + 3] for k in near}
+    if stride > 1:
+        found = [
+            _along(problem, place, knots[x[0] : x[-1] + 1], near[k]) for k, x in around.items()
+        ]
+    else:
+        gaps = {int(left): near[k] for k, x in around.items() for left in x[:-1]}
+        left, starts = np.array([*gaps], dtype=np.intp), np.array([*gaps.values()])
+        found = _between(problem, place, knots[left], knots[left + 1], starts) if gaps else []
     # Ties go to the knot itself, and not to a point a rounding error away from it.
-    best = highest([peak for peak in found[1:] if peak and peak.is_maximum])
-    return best if best and found[0] and best.loglik > found[0].loglik + 1e-9 else found[0]
+    best = highest(peak for peak in found if peak and peak.is_maximum)
+    return best if best and best.loglik > heights.max() + 1e-9 else peaks[tops[0]]
 
 
-def _within(problem: Problem, place: int, gap: Range, start: Sequence[float]) -> Peak | None:
-    """The profile's maximum between two knots, by bisection on its slope."""
-
-    def at(value: float) -> tuple[Peak | None, float]:
-        peak = ascend(problem.fixing({place: value}), start, 60)
-        flat = peak and problem.likelihood(np.array(peak.values))
-        return peak, flat[1 + place] if flat else math.nan
-
-    margin = 1e-9 * (gap[1] - gap[0])
-    low, high = gap[0] + margin, gap[1] - margin
-    (left, rising), (right, falling) = at(low), at(high)
-    peaks = [left, right]
-    while rising > 0 > falling and min(rising, -falling) * (high - low) > 1e-8:
-        middle = (low + high) / 2
-        peak, slope = at(middle)
-        peaks.append(peak)
-        low, high, rising, falling = (
-            (middle, high, slope, falling) if slope > 0 else (low, middle, rising, slope)
-        )
-    return highest(peaks)
+def _between(
+    problem: Problem, place: int, low: Array, high: Array, starts: Array
+) -> list[Peak | None]:
+    """The profile's highest point beside the knots, and its maximum in each gap that has one."""
+    margin = 1e-9 * (high - low)
+    starts = np.tile(starts, (2, 1))
+    starts[:, place] = np.r_[low + margin, high - margin]
+    ends = ascend_all(problem, starts, [place], within=_CONTENDING)
+    slopes = problem.likelihood.many(ends.values, np.arange(len(ends))).gradient[:, place]
+    found = [ends[int(ends.heights.argmax())]]
+    for gap in np.flatnonzero((slopes[: low.size] > 0) & (slopes[low.size :] < 0)).tolist():
+        axes, start = list(problem.coordinates), starts[gap].tolist()
+        axes[place], start[place] = Logit(low[gap], high[gap]), (low[gap] + high[gap]) / 2
+        if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, 60):
+            start[place] = peak.values[place]
+            start = peak.values if peak.is_maximum else start
+            found.append(ascend(problem.fixing({place: peak.values[place]}), start, 60))
+    return found
 
 
 def local_maxima(heights: Array) -> list[int]:

@@ -17,6 +17,9 @@ from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.newton import End, Local, Vector
 from symlife.fitter.optimize.space import Derivatives, Space
 
+SEARCH_ROWS = 1000
+"""Large data are first searched on a summary that is as good as so many rows."""
+
 _ONLY = np.zeros(1, dtype=np.intp)
 
 
@@ -79,7 +82,7 @@ class Likelihood(ABC):
         return space.locals(self.many(values, which), slopes, bends)
 
     def thinned(self, rows: int) -> Likelihood:
-        """Nearly the same likelihood from about `rows` rows of each kind, or else itself."""
+        """A cheaper likelihood, as close to it as a sample of `rows` rows, or else itself."""
         return self
 
     def require_estimable(self, free: tuple[int, ...]) -> None:
@@ -113,6 +116,13 @@ class Likelihood(ABC):
     def failure_times(self) -> Array:
         """The distinct times of failure in order, with an interval's end standing for its own."""
         return np.union1d(self.groups.failures.time, self.groups.closed.time)
+
+    @cached_property
+    def failure_counts(self) -> Array:
+        """How many units failed at each of the `failure_times`."""
+        times, groups = self.failure_times, (self.groups.failures, self.groups.closed)
+        exact, spanned = (np.bincount(times.searchsorted(t), w, times.size) for t, w in groups)
+        return np.add(exact, spanned, dtype=float)
 
 
 class CompoundModel(Parametric):

@@ -1,179 +1,213 @@
-"""From start values to the best maximum: many starts, boundaries, and false peaks."""
+"""The best maximum of a smooth likelihood, by multistart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
-from symlife.fitter.mle.problem import Peak, Peaks, Problem, highest
+from symlife.fitter.data.columns import Array, Mask
+from symlife.fitter.mle.ascent import SAME, ascend_all, settled
+from symlife.fitter.mle.ascent import ascend as ascend
+from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood
+from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize import newton
-from symlife.fitter.optimize.coordinates import Exponent, Linear
+from symlife.fitter.optimize.coordinates import Linear
 from symlife.fitter.optimize.newton import End, Vector
-from symlife.generated import _lifetime_numerics as nx
 
 LEAST_FAILURES = 3
 """The fewest distinct failure times that a section or a component may rest on."""
 
-_SEARCH_ROWS = 1000
-_SAME = 1e-6
+_SCREEN_ROWS = 100
+"""Enough to tell a promising start from a hopeless one."""
+_SAMPLED = 30_000
+"""A summary of more rows than this is further off than one Newton step can make good."""
+_ROUGHNESS = 1.0
+"""A maximum of the summary may be the best if it trails by this times the root of the failures."""
+_DISTINCT = 1e-4
+"""Climbs whose heights differ by less have reached the same maximum."""
+_AGREEING = 3
+"""Once so many climbs reach the best maximum, a better one is unlikely."""
+_WIDTHS = (2.0, 6.0, 20.0)
+"""How many natural logs starts are scattered over, widening until enough of them are possible."""
+_INLAND = np.array([0.5, 1, 2, 3, 4.5, 6, 8, 11])
+"""The distances from the start, on the way to a limit, at which to look for a maximum passed by."""
+_SHIFTS = (0, 1, -1, 3, -3, 8, -8, 16, -16, 40, -40)
+"""The steps in one coordinate that are tried in turn, to bring a start within the constraints."""
 
 
-def ascend(problem: Problem, start: Sequence[float], steps: int = 250) -> Peak | None:
-    """One climb. A maximum on a constraint or at the end of a domain counts as one."""
-    peak = problem.climb(start, steps)
-    return peak and settled(peak)
+class Effort(NamedTuple):
+    """So many starts are drawn, and the most promising are climbed for so many steps."""
+
+    drawn: int
+    climbs: int
+    steps: int
 
 
-def ascend_all(problem: Problem, starts: Array, hold: Sequence[int] = (), steps: int = 60) -> Peaks:
-    """`ascend` from each row of `starts`, in which the parameters to `hold` stay as they are."""
-    peaks = problem.climb_all(starts, hold, steps)
-    for index in np.flatnonzero(~peaks.is_maximum).tolist():
-        if peak := peaks[index]:
-            peaks[index] = settled(peak)
-    return peaks
+def _effort(problem: Problem) -> Effort:
+    """More for each parameter or component, and less where every step is a quadrature."""
+    traits, size = problem.traits, len(problem.free)
+    if parts := len(traits.components):
+        return Effort(80 * parts, 16 * parts, 60)
+    if traits.has_single_maximum(problem.free):
+        return Effort(30, 3, 60 if traits.numerical else 120)
+    if traits.numerical:
+        return Effort(40, max(size, 3), 60)
+    return Effort(40 * size, 8 * max(size - 2, 1), 120)
 
 
-def settled(peak: Peak) -> Peak:
-    """The maximum on the constraint or the boundary that stopped a climb, if there is one."""
-    return peak if peak.is_maximum else _on_constraint(peak) or _on_boundary(peak) or peak
+def search(problem: Problem, starts: Starts) -> Peak | None:
+    """The best maximum, or else the highest point; None if no start makes the data possible."""
+    thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
+    peaks = _explore(thin, starts)
+    if thin is problem:
+        return best_of(peaks)
+    maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
+    steps = zip([math.inf, *(peak.loglik for peak in maxima)], maxima, strict=False)
+    distinct = [peak for above, peak in steps if above - peak.loglik > _DISTINCT]
+    margin = _ROUGHNESS * math.sqrt(problem.likelihood.failures)
+    distinct = [peak for peak in distinct if peak.loglik > distinct[0].loglik - margin]
+    best = best_of([_polished(problem, thin, peak) for peak in distinct[:4]])
+    limit = best_of(peaks)
+    if best is not None and best.is_maximum and limit is not None and limit.is_maximum:
+        return best
+    # The summary may lack a maximum that the rows have, or have a limit that they lack.
+    leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
+    again = [starts.natural(), *(peak.start for peak in leads)]
+    return best_of([best, *(ascend(problem, start) for start in again)])
 
 
-def _on_constraint(stuck: Peak) -> Peak | None:
-    """Follow a log-barrier down to the constraint that stopped a climb."""
-    problem = stuck.problem
-    if problem.traits.barrier is None:
-        return None
-    peak: Peak | None = stuck._replace(values=stuck.start)
-    for power in range(1, 9):
-        peak = peak and problem.climb(peak.values, 60, barrier=10.0**-power)
-        if peak is None or not peak.is_maximum:
-            return None
-        if power == 3 and (inside := problem.climb(peak.values, 12)) and inside.is_maximum:
-            return inside
-    assert peak is not None
-    rules = " and ".join(problem.traits.constraints)
-    return peak.noting(
-        f"The estimate is on the boundary of the constraint {rules}, so its standard errors "
-        "describe only the directions along that boundary."
-    )
-
-
-def _on_boundary(drifted: Peak) -> Peak | None:
-    """The estimate with a parameter at a finite end of its domain, if all others then settle."""
-    problem = drifted.problem
-    if drifted.end is End.SLOPE:
-        return None
-    moves = drifted.moves()
-    for place in sorted(moves, key=lambda x: -abs(moves[x])):
-        axis, direction = problem.coordinates[place], math.copysign(1, moves[place])
-        end = axis.high if direction > 0 else axis.low
-        domain = problem.likelihood.model.domains[problem.name(place)]
-        if end not in domain or math.isinf(end):
-            continue
-        further = 0.6 if isinstance(axis, Exponent) else 20.0
-        pushed = axis.value(axis.of(drifted.values[place]) + direction * further)[0]
-        held = problem.fixing({place: pushed})
-        if not abs(held.loglik(drifted.values) - drifted.loglik) < 1e-6:
-            continue
-        # A domain with two ends includes them, and 1 - 1e-16 of a population is not all of it.
-        if nx.is_within(end, *domain):
-            exact = problem.fixing({place: end})
-            held = exact if abs(exact.loglik(drifted.values) - drifted.loglik) < 1e-6 else held
-        peak = held.climb(drifted.values, 40)
-        peak = peak and peak._replace(start=drifted.start)
-        if peak is not None and not peak.is_maximum:
-            peak = _on_boundary(peak)
-        if peak is not None:
-            return peak.noting(
-                f"{problem.name(place)} is estimated on the boundary of its domain, at {end:g}. "
-                "A simpler model without it fits as well, and it has no standard error."
-            )
-    return None
-
-
-def is_spike(peak: Peak) -> bool:
-    """Whether a component has collapsed onto so few failures that its fit is an accident."""
-    likelihood = peak.problem.likelihood
-    if likelihood.traits.log_shares is None or not likelihood.groups.failures.time.size:
-        return False
-    times, values = likelihood.failure_times, np.array(peak.values)
-    logs = np.array(np.broadcast_arrays(*likelihood.traits.log_shares(times, *values), times)[:-1])
-    shares = np.nan_to_num(np.exp(logs - np.logaddexp.reduce(logs)))
-    effective = shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1)
-    return not (effective > LEAST_FAILURES - 0.5).all()
-
-
-def best_of(peaks: Sequence[Peak | None]) -> Peak | None:
+def best_of(peaks: Iterable[Peak | None]) -> Peak | None:
     """The best true maximum, or else the highest point reached.
 
     A plateau above every maximum means that the likelihood's supremum is not attained. A slope
     with no limit is a spike on a single failure, and never an estimate.
     """
     found = [peak for peak in peaks if peak is not None]
-    best = highest([peak for peak in found if peak.is_maximum and not is_spike(peak)])
-    limit = highest([p for p in found if p.end in (End.PLATEAU, End.RIDGE) and not is_spike(p)])
+    sound = without_spikes(found)
+    best = highest(peak for peak in sound if peak.is_maximum)
+    limit = highest(peak for peak in sound if peak.end in (End.PLATEAU, End.RIDGE))
     if best is None:
         failed = limit or highest(found)
         return failed and failed._replace(end=End.SLOPE if failed.is_maximum else failed.end)
-    if limit is None or limit.loglik < best.loglik + _SAME:
+    if limit is None or limit.loglik < best.loglik + SAME:
         return best
     # Only a likelihood that can have spikes is allowed an estimate below its supremum.
     traits, exact = best.problem.traits, best.problem.likelihood.groups.failures.time
     if not (exact.size and (traits.components or traits.ends != (None, None))):
-        return limit
+        return limit.noting(
+            f"Its best interior maximum is lower by {limit.loglik - best.loglik:.3g} in "
+            "log-likelihood."
+        )
     return best.noting(
         f"This is the best interior maximum. The log-likelihood is higher by "
         f"{limit.loglik - best.loglik:.3g} in a limit that no finite parameters reach."
     )
 
 
-def search(problem: Problem, starts: Starts) -> Peak | None:
-    """The best maximum of a smooth likelihood; None if no start makes the data possible."""
-    thin = problem.on(problem.likelihood.thinned(_SEARCH_ROWS))
-    peaks = _explore(thin, starts)
-    if thin is problem:
-        return best_of(peaks)
-    maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
-    distinct = [p for k, p in enumerate(maxima) if not k or maxima[k - 1].loglik - p.loglik > 1e-4]
-    best = best_of([_polished(problem, peak) for peak in distinct[:4]])
-    if best is not None and best.is_maximum:
-        return best
-    # The sample of rows may simply have lacked a maximum that all the rows have.
-    leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
-    return best_of(
-        [best, *(ascend(problem, x) for x in [starts.natural(), *(p.start for p in leads)])]
+def without_spikes(peaks: list[Peak]) -> list[Peak]:
+    if not (peaks and peaks[0].problem.traits.log_shares):
+        return peaks
+    spikes = _is_spike(peaks[0].problem.likelihood, np.array([peak.values for peak in peaks]))
+    return [peak for peak, is_spike in zip(peaks, spikes, strict=True) if not is_spike]
+
+
+def _is_spike(likelihood: Likelihood, values: Array) -> Mask:
+    """Whether a component rests on so few failures that its fit is an accident.
+
+    Where times are rounded, two of them will do if they hold twice the least number of units.
+    """
+    log_shares, times = likelihood.traits.log_shares, likelihood.failure_times
+    if log_shares is None or not likelihood.groups.failures.time.size:
+        return np.zeros(len(values), dtype=bool)
+    logs = np.array(np.broadcast_arrays(times, *log_shares(times, *values.T[:, :, None]))[1:])
+    shares = np.exp(logs - np.fmax.reduce(logs))
+    shares = np.nan_to_num(shares / shares.sum(axis=0))
+    distinct, units = (
+        (shares @ counts) ** 2 / (shares**2 @ counts)
+        for counts in (np.ones(times.size), likelihood.failure_counts)
     )
+    is_tied = (distinct > 1.5) & (units > 2 * LEAST_FAILURES - 0.5)
+    return ~((distinct > LEAST_FAILURES - 0.5) | is_tied).all(axis=0)
 
 
-def _polished(problem: Problem, rough: Peak) -> Peak | None:
+def _explore(problem: Problem, starts: Starts) -> list[Peak]:
+    traits, natural = problem.traits, starts.natural()
+    is_simple = traits.has_single_maximum(problem.free)
+    if traits.margins:
+        natural = _allowed(problem, np.array([natural]))[0].tolist()
+    first = ascend(problem, natural) if is_simple else None
+    if first is not None and first.is_maximum and not first.warnings:
+        return [first]
+
+    effort = _effort(problem)
+    chosen = _promising(problem, starts, effort.drawn, effort.climbs)
+    chosen = chosen if is_simple else np.vstack((natural, chosen))
+    peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), effort.steps, _DISTINCT)))]
+    if not (is_simple or traits.numerical or _is_agreed(peaks)):
+        chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)
+        peaks += filter(None, ascend_all(problem, chosen, (), effort.steps, _DISTINCT))
+
+    top = highest(without_spikes(peaks))
+    if top is not None and top.end is End.SLOPE:
+        resumed = problem.climb(top.values, 200 if traits.numerical else 1000)
+        top = resumed and settled(resumed._replace(start=top.start))
+        peaks += filter(None, [top])
+    if top is not None and not is_simple and (top.warnings or not top.is_maximum):
+        peaks += _passed_by(problem, top._replace(problem=problem), effort.steps)
+    return peaks
+
+
+def _is_agreed(peaks: list[Peak]) -> bool:
+    """Whether enough climbs ended as high as the best, be that a maximum or a limit."""
+    sound = without_spikes(peaks)
+    if peaks and peaks[0].problem.traits.components:
+        sound = [peak for peak in sound if peak.is_maximum]
+    top = max((peak.loglik for peak in sound), default=math.inf)
+    return sum(peak.loglik > top - _DISTINCT for peak in sound) >= _AGREEING
+
+
+def _passed_by(problem: Problem, limit: Peak, steps: int) -> list[Peak]:
+    """Maxima on the way to a limit. A long step clears a low one, and never finds the way back."""
+    moves, found = limit.moves(), []
+    start, end = (np.array(problem.position(x)) for x in (limit.start, limit.values))
+    for place in limit.drifting()[:2]:
+        shares = _INLAND[abs(moves[place]) > _INLAND] / abs(moves[place])
+        way = problem.space.mapped(start + shares[:, None] * (end - start))[0]
+        profile = problem.climb_all(way, [place], steps // 3)
+        heights = np.r_[profile.loglik, limit.loglik]
+        # Between a rise and a fall of the profile there is a maximum.
+        tops = np.flatnonzero(heights[:-1] > heights[1:] + SAME / 10)
+        found += filter(None, ascend_all(problem, profile.values[tops], (), steps, _DISTINCT))
+    return [peak for peak in found if peak.is_maximum]
+
+
+def _polished(problem: Problem, thin: Problem, rough: Peak) -> Peak | None:
+    """The maximum of all the rows that is near one of their summary."""
     values = rough.values
     if rough.problem.free != problem.free:
-        values = rough.start  # a boundary that the sample reached may not hold for all rows
-    medium = problem.on(problem.likelihood.thinned(20 * _SEARCH_ROWS))
-    if medium is not problem and (closer := medium.climb(values, 8)) and closer.is_maximum:
-        values = _corrected(problem, medium, closer)
+        values = rough.start  # a boundary that the summary reached may not hold for all rows
+    elif sum(times.time.size for times in problem.likelihood.groups) > _SAMPLED:
+        values = _corrected(problem, thin, rough)
     peak = problem.climb(values)
-    if peak is None or peak.is_maximum:
-        return peak
-    return _on_constraint(peak) or _on_boundary(peak._replace(start=rough.start)) or peak
+    return peak and settled(peak._replace(start=rough.start))
 
 
-def _corrected(problem: Problem, sample: Problem, peak: Peak) -> Vector:
-    """One pass over all rows, in which a sample stands in for all but their slope and curvature.
+def _corrected(problem: Problem, thin: Problem, peak: Peak) -> Vector:
+    """One pass over all rows, in which their summary stands in for all but slope and curvature.
 
     That lands a hundred times closer than a Newton step, and so saves a further pass.
     """
     origin = problem.position(peak.values)
-    whole = problem.local(origin)
-    if whole is None:
+    is_alike = problem.space.basis is None or np.array_equal(problem.space.basis, thin.space.basis)
+    if not is_alike or (whole := problem.local(origin)) is None:
         return peak.values
     slope, bend = np.array(whole[1]), np.subtract(whole[2], peak.curvature)
 
     def surrogate(u: Vector) -> newton.Local | None:
-        step, part = np.subtract(u, origin), sample.local(u)
+        step, part = np.subtract(u, origin), thin.local(u)
         if part is None:
             return None
         value = part[0] + float((slope - bend @ step / 2) @ step)
@@ -183,39 +217,6 @@ def _corrected(problem: Problem, sample: Problem, peak: Peak) -> Vector:
     return problem.values(found.u) if found and found.end is End.PEAK else peak.values
 
 
-def _explore(problem: Problem, starts: Starts) -> list[Peak]:
-    traits = problem.traits
-    natural = starts.natural()
-    if traits.margins:
-        natural = _allowed(problem, np.array([natural]))[0].tolist()
-    first = ascend(problem, natural)
-    is_simple = traits.has_single_maximum(problem.free)
-    if first is not None and first.is_maximum and is_simple and not first.warnings:
-        return [first]
-    count, climbs = (40, 3) if traits.numerical else (30, 3) if is_simple else (120, 8)
-    if traits.components:
-        count, climbs = 80 * len(traits.components), 16 * len(traits.components)
-    chosen = _promising(problem, starts, count, climbs)
-    steps = 60 if traits.numerical or traits.components else 120
-    peaks = [peak for peak in (first, *ascend_all(problem, chosen, steps=steps)) if peak]
-    if traits.components and not traits.numerical and not _is_settled(peaks):
-        further = _promising(problem, starts, 3 * count, 3 * climbs)
-        peaks += filter(None, ascend_all(problem, further, steps=steps))
-    unfinished = highest([peak for peak in peaks if peak.end is End.SLOPE and not is_spike(peak)])
-    if unfinished is not None and unfinished is highest([p for p in peaks if not is_spike(p)]):
-        resumed = problem.climb(unfinished.values, 200 if traits.numerical else 1000)
-        if resumed is not None:
-            resumed = resumed._replace(start=unfinished.start)
-            peaks.append(resumed if resumed.is_maximum else _on_boundary(resumed) or resumed)
-    return peaks
-
-
-def _is_settled(peaks: Sequence[Peak]) -> bool:
-    """Whether the best maximum was reached often enough that a better one is unlikely."""
-    heights = [peak.loglik for peak in peaks if peak.is_maximum and not is_spike(peak)]
-    return sum(height > max(heights) - 1e-4 for height in heights) >= 3
-
-
 def _allowed(problem: Problem, starts: Array) -> Array:
     """Each start, with one parameter moved just far enough to meet the constraints, if need be."""
     margins = problem.traits.margins
@@ -223,7 +224,7 @@ def _allowed(problem: Problem, starts: Array) -> Array:
         return starts
     found = problem.space.mapped(problem.space.positions(starts))[0]
     waiting = np.arange(len(found))
-    for step, place in product((0, 1, -1, 3, -3, 8, -8, 16, -16, 40, -40), problem.free):
+    for step, place in product(_SHIFTS, problem.free):
         axis, moved = problem.coordinates[place], found[waiting]
         if isinstance(axis, Linear):
             moved[:, place] *= math.exp(step)
@@ -237,16 +238,16 @@ def _allowed(problem: Problem, starts: Array) -> Array:
 
 
 def _promising(problem: Problem, starts: Starts, count: int, wanted: int) -> Array:
-    """The best of many random starts, and a few middling ones for variety."""
-    screen = problem.on(problem.likelihood.thinned(100))
+    """The best of many random starts, and as many middling ones for variety."""
+    screen = problem.on(problem.likelihood.thinned(_SCREEN_ROWS))
     drawn, heights = np.empty((0, problem.likelihood.size)), np.empty(0)
-    for width in (2.0, 6.0, 20.0):
+    for width in _WIDTHS:
         more = _allowed(problem, starts.scattered(count, width))
         drawn, heights = np.concatenate((drawn, more)), np.r_[heights, screen.logliks(more)]
         if (possible := np.count_nonzero(heights > -np.inf)) >= wanted:
             break
         count *= 3
     ranked = np.argsort(-heights, kind="stable")[:possible]
-    rest = ranked[wanted // 2 : max(wanted, 2 * possible // 3)]
+    rest = ranked[wanted // 2 : max(wanted, 2 * int(possible) // 3)]
     spaced = rest[:: max(1, rest.size // (wanted - wanted // 2))]
     return drawn[np.r_[ranked[: wanted // 2], spaced][:wanted]]

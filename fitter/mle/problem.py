@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.fitter.data.life_data import Array
-from symlife.fitter.mle import terms
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.optimize import batch, newton
 from symlife.fitter.optimize.batch import Indices, Locals
@@ -19,6 +18,10 @@ from symlife.fitter.optimize.coordinates import Coordinate
 from symlife.fitter.optimize.newton import End, Local, Matrix, Vector
 from symlife.fitter.optimize.space import Space
 
+FAR = 2.0
+"""A parameter that moved less than this in its coordinate has not run off."""
+_LEVEL_BEND, _INVOLVED = 1e-3, 0.02
+"""At a limit, a direction that curves less is level, and a parameter with less part in it stays."""
 _STRAGGLERS = 3
 """So few climbs are quicker one by one than as a batch."""
 _SHARP_RIDGE = 1e-4
@@ -52,6 +55,22 @@ class Peak(NamedTuple):
             k: axes[k].of(self.values[k]) - axes[k].of(self.start[k]) for k in self.problem.free
         }
 
+    def drifting(self) -> list[int]:
+        """The parameters that went far and had not settled by the end, the farthest first."""
+        moves, free = self.moves(), self.problem.free
+        far = [k for k in sorted(free, key=lambda k: -abs(moves[k])) if abs(moves[k]) > FAR]
+        local = self.problem.local(self.problem.position(self.values))
+        if local is None or not far:
+            return far
+        bends, axes = np.linalg.eigh(local[2])
+        level = np.abs(bends) < _LEVEL_BEND
+        if self.end is End.SLOPE or not level.any():
+            return [k for k in far if abs(moves[k]) > abs(moves[far[0]]) / 4]
+        directions = self.problem.space.basis
+        directions = axes[:, level] if directions is None else directions @ axes[:, level]
+        shares = dict(zip(free, np.linalg.norm(directions, axis=1), strict=True))
+        return [k for k in far if shares[k] > _INVOLVED * max(shares.values())] or far
+
     def onward(self, problem: Problem) -> Vector:
         """A start for a nearby climb. None returns from a boundary, so those go back inland."""
         stranded = set(problem.free) - set(self.problem.free)
@@ -77,6 +96,11 @@ class Peaks:
     @property
     def is_maximum(self) -> NDArray[np.bool_]:
         return np.equal(self.end, End.PEAK)
+
+    @property
+    def heights(self) -> Array:
+        """The log-likelihood of each maximum, and -inf for any other end."""
+        return np.where(self.is_maximum, self.loglik, -np.inf)
 
     def __len__(self) -> int:
         return self.end.size
@@ -154,18 +178,11 @@ class Problem:
         """The log-likelihood at u, with its gradient and negative Hessian."""
         return self.likelihood.local(self.space, u)
 
-    def local_all(self, u: Array, which: Indices | None = None, barrier: float = 0.0) -> Locals:
-        """`local` for each row of u, plus `barrier` times the constraints' log-barrier."""
+    def local_all(self, u: Array, which: Indices | None = None) -> Locals:
+        """`local` for each row of u. `which` says whose they are, if not every problem's."""
         which = np.arange(len(u)) if which is None else which
-        space = self.space.take(which)
         members = which if self._members is None else self._members[which]
-        found = self.likelihood.local_all(space, u, members)
-        if not (barrier and self.traits.barrier):
-            return found
-        values, slopes, bends = space.mapped(u)
-        walls = np.array(np.broadcast_arrays(values[:, 0], *self.traits.barrier(*values.T))[1:])
-        value, gradient, curvature = space.locals(terms.unpacked(barrier * walls), slopes, bends)
-        return found[0] + value, found[1] + gradient, found[2] + curvature
+        return self.likelihood.local_all(self.space.take(which), u, members)
 
     def _barred(self, u: Vector, barrier: float) -> Local | None:
         values, slopes, bends = self.space.point(u)

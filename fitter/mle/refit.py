@@ -16,6 +16,7 @@ from symlife.errors import SymlifeError
 from symlife.fitter.data.columns import Array, Indices, Mask
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import diagnosis, maximum, stacking
+from symlife.fitter.mle.ascent import ascend
 from symlife.fitter.mle.estimate import (
     Estimate,
     Settings,
@@ -25,7 +26,6 @@ from symlife.fitter.mle.estimate import (
 )
 from symlife.fitter.mle.family import FamilyLikelihood, FamilyStack
 from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.mle.multistart import ascend
 from symlife.fitter.mle.problem import Problem
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.parametric import Parametric

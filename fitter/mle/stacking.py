@@ -4,11 +4,16 @@ The ages have such rows too, unless all the sets share them. A weight of 0 is pa
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from symlife.fitter.data.life_data import Array, Groups, LifeData, Times
 from symlife.fitter.optimize.batch import Indices
+
+_MOST_TO_SORT = 30_000
+"""Sorting more rows than this costs as much as the pass over them that it would save."""
+_MORE_FOR_PAIRS = 4
 
 
 def side_by_side(each: Sequence[Groups]) -> Groups:
@@ -93,16 +98,44 @@ def later_than(age: float | Array, times: Times) -> Times:
     return Times(times.time[kept], None if times.weight is None else times.weight[kept])
 
 
-def thinned(groups: Groups, rows: int) -> Groups:
-    """Every so many units of one data set, each standing for those that were skipped."""
-    return Groups(*(_thinned(times, rows) for times in groups[:]))
+def summary(groups: Groups, points: int) -> Groups:
+    """One data set by so many quantiles of each group, weighted as in a quadrature.
 
-
-def _thinned(times: Times, rows: int) -> Times:
-    if times.time.size <= 2 * rows:
-        return times
-    marks = (np.arange(rows) + 0.5) * (times.total / rows)
-    places = (
-        marks.astype(int) if times.weight is None else np.cumsum(times.weight).searchsorted(marks)
+    They crowd towards the tails, where a row has most say, and so come ten times as close to the
+    whole as a random sample of ten times the size.
+    """
+    failures, suspensions, opened, closed, entries, watched, cutoffs = groups[:]
+    return Groups(
+        *_quantiles(points, failures),
+        *_quantiles(points, suspensions),
+        # Pairs of ages have no one order, so that they are little better than a sample.
+        *_quantiles(_MORE_FOR_PAIRS * points, opened, closed),
+        *_quantiles(points, entries),
+        *_quantiles(_MORE_FOR_PAIRS * points, watched, cutoffs),
     )
-    return Times(times.time[places], np.full(rows, times.total / rows))
+
+
+def _quantiles(points: int, *paired: Times) -> Sequence[Times]:
+    time, weight = paired[0]
+    if time.size <= points:
+        return paired
+    marks, shares = _chebyshev(points)
+    total, stride = paired[0].total, 1 + time.size // _MOST_TO_SORT
+    if weight is None and len(paired) == 1:
+        ordered = np.sort(time[::stride])
+        return [Times(ordered[(marks * ordered.size).astype(np.intp)], shares * total)]
+    order = np.arange(0, time.size, stride)
+    if weight is not None and stride > 1:
+        order = np.cumsum(weight).searchsorted((order + 0.5) * (total / time.size))
+        weight = None
+    order = order[np.lexsort([times.time[order] for times in paired])]
+    reached = np.arange(1, order.size + 1) if weight is None else np.cumsum(weight[order])
+    chosen = order[reached.searchsorted(marks * reached[-1])]
+    return [Times(times.time[chosen], shares * total) for times in paired]
+
+
+@cache
+def _chebyshev(points: int) -> tuple[Array, Array]:
+    """The middles and the widths of pieces of (0, 1) that narrow towards its ends."""
+    edges = (1 - np.cos(np.linspace(0, np.pi, points + 1))) / 2
+    return (edges[1:] + edges[:-1]) / 2, np.diff(edges)

@@ -22,7 +22,8 @@ Objective = Callable[[Vector], Local | None]
 Number = TypeVar("Number", float, NDArray[np.float64])
 
 # The trust region, in coordinates whose unit is about a factor of e.
-FIRST_RADIUS = 2.0
+FIRST_RADIUS = 0.7
+"""A factor of 2: a longer first step overshoots a shape more often than it saves a step."""
 LARGEST_RADIUS = 64.0
 SMALLEST_RADIUS = 1e-13
 """A step this short no longer changes the parameters."""
@@ -146,8 +147,9 @@ def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, float]:
 
 def _bounded_step(curvature: Matrix, gradient: Vector, radius: float) -> tuple[Vector, float]:
     """The best step of about this length, by Moré and Sorensen's damping, and its promised gain."""
-    bends, axes = np.linalg.eigh(curvature)
-    slopes, lifted = (gradient @ axes).tolist(), (bends - min(bends[0], 0.0)).tolist()
+    bends, axes = _principal_axes(curvature)
+    slopes = [sum(map(mul, gradient, axis)) for axis in axes]
+    lifted = bends if bends[0] > 0 else [bend - bends[0] for bend in bends]
     damping = max(max(abs(g) / radius - b for g, b in zip(slopes, lifted, strict=True)), 1e-300)
     for _ in range(MOST_DAMPINGS):
         parts = [g / (b + damping) for g, b in zip(slopes, lifted, strict=True)]
@@ -158,8 +160,22 @@ def _bounded_step(curvature: Matrix, gradient: Vector, radius: float) -> tuple[V
         damping += (length / radius - 1) * length * length / stiffness
     if length < radius / 2 and bends[0] < 0:
         parts[0] += radius / 2  # a saddle, where the gradient shows no way out
-    gains = (x * (g - b * x / 2) for x, g, b in zip(parts, slopes, bends.tolist(), strict=True))
-    return (axes @ parts).tolist(), sum(gains)
+    gains = (x * (g - b * x / 2) for x, g, b in zip(parts, slopes, bends, strict=True))
+    return [sum(map(mul, parts, column)) for column in zip(*axes, strict=True)], sum(gains)
+
+
+def _principal_axes(matrix: Matrix) -> tuple[Vector, Matrix]:
+    """The eigenvalues in rising order, and their vectors. LAPACK's call costs a whole step."""
+    if len(matrix) != 2:
+        bends, axes = np.linalg.eigh(matrix)
+        return bends.tolist(), axes.T.tolist()
+    (a, b), (_, d) = matrix
+    angle = math.atan2(2 * b, a - d) / 2
+    c, s = math.cos(angle), math.sin(angle)
+    return [s * (s * a - 2 * c * b) + c * c * d, c * (c * a + 2 * s * b) + s * s * d], [
+        [-s, c],
+        [c, s],
+    ]
 
 
 def inverse(matrix: Matrix) -> Matrix:

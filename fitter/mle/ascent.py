@@ -1,0 +1,107 @@
+"""A climb that counts a maximum on a constraint, or at the end of a domain, as a maximum."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from symlife.fitter.data.life_data import Array
+from symlife.fitter.mle.problem import Peak, Peaks, Problem
+from symlife.fitter.optimize.coordinates import Exponent
+from symlife.fitter.optimize.newton import End
+from symlife.generated import _lifetime_numerics as nx
+
+SAME = 1e-6
+"""Log-likelihoods this close are one height: it is the accuracy that a fit promises."""
+
+_BARRIERS = [10.0**-power for power in range(1, 9)]
+"""The weights of the log-barrier in turn. The last costs a hundredth of SAME."""
+_RELEASE = 1e-3
+"""The weight at which a maximum just inside the constraint can be reached with no barrier."""
+_FURTHER, _FURTHER_EXPONENT = 20.0, 0.6
+"""A step that takes a parameter 1e-9 times as close to its end, in either kind of coordinate."""
+
+
+def ascend(problem: Problem, start: Sequence[float], steps: int = 250) -> Peak | None:
+    peak = problem.climb(start, steps)
+    return peak and settled(peak)
+
+
+def ascend_all(
+    problem: Problem,
+    starts: Array,
+    hold: Sequence[int] = (),
+    steps: int = 60,
+    within: float = math.inf,
+) -> Peaks:
+    """`ascend` from each row of `starts`, in which the parameters to `hold` stay as they are."""
+    return settle_all(problem.climb_all(starts, hold, steps), within)
+
+
+def settle_all(peaks: Peaks, within: float = math.inf) -> Peaks:
+    """Settle each climb that could end up no more than `within` below the best maximum."""
+    # A climb that ran into a constraint may be far below where it would end, but no plateau is.
+    is_barred = peaks.problem.traits.barrier is not None
+    best = peaks.heights.max(initial=-np.inf)
+    for index in np.argsort(-peaks.loglik).tolist():
+        if peaks.loglik[index] < best - within and not is_barred:
+            break
+        if peaks.end[index] != End.PEAK and (peak := peaks[index]):
+            peaks[index] = peak = settled(peak)
+            best = max(best, peak.loglik) if peak.is_maximum else best
+    return peaks
+
+
+def settled(peak: Peak) -> Peak:
+    """The maximum on the constraint or the boundary that stopped a climb, if there is one."""
+    return peak if peak.is_maximum else _on_constraint(peak) or _on_boundary(peak) or peak
+
+
+def _on_constraint(stuck: Peak) -> Peak | None:
+    """Follow a log-barrier down to the constraint that stopped a climb."""
+    problem, peak = stuck.problem, stuck._replace(values=stuck.start)
+    if problem.traits.barrier is None:
+        return None
+    for weight in _BARRIERS:
+        nearer = problem.climb(peak.values, 60, barrier=weight)
+        if nearer is None or not nearer.is_maximum:
+            return None
+        peak = nearer
+        if weight == _RELEASE and (inside := problem.climb(peak.values, 12)) and inside.is_maximum:
+            return inside
+    rules = " and ".join(problem.traits.constraints)
+    return peak.noting(
+        f"The estimate is on the boundary of the constraint {rules}, so its standard errors "
+        "describe only the directions along that boundary."
+    )
+
+
+def _on_boundary(drifted: Peak) -> Peak | None:
+    """The estimate with a parameter at a finite end of its domain, if all others then settle."""
+    problem = drifted.problem
+    if drifted.end is End.SLOPE:
+        return None
+    moves, domains = drifted.moves(), list(problem.likelihood.model.domains.values())
+    for place in sorted(moves, key=lambda x: -abs(moves[x])):
+        axis, direction = problem.coordinates[place], math.copysign(1, moves[place])
+        end = axis.high if direction > 0 else axis.low
+        if end not in domains[place] or math.isinf(end):
+            continue
+        further = _FURTHER_EXPONENT if isinstance(axis, Exponent) else _FURTHER
+        pushed = axis.value(axis.of(drifted.values[place]) + direction * further)[0]
+        # A domain with two ends includes them, and 1 - 1e-16 of a population is not all of it.
+        choices = [end, pushed] if nx.is_within(end, *domains[place]) else [pushed]
+        level = (problem.fixing({place: value}) for value in choices)
+        held = next(
+            (x for x in level if abs(x.loglik(drifted.values) - drifted.loglik) < SAME), None
+        )
+        peak = held and held.climb(drifted.values, 40)
+        peak = peak and peak._replace(start=drifted.start)
+        if peak is not None and not peak.is_maximum:
+            peak = _on_boundary(peak)
+        if peak is not None:
+            return peak.noting(
+                f"{problem.name(place)} is estimated on the boundary of its domain, at {end:g}. "
+                "A simpler model without it fits as well, and it has no standard error."
+            )
+    return None
