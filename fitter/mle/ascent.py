@@ -20,6 +20,8 @@ _RELEASE = 1e-3
 """The weight at which a maximum just inside the constraint can be reached with no barrier."""
 _FURTHER, _FURTHER_EXPONENT = 20.0, 0.6
 """A step that takes a parameter 1e-9 times as close to its end, in either kind of coordinate."""
+_IDLE_STEPS = 6
+"""Along a level ridge the other parameters have little to make up."""
 
 
 def ascend(problem: Problem, start: Sequence[float], steps: int = 250) -> Peak | None:
@@ -99,9 +101,21 @@ def _on_boundary(drifted: Peak) -> Peak | None:
         peak = peak and peak._replace(start=drifted.start)
         if peak is not None and not peak.is_maximum:
             peak = _on_boundary(peak)
+        if peak is not None and not peak.is_maximum:
+            return drifted._replace(end=End.RIDGE)
+        if peak is not None and _is_idle(drifted, place, direction):
+            return drifted._replace(end=End.RIDGE)
         if peak is not None:
             return peak.noting(
                 f"{problem.name(place)} is estimated on the boundary of its domain, at {end:g}. "
                 "A simpler model without it fits as well, and it has no standard error."
             )
     return None
+
+
+def _is_idle(drifted: Peak, place: int, direction: float) -> bool:
+    """Whether the fit is as good inland of its start, so that only rounding led to the end."""
+    axis = drifted.problem.coordinates[place]
+    inland = axis.value(axis.of(drifted.start[place]) - direction)[0]
+    peak = drifted.problem.fixing({place: inland}).climb(drifted.values, _IDLE_STEPS)
+    return peak is not None and abs(peak.loglik - drifted.loglik) < SAME / 100

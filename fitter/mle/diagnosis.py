@@ -75,52 +75,70 @@ def impossible_data(likelihood: Likelihood, values: list[float]) -> DataError | 
 
 
 def no_estimate(peak: Peak) -> NoEstimate:
+    return NoEstimate(peak.problem.likelihood.explain(peak) or _reason(peak))
+
+
+def _reason(peak: Peak) -> str:
     problem, likelihood = peak.problem, peak.problem.likelihood
     groups, traits, name = likelihood.groups, problem.traits, likelihood.model.name
-    if reason := likelihood.explain(peak):
-        return NoEstimate(reason)
     free = len(problem.free)
     advice = "Fix a parameter at a value from experience, or try a model with fewer parameters."
     ages = np.unique(np.concatenate([times.time for times in groups[:4]]))
     ages = ages[ages > 0]
-    if not groups.failures.time.size and ages.size < free:
-        return NoEstimate(
+    is_family = isinstance(likelihood, FamilyLikelihood)
+    if is_family and not groups.failures.time.size and ages.size < free:
+        return (
             f"The units were inspected at only {ages.size} age{'s' * (ages.size > 1)}, which "
             f"cannot determine {free} parameters: many curves fit equally well, so the maximum is "
             f"not unique. {advice}"
         )
     if traits.components:
-        return NoEstimate(
-            f"The data do not support all the components of {name}: one of them vanishes, copies "
-            f"another or collapses onto a few failures, so there is no unique interior maximum. "
-            f"Try {traits.simpler}, or fix a parameter."
+        return (
+            f"The data do not support all the components of {name}: from every start, one of them "
+            "vanishes, copies another or collapses onto a few failures, so no unique interior "
+            f"maximum was found. Try {traits.simpler or 'fewer'}, or fix a parameter."
         )
-    moves = peak.moves()
-    place = traits.ends[0]
-    if place in moves and abs(moves[place]) > 2:
+    moves, drifting = peak.moves(), peak.drifting()
+    if (place := traits.ends[0]) in drifting:
         where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
         if moves[place] < 0 and math.isfinite(problem.coordinates[place].low):
             where = f"falls to {problem.coordinates[place].low:g}"
-        return NoEstimate(
-            f"The likelihood of {name} keeps rising as {problem.name(place)} {where}, so it has no "
+        return (
+            f"The likelihood of {name} keeps rising as {problem.name(place)} {where}, and shows no "
             f"interior maximum. Fix {problem.name(place)}, or use a model without it."
         )
-    largest = max(map(abs, moves.values()), default=0.0)
-    if peak.end is End.RIDGE or largest < 2:
-        return NoEstimate(
+    if peak.end is End.SLOPE and not drifting:
+        return (
+            f"The search for the maximum of {name} did not converge: it stopped where the "
+            f"likelihood has a corner, or cannot be worked out. Give start values. {advice}"
+        )
+    if peak.end is End.RIDGE or not drifting:
+        return (
             f"The likelihood of {name} has no unique maximum: quite different parameter values fit "
             f"these data equally well. {advice}"
         )
-    drifts = [_drift(peak, k, move) for k, move in moves.items() if abs(move) > max(largest / 4, 2)]
-    cause = ""
-    if likelihood.failure_times.size == 1 and free > 1:
-        cause = (
-            "All failures are at one time and no unit outlived it, so the data show no scatter. "
+    drifts = " and ".join(_drift(peak, place, moves[place]) for place in sorted(drifting))
+    finding = f"The likelihood of {name} keeps rising as {drifts}, so it has no finite maximum."
+    if not traits.has_single_maximum(problem.free):
+        finding = (
+            f"The search found no finite maximum for {name}: at the highest point that it reached "
+            f"from many starts, the likelihood was still rising as {drifts}."
         )
-    return NoEstimate(
-        f"{cause}The likelihood of {name} keeps rising as {' and '.join(drifts)}, so it has no "
-        f"finite maximum. {advice}"
-    )
+    return " ".join([*_cause(problem), finding, *peak.warnings, advice])
+
+
+def _cause(problem: Problem) -> list[str]:
+    likelihood = problem.likelihood
+    groups, times = likelihood.groups, likelihood.failure_times
+    if times.size == 1 and len(problem.free) > 1 and likelihood.last <= times[0]:
+        return [
+            "All failures are at one time and no unit outlived it, so the data show no scatter."
+        ]
+    if groups.cutoffs.time.size and not groups.suspensions.time.size:
+        return [
+            "Only units that failed before their cutoffs are known, which says little of the rest."
+        ]
+    return []
 
 
 def _drift(peak: Peak, place: int, move: float) -> str:

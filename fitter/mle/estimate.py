@@ -150,6 +150,5 @@ def at_peak(peak: Peak, problem: Problem, data: LifeData, settings: Settings) ->
     covariance, flat = maximum.covariance(peak, problem, data)
     warnings = (*peak.warnings, *flat, *likelihood.cautions(peak))
     held = tuple([place for place in problem.free if place not in peak.problem.free])
-    return Estimate(
-        likelihood.model, data, settings, peak.values, covariance, peak.loglik, warnings, held
-    )
+    loglik = float(peak.loglik)
+    return Estimate(likelihood.model, data, settings, peak.values, covariance, loglik, warnings, held)

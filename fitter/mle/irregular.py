@@ -60,7 +60,7 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
     base = next(filter(None, (_calm_start(scan.fixing({place: x}), starts) for x in trials)), None)
     if base is None:
         return None
-    rough = scan.climb_all(_along_grid(base, place, grid), [place], 3 if times.size < 1000 else 1)
+    rough = scan.climb_all(_along_grid(base, place, grid), [place], 5 if times.size < 1000 else 2)
     tops = local_maxima(rough.loglik)
     leads = tops[:_LEADING_WAVES]
     peaks = list(ascend_all(problem, rough.values[leads]))

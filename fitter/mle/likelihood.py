@@ -41,12 +41,6 @@ class Likelihood(ABC):
     alone: Callable[[int], Likelihood] | None = None
     """For a stack, the likelihood of one of its data sets."""
 
-    def __new__(cls, *arguments, **named):  # type: ignore[no-untyped-def]
-        """For callers that have yet to switch to `likelihood_of`."""
-        if cls is Likelihood:
-            (cls,) = (x for x in cls.__subclasses__() if x.__name__ == "FamilyLikelihood")
-        return super().__new__(cls)
-
     def __init__(self, model: Parametric, groups: Groups) -> None:
         self.model, self.groups, self.traits = model, groups, model._traits
         self.size = len(model.parameters)

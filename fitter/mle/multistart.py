@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.fitter.data.columns import Array, Mask
-from symlife.fitter.mle.ascent import SAME, ascend_all, settled
-from symlife.fitter.mle.ascent import ascend as ascend
+from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settled
 from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood
 from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
@@ -32,7 +31,7 @@ _AGREEING = 3
 """Once so many climbs reach the best maximum, a better one is unlikely."""
 _WIDTHS = (2.0, 6.0, 20.0)
 """How many natural logs starts are scattered over, widening until enough of them are possible."""
-_INLAND = np.array([0.5, 1, 2, 3, 4.5, 6, 8, 11])
+_INLAND = np.array([0.5, 1, 2, 3, 4.5, 6, 8, 11, 15, 20, 27])
 """The distances from the start, on the way to a limit, at which to look for a maximum passed by."""
 _SHIFTS = (0, 1, -1, 3, -3, 8, -8, 16, -16, 40, -40)
 """The steps in one coordinate that are tried in turn, to bring a start within the constraints."""
@@ -98,8 +97,8 @@ def best_of(peaks: Iterable[Peak | None]) -> Peak | None:
     traits, exact = best.problem.traits, best.problem.likelihood.groups.failures.time
     if not (exact.size and (traits.components or traits.ends != (None, None))):
         return limit.noting(
-            f"Its best interior maximum is lower by {limit.loglik - best.loglik:.3g} in "
-            "log-likelihood."
+            f"The best interior maximum that was found is lower by "
+            f"{limit.loglik - best.loglik:.3g} in log-likelihood."
         )
     return best.noting(
         f"This is the best interior maximum. The log-likelihood is higher by "
@@ -146,12 +145,12 @@ def _explore(problem: Problem, starts: Starts) -> list[Peak]:
     chosen = _promising(problem, starts, effort.drawn, effort.climbs)
     chosen = chosen if is_simple else np.vstack((natural, chosen))
     peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), effort.steps, _DISTINCT)))]
-    if not (is_simple or traits.numerical or _is_agreed(peaks)):
+    if not (is_simple or _is_agreed(peaks)):
         chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)
         peaks += filter(None, ascend_all(problem, chosen, (), effort.steps, _DISTINCT))
 
     top = highest(without_spikes(peaks))
-    if top is not None and top.end is End.SLOPE:
+    if top is not None and top.end in (End.SLOPE, End.PLATEAU):  # it may only have been slow
         resumed = problem.climb(top.values, 200 if traits.numerical else 1000)
         top = resumed and settled(resumed._replace(start=top.start))
         peaks += filter(None, [top])

@@ -25,7 +25,7 @@ _LEVEL_BEND, _INVOLVED = 1e-3, 0.02
 _STRAGGLERS = 3
 """So few climbs are quicker one by one than as a batch."""
 _SHARP_RIDGE = 1e-4
-"""The pivot below which a peak could be a level ridge, seen through rounding."""
+"""The pivot or curvature below which a peak could be a level ridge, seen through rounding."""
 _ASIDE, _LEVEL = 0.2, 1e-9
 """A ridge is level if a step this long along it costs less than this."""
 _NUDGE, _NOISE = 1e-12, 1e-3
@@ -147,10 +147,6 @@ class Problem:
         self.space = Space(coordinates, fixed, likelihood.frame(self.free))
         self.position, self.values = self.space.position, self.space.values
 
-    @property
-    def blueprint(self):  # type: ignore[no-untyped-def]
-        return self.likelihood.model._blueprint  # type: ignore[attr-defined]
-
     def fixing(self, more: Mapping[int, float]) -> Problem:
         return Problem(self.likelihood, self.coordinates, {**self.fixed, **more}, self._members)
 
@@ -210,7 +206,9 @@ class Problem:
         values = self.values(found.u)
         loglik = self.loglik(values) if barrier else found.value
         peak = Peak(found.end, values, loglik, self, found.curvature, list(start))
-        if barrier or (found.end is End.PEAK and found.pivot >= _SHARP_RIDGE):
+        if barrier or (
+            peak.is_maximum and found.pivot * _gentlest(found.curvature) >= _SHARP_RIDGE
+        ):
             return peak
         end, u, height, curvature, pivot = (np.array([x]) for x in found)
         self._reconsider(batch.Climbs(end, u, height, curvature, pivot, 0 * end))
@@ -247,7 +245,8 @@ class Problem:
             beside = batch.checked(self.local_all(u + _NUDGE * (1 + np.abs(u)), which))[0]
             is_noise = (np.abs(beside - found.value[which]) > _NOISE) & (beside > -np.inf)
             found.end[which[is_noise]] = End.SLOPE
-        if (which := np.flatnonzero(found.is_peak & (found.pivot < _SHARP_RIDGE))).size:
+        gentlest = np.einsum("ijj->ij", found.curvature).min(axis=1, initial=1.0)
+        if (which := np.flatnonzero(found.is_peak & (found.pivot * gentlest < _SHARP_RIDGE))).size:
             is_level = self.take(which)._is_level(*(x[which] for x in found[1:4]))
             found.end[which[is_level]] = End.RIDGE
 
@@ -267,6 +266,10 @@ class Problem:
             )  # type: ignore[dict-item]
             found[which[aside._climbs(values[which], 40).value > height[which] - _LEVEL]] = True
         return found
+
+
+def _gentlest(curvature: Matrix) -> float:
+    return min([1.0, *[row[k] for k, row in enumerate(curvature)]])
 
 
 def highest(peaks: Iterable[Peak | None]) -> Peak | None:
