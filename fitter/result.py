@@ -12,8 +12,7 @@ from symlife.fitter.bounds.quantities import Source
 from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.mle.estimate import Estimate
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.showing import Savable, Showable
 
 

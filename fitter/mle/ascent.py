@@ -97,7 +97,7 @@ def _on_boundary(drifted: Peak) -> Peak | None:
         held = next(
             (x for x in level if abs(x.loglik(drifted.values) - drifted.loglik) < SAME), None
         )
-        peak = held and held.climb(drifted.values, 40)
+        peak = None if held is None else held.climb(drifted.values, 40)
         peak = peak and peak._replace(start=drifted.start)
         if peak is not None and not peak.is_maximum:
             peak = _on_boundary(peak)

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
+from symlife.fitter.data.columns import Array, Mask
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.optimize.coordinates import Exponent, Linear
-from symlife.fitter.optimize.newton import End, Matrix, Number
+from symlife.fitter.optimize.newton import End, Matrix
 
 FLAT = 2.0
 """A standard error this large on the log scale means bounds a factor of 2,500 apart."""
@@ -28,7 +29,7 @@ def require_failures(likelihood: Likelihood) -> None:
         )
 
 
-def is_narrow(likelihood: Likelihood, loglik: Number, width: float = _NARROW) -> Number:
+def is_narrow(likelihood: Likelihood, loglik: float | Array, width: float = _NARROW) -> Mask:
     """Whether the fitted density is as high as if all lives agreed to this relative width."""
     return loglik / likelihood.failures + np.log(abs(likelihood.first)) > -math.log(width)
 

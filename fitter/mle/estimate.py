@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -95,15 +95,17 @@ def settings_for(
         raise DataError(f'{model.name} can be fitted only by method="mle".')
     return Settings(
         method,
-        {} if fixed is None else model._by_place(_by_name(model, "fixed", fixed, "2")),
-        {} if start is None else model._by_place(_by_name(model, "start", start, "2")),
-        {} if search is None else _ranges(model, _by_name(model, "search", search, "(1, 9)")),
+        model._by_place(_by_name(model, "fixed", fixed, "2")),
+        model._by_place(_by_name(model, "start", start, "2")),
+        _ranges(model, _by_name(model, "search", search, "(1, 9)")),
         bins,
         bin_width,
     )
 
 
 def _by_name(model: Parametric, option: str, given: object, example: str) -> dict[str, Any]:
+    if given is None or (isinstance(given, Sized) and not len(given)):
+        return {}
     if not hasattr(given, "items"):
         name = model.parameters[-1] if model.parameters else "name"
         raise ModelError(
@@ -116,7 +118,7 @@ def _by_name(model: Parametric, option: str, given: object, example: str) -> dic
 def _ranges(model: Parametric, search: Mapping[str, Range]) -> dict[int, Range]:
     ranges = {}
     for name, limits in search.items():
-        if not (isinstance(limits, tuple | list | np.ndarray) and np.size(limits) == 2):
+        if not (isinstance(limits, tuple | list | np.ndarray) and len(limits) == 2):
             raise ModelError(f"The range to search for {name} must be a pair (low, high).")
         ((place, low),), ((_, high),) = (model._by_place({name: x}).items() for x in limits)
         if place not in model._traits.searched:
@@ -151,4 +153,6 @@ def at_peak(peak: Peak, problem: Problem, data: LifeData, settings: Settings) ->
     warnings = (*peak.warnings, *flat, *likelihood.cautions(peak))
     held = tuple([place for place in problem.free if place not in peak.problem.free])
     loglik = float(peak.loglik)
-    return Estimate(likelihood.model, data, settings, peak.values, covariance, loglik, warnings, held)
+    return Estimate(
+        likelihood.model, data, settings, peak.values, covariance, loglik, warnings, held
+    )

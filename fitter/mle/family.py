@@ -166,7 +166,7 @@ class FamilyLikelihood(Likelihood):
 class FamilyStack(FamilyLikelihood):
     """Many data sets under one family. `failures`, `first` and `last` have an entry for each."""
 
-    def alone(self, index: int) -> FamilyLikelihood:  # type: ignore[override]
+    def alone(self, index: int) -> FamilyLikelihood:
         return FamilyLikelihood(self.model, stacking.one(self.groups, index))
 
     @property

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.fitter.data.life_data import Array, Times
+from symlife.fitter.mle import stacking
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.starts import Starts, random_steps
 from symlife.fitter.models.model import Model
@@ -152,5 +153,5 @@ def _pooled(groups: Sequence[Times]) -> tuple[Array, Values]:
     ages = np.concatenate([x.time for x in present], axis=-1)
     counted = ages > -np.inf
     if ages.ndim > 1:
-        counted &= np.concatenate([x.weight for x in present], axis=-1) > 0  # type: ignore[misc]
+        counted &= np.concatenate([*map(stacking.weights, present)], axis=-1) > 0
     return ages, counted

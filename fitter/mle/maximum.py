@@ -92,14 +92,12 @@ def _score_products(blueprint: nx.Blueprint, data: LifeData, values: Array) -> A
     """The information from each row's gradient, which a kink in the likelihood does not spoil."""
     groups, members, slopes = data.groups, data.rows_by_group(), slice(1, 1 + values.size)
     scores = np.zeros((values.size, len(data)))
-    for name, sign, term, ages in (
-        ("failures", 1, terms.failures, [groups.failures]),
-        ("suspensions", 1, terms.survivals, [groups.suspensions]),
-        ("entries", -1, terms.survivals, [groups.entries]),
-        ("closed", 1, terms.intervals, [groups.opened, groups.closed]),
-        ("cutoffs", -1, terms.intervals, [groups.watched, groups.cutoffs]),
+    for name, term in (
+        ("failures", terms.failures(blueprint, groups.failures.time, values)),
+        ("suspensions", terms.survivals(blueprint, groups.suspensions.time, values)),
+        ("entries", -terms.survivals(blueprint, groups.entries.time, values)),
+        ("closed", terms.intervals(blueprint, groups.opened.time, groups.closed.time, values)),
+        ("cutoffs", -terms.intervals(blueprint, groups.watched.time, groups.cutoffs.time, values)),
     ):
-        if members[name].size:
-            found = term(blueprint, *(x.time for x in ages), values)  # type: ignore[operator]
-            scores[:, members[name]] += sign * found[slopes]
+        scores[:, members[name]] += term[slopes]
     return (scores * data.count) @ scores.T

@@ -170,7 +170,8 @@ def _is_agreed(peaks: list[Peak]) -> bool:
 
 def _passed_by(problem: Problem, limit: Peak, steps: int) -> list[Peak]:
     """Maxima on the way to a limit. A long step clears a low one, and never finds the way back."""
-    moves, found = limit.moves(), []
+    moves = limit.moves()
+    found: list[Peak] = []
     start, end = (np.array(problem.position(x)) for x in (limit.start, limit.values))
     for place in limit.drifting()[:2]:
         shares = _INLAND[abs(moves[place]) > _INLAND] / abs(moves[place])
@@ -200,7 +201,7 @@ def _corrected(problem: Problem, thin: Problem, peak: Peak) -> Vector:
     That lands a hundred times closer than a Newton step, and so saves a further pass.
     """
     origin = problem.position(peak.values)
-    is_alike = problem.space.basis is None or np.array_equal(problem.space.basis, thin.space.basis)
+    is_alike = np.all(problem.space.basis == thin.space.basis)
     if not is_alike or (whole := problem.local(origin)) is None:
         return peak.values
     slope, bend = np.array(whole[1]), np.subtract(whole[2], peak.curvature)

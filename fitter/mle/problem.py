@@ -16,7 +16,7 @@ from symlife.fitter.optimize import batch, newton
 from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.coordinates import Coordinate
 from symlife.fitter.optimize.newton import End, Local, Matrix, Vector
-from symlife.fitter.optimize.space import Space
+from symlife.fitter.optimize.space import Each, Space
 
 FAR = 2.0
 """A parameter that moved less than this in its coordinate has not run off."""
@@ -138,7 +138,7 @@ class Problem:
         self,
         likelihood: Likelihood,
         coordinates: Sequence[Coordinate],
-        fixed: Mapping[int, float],
+        fixed: Mapping[int, Each],
         members: Indices | None = None,
     ) -> None:
         self.likelihood, self.coordinates, self.fixed = likelihood, coordinates, fixed
@@ -147,7 +147,7 @@ class Problem:
         self.space = Space(coordinates, fixed, likelihood.frame(self.free))
         self.position, self.values = self.space.position, self.space.values
 
-    def fixing(self, more: Mapping[int, float]) -> Problem:
+    def fixing(self, more: Mapping[int, Each]) -> Problem:
         return Problem(self.likelihood, self.coordinates, {**self.fixed, **more}, self._members)
 
     def on(self, likelihood: Likelihood) -> Problem:
@@ -216,7 +216,7 @@ class Problem:
 
     def climb_all(self, starts: Array, hold: Sequence[int] = (), steps: int = 60) -> Peaks:
         """Climb from each row of `starts`, in which the parameters to `hold` stay as they are."""
-        problem = self.fixing({place: starts[:, place] for place in hold}) if hold else self  # type: ignore[misc]
+        problem = self.fixing({place: starts[:, place] for place in hold}) if hold else self
         found = problem._climbs(starts, steps)
         problem._reconsider(found)
         values = problem.space.mapped(found.u)[0]
@@ -234,8 +234,8 @@ class Problem:
         for index in np.flatnonzero(found.steps_left).tolist():
             one, u, left = self.take(index), found.u[index].tolist(), found.steps_left[index]
             if rest := newton.climb(one.local, u, one.likelihood.failures, left):
-                for column, x in zip(found, rest, strict=False):
-                    column[index] = x
+                found.end[index], found.u[index], found.value[index] = rest[:3]
+                found.curvature[index], found.pivot[index] = rest[3:]
         return found
 
     def _reconsider(self, found: batch.Climbs) -> None:
@@ -263,7 +263,7 @@ class Problem:
             axis, steps = some.coordinates[place], np.repeat([-_ASIDE, _ASIDE], which.size // 2)
             aside = some.fixing(
                 {place: axis.values(axis.positions(values[which, place]) + steps)[0]}
-            )  # type: ignore[dict-item]
+            )
             found[which[aside._climbs(values[which], 40).value > height[which] - _LEVEL]] = True
         return found
 

@@ -75,7 +75,7 @@ def reweighted(estimate: Estimate, weights: Array) -> Refits:
             if stack.alone is None:
                 stack.alone = partial(_under_weights, estimate, weights[block])
             found.record(block, _climbed(problem.on(stack), estimate.values, block.size)[0])
-        for index in np.flatnonzero(np.isnan(found.loglik)):
+        for index in np.flatnonzero(np.isnan(found.loglik)).tolist():
             _refit(found, index, estimate, data.reweighted(weights[index]), estimate.values)
     return found
 
@@ -100,14 +100,18 @@ def resampled(
         if isinstance(model, Model) and not estimate.held:
             for block in _blocks(sizes):
                 rows = np.flatnonzero(np.isin(sample, block))
-                columns = (x[rows] for x in (lower, upper, count, row))
-                groups = stacking.of_samples(data, *columns, block.searchsorted(sample[rows]))
+                own = block.searchsorted(sample[rows])
+                groups = stacking.of_samples(
+                    data, lower[rows], upper[rows], count[rows], row[rows], own
+                )
                 problem, _ = maximum.pose(FamilyStack(model, groups), estimate.settings.fixed, {})
                 found.record(block, _climbed(problem, near, block.size)[0])
-        for index in np.flatnonzero(np.isnan(found.loglik)):
-            own = slice(ends[index] - sizes[index], ends[index])
+        for index in np.flatnonzero(np.isnan(found.loglik)).tolist():
+            part = slice(ends[index] - sizes[index], ends[index])
             with suppress(SymlifeError):
-                alone = data.take(row[own], lower=lower[own], upper=upper[own], count=count[own])
+                alone = data.take(
+                    row[part], lower=lower[part], upper=upper[part], count=count[part]
+                )
                 _refit(found, index, estimate, alone, near)
     return found
 

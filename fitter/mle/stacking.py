@@ -8,8 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array, Groups, LifeData, Times
-from symlife.fitter.optimize.batch import Indices
+from symlife.fitter.data.columns import Array, Indices
+from symlife.fitter.data.groups import Groups, Rows, Times
+from symlife.fitter.data.life_data import LifeData
 
 _MOST_TO_SORT = 30_000
 """Sorting more rows than this costs as much as the pass over them that it would save."""
@@ -18,12 +19,12 @@ _MORE_FOR_PAIRS = 4
 
 def side_by_side(each: Sequence[Groups]) -> Groups:
     found = []
-    for kind in zip(*(groups[:] for groups in each), strict=True):
+    for kind in zip(*each, strict=True):
         sizes = np.array([times.time.size for times in kind])
         time = np.concatenate([times.time for times in kind])
         weight = None
         if any(times.weight is not None for times in kind):
-            weight = np.concatenate([np.ones(t.size) if w is None else w for t, w in kind])
+            weight = np.concatenate([weights(times) for times in kind])
         found.append(padded(Times(time, weight), sizes))
     return Groups(*found)
 
@@ -44,11 +45,7 @@ def of_samples(
     """Samples whose rows stand in order of their `sample`, and are otherwise rows of `data`."""
     entry = data.entry[row] if data.entry.any() else None
     cutoff = data.cutoff[row] if data.groups.cutoffs.time.size else None
-    members = (
-        data._rows()
-        ._replace(lower=lower, upper=upper, count=count, entry=entry, cutoff=cutoff)
-        .members()
-    )
+    members = Rows(lower, upper, count, entry, cutoff, data.intervals_from_zero).members()
     found = []
     for name in Groups._fields:
         rows, ages = members.get(name, (np.zeros(row.size, dtype=bool), lower))
@@ -57,45 +54,52 @@ def of_samples(
     return Groups(*found)
 
 
-def under_weights(data: LifeData, weights: Array) -> Groups:
+def under_weights(data: LifeData, counts: Array) -> Groups:
     members = data.rows_by_group()
     return Groups(
         *(
-            Times(times.time, weights.take(members[name], axis=1))
-            for name, times in zip(Groups._fields, data.groups[:], strict=True)
+            Times(times.time, counts.take(members[name], axis=1))
+            for name, times in zip(Groups._fields, data.groups, strict=True)
         )
     )
 
 
 def some(groups: Groups, which: Indices) -> Groups:
-    return Groups(*(some_times(times, which) for times in groups[:]))
+    return Groups(*(some_times(times, which) for times in groups))
 
 
 def some_times(times: Times, which: Indices | int) -> Times:
-    return Times(*(x[which] if np.ndim(x) == 2 else x for x in times))  # type: ignore[arg-type,index]
+    time, weight = times
+    if weight is None or weight.ndim == 1:
+        return times
+    return Times(time if time.ndim == 1 else time[which], weight[which])
 
 
 def one(groups: Groups, index: int) -> Groups:
     """One of the data sets, without its padding."""
-    each = [some_times(times, index) for times in groups[:]]
-    return Groups(*(Times(time[weight > 0], weight[weight > 0]) for time, weight in each))  # type: ignore[index,operator]
+    each = (some_times(times, index) for times in groups)
+    return Groups(*(Times(x.time[weights(x) > 0], weights(x)[weights(x) > 0]) for x in each))
+
+
+def weights(times: Times) -> Array:
+    return np.ones(times.time.shape) if times.weight is None else times.weight
 
 
 def totals(groups: Sequence[Times]) -> Array:
-    return sum(times.weight.sum(axis=1) for times in groups)  # type: ignore[return-value,union-attr]
+    return np.add.reduce([weights(times).sum(axis=1) for times in groups])
 
 
 def extreme(choose: np.ufunc, groups: Sequence[Times], initial: float) -> Array:
     """Each data set's least or greatest age in these groups."""
-    ages = [np.where(weight > 0, time, initial) for time, weight in groups]  # type: ignore[operator]
+    ages = [np.where(weights(times) > 0, times.time, initial) for times in groups]
     return choose.reduce(np.concatenate(ages, axis=1), axis=1, initial=initial)
 
 
 def later_than(age: float | Array, times: Times) -> Times:
-    kept = times.time > age
-    if kept.ndim == 2 or np.ndim(times.weight) == 2:
-        return Times(times.time, kept * (1.0 if times.weight is None else times.weight))
-    return Times(times.time[kept], None if times.weight is None else times.weight[kept])
+    kept, weight = times.time > age, weights(times)
+    if kept.ndim == 2 or weight.ndim == 2:
+        return Times(times.time, np.where(kept, weight, 0.0))
+    return Times(times.time[kept], None if times.weight is None else weight[kept])
 
 
 def summary(groups: Groups, points: int) -> Groups:
@@ -104,7 +108,7 @@ def summary(groups: Groups, points: int) -> Groups:
     They crowd towards the tails, where a row has most say, and so come ten times as close to the
     whole as a random sample of ten times the size.
     """
-    failures, suspensions, opened, closed, entries, watched, cutoffs = groups[:]
+    failures, suspensions, opened, closed, entries, watched, cutoffs = groups
     return Groups(
         *_quantiles(points, failures),
         *_quantiles(points, suspensions),

@@ -79,7 +79,7 @@ def _on_support(
     inside = (lower <= t) & (t <= upper) if with_ends else (lower < t) & (t < upper)
     shape = np.broadcast(inside, *values).shape
     found = np.zeros((flat_size(len(values)), *shape))
-    if inside.all():
+    if found.size and inside.all():
         for row, part in zip(found, formula(t, *values), strict=True):
             row[...] = part
         return found

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import importlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symlife import generated
 from symlife.errors import ModelError
 from symlife.files import write_atomically
-from symlife.fitter.models.distribution import ModelDistribution
+from symlife.fitter.data.columns import as_ages
+from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.models.parametric import Parametric, Traits
 from symlife.generated import _lifetime_numerics as nx
 
@@ -94,6 +96,70 @@ class Model(Parametric):
 
     def __repr__(self) -> str:
         return f"<Model {self.name}({', '.join(self.parameters)}): {self.formula}>"
+
+
+class ModelDistribution(Distribution):
+    """A Model at given parameter values, worked out by the model's generated module."""
+
+    def __init__(self, model: Model, params: Mapping[str, float]) -> None:
+        self.model = model
+        self._values = tuple(params.values())
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The value of each parameter, by name."""
+        return dict(zip(self.model.parameters, self._values, strict=True))
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """The further quantities that the model's definition reports, if any."""
+        blueprint = self.model._blueprint
+        if blueprint.reports is None:
+            return {}
+        with np.errstate(all="ignore"):
+            values = blueprint.reports(*np.array(self._values))
+        return dict(zip(blueprint.report_names, map(float, values), strict=True))
+
+    @property
+    def change_points(self) -> tuple[float, ...]:
+        """The ages at which a piecewise model passes from one section to the next."""
+        return tuple(self._values[place] for place in self.model._blueprint.change_points)
+
+    def support(self) -> tuple[float, float]:
+        lower, upper = self.model._blueprint.family.support(*np.array(self._values))
+        return float(lower), float(upper)
+
+    def pdf(self, t: ArrayLike) -> Values:
+        return self.model.module.pdf(t, *self._values)
+
+    def logpdf(self, t: ArrayLike) -> Values:
+        return self.model.module.logpdf(t, *self._values)
+
+    def cdf(self, t: ArrayLike) -> Values:
+        return self.model.module.cdf(t, *self._values)
+
+    def logcdf(self, t: ArrayLike) -> Values:
+        return self.model.module.logcdf(t, *self._values)
+
+    def sf(self, t: ArrayLike) -> Values:
+        return self.model.module.sf(t, *self._values)
+
+    def logsf(self, t: ArrayLike) -> Values:
+        return self.model.module.logsf(t, *self._values)
+
+    def hazard(self, t: ArrayLike) -> Values:
+        return self.model.module.hazard(t, *self._values)
+
+    def inverse_cumulative_hazard(self, cumulative: ArrayLike) -> Values:
+        level = 0.0 - as_ages(cumulative, "cumulative")
+        return self.model._blueprint.life_at_level(level, *self._values)
+
+    def mttf(self) -> float:
+        return float(self.model.module.mttf(*self._values))
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        return f"{self.model.name}({settings})"
 
 
 def models() -> list[str]:

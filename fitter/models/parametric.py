@@ -7,7 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from symlife.errors import ModelError
+from symlife.errors import DataError, ModelError
+from symlife.fitter.data.columns import as_ages
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.generated import _lifetime_numerics as nx
@@ -84,6 +85,8 @@ class Parametric(Showable, ABC):
 
     def _by_place(self, named: Mapping[str, float]) -> dict[int, float]:
         """Parameter values by position, each checked against its domain."""
+        if not named:
+            return {}
         places, domains, found = self._places(), list(self.domains.values()), {}
         for name, value in named.items():
             place = places.get(unicodedata.normalize("NFKC", str(name)))
@@ -92,8 +95,8 @@ class Parametric(Showable, ABC):
                     f"{self.name} has no parameter {name}. It has {', '.join(self.parameters)}."
                 )
             try:
-                number = float(value)
-            except (TypeError, ValueError, OverflowError):
+                number = float(as_ages(value, name))
+            except (TypeError, DataError):
                 raise ModelError(f"{name} must be one number, not {value!r}.") from None
             low, high = domains[place]
             if not nx.is_within(number, low, high):

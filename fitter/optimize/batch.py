@@ -67,7 +67,7 @@ def climb_all(
         is_spent = (np.diff(strides) < 0).all(axis=1) & (strides[:, 0] < newton.SPENT)
         running &= ~(is_peak | is_spent | (progress < noise / 10))
         running &= radius >= newton.SMALLEST_RADIUS
-        if (left := np.count_nonzero(running)) <= stragglers or turn == steps:
+        if (left := int(np.count_nonzero(running))) <= stragglers or turn == steps:
             found.steps_left[which[running]] = steps - turn
             running[:], left = False, 0
         if left < which.size or not left:
@@ -79,12 +79,13 @@ def climb_all(
             if not left:
                 break
             kept = np.flatnonzero(running)
-            which, u, value, gradient, curvature, radius, last_gain, strides, history = (
+            which, running = which[kept], running[kept]
+            u, value, gradient, curvature, step, strides, history = (
                 x.take(kept, axis=0)
-                for x in (which, u, value, gradient, curvature, radius, last_gain, strides, history)
+                for x in (u, value, gradient, curvature, step, strides, history)
             )
-            step, length, promised, noise, running = (
-                x.take(kept, axis=0) for x in (step, length, promised, noise, running)
+            radius, last_gain, length, promised, noise = (
+                x[kept] for x in (radius, last_gain, length, promised, noise)
             )
 
         if (far := np.flatnonzero(length > radius)).size:

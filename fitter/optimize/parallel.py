@@ -6,15 +6,20 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
+from symlife.errors import DataError
+
 T = TypeVar("T")
 
 _QUIET_SECONDS = 1.0
+"""Work that is over sooner shows no progress."""
 
 
 def run_all(
     work: Callable[..., T], tasks: Sequence[tuple[Any, ...]], executor: Executor | None, label: str
 ) -> list[T]:
     """`work(*task)` for each task, in order. With an executor, both must pickle."""
+    if not (executor is None or hasattr(executor, "submit")):
+        raise DataError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
     futures = [] if executor is None else [executor.submit(work, *task) for task in tasks]
     began, shown = time.monotonic(), ""
     results: list[T] = []

@@ -10,13 +10,15 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from itertools import chain, combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.coordinates import Array, Coordinate
 from symlife.fitter.optimize.newton import Local, Vector
+
+Each = Any  # a float, or an array with one for each problem
 
 
 class Derivatives(NamedTuple):
@@ -37,7 +39,7 @@ class Space:
     def __init__(
         self,
         coordinates: Sequence[Coordinate],
-        fixed: Mapping[int, float],
+        fixed: Mapping[int, Each],
         basis: Array | None = None,
     ) -> None:
         self.coordinates, self.fixed, self.basis = coordinates, fixed, basis
@@ -84,7 +86,7 @@ class Space:
         for column, place in enumerate(self.free):
             axis = self.coordinates[place]
             found[place, column] = axis.value(axis.of(values[place]))[1]
-        return found if self.basis is None else found @ self.basis
+        return found if self.basis is None else found.dot(self.basis)
 
     def positions(self, values: Array) -> Array:
         """`position` for a row of values for each problem."""
@@ -135,12 +137,12 @@ class Space:
         if not self._differs:
             return self
 
-        def picked(x: float | Array) -> float:
+        def picked(x: Each) -> Each:
             if not isinstance(x, np.ndarray):
                 return x
-            return float(x[which]) if isinstance(which, int) else x[which]  # type: ignore[return-value]
+            return float(x[which]) if isinstance(which, int) else x[which]
 
-        coordinates = [axis._make(map(picked, axis)) for axis in self.coordinates]
+        coordinates = [type(axis)(*map(picked, axis)) for axis in self.coordinates]
         return Space(coordinates, {k: picked(x) for k, x in self.fixed.items()}, self.basis)
 
 
