@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.least_squares.estimators import least_squares
-from symlife.fitter.mle.estimate import METHODS as METHODS
 from symlife.fitter.mle.estimate import Estimate, Settings, maximum_likelihood, settings_for
 from symlife.fitter.mle.irregular import Range
 from symlife.fitter.mle.refit import or_reason

@@ -86,7 +86,9 @@ class Space:
         for column, place in enumerate(self.free):
             axis = self.coordinates[place]
             found[place, column] = axis.value(axis.of(values[place]))[1]
-        return found if self.basis is None else found.dot(self.basis)
+        if self.basis is not None:
+            found @= self.basis
+        return found
 
     def positions(self, values: Array) -> Array:
         """`position` for a row of values for each problem."""
