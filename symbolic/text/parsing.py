@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
+from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -101,7 +102,7 @@ def _read(formula: Formula, declared: Collection[str]) -> tuple[sp.Basic, list[s
 
 
 def as_expression(formula: object) -> sp.Basic:
-    if isinstance(formula, int | float) and math.isfinite(formula):
+    if isinstance(formula, Real) and not isinstance(formula, sp.Basic) and math.isfinite(formula):
         return sp.Rational(repr(float(formula)))
     if not isinstance(formula, sp.Basic):
         raise ModelError(f"A formula must be text or a SymPy expression, not {formula!r}.")

@@ -12,6 +12,7 @@ from symlife.symbolic.text.functions import (
     Phi,
     arccot,
     as_exponent,
+    betainc,
     fold_tails,
 )
 from symlife.symbolic.text.vocabulary import beta, plain_name
@@ -28,6 +29,7 @@ _ALLOWED = (
     *(sp.sin, sp.cos, sp.tan, sp.cot, sp.asin, sp.acos, sp.atan, sp.erf, sp.erfc),
     *(sp.gamma, sp.uppergamma, sp.lowergamma, sp.factorial, sp.beta),
     *(sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.asinh, sp.Min, sp.Max, sp.Piecewise, sp.Tuple),
+    *(sp.loggamma, sp.betainc_regularized),
     *(sp.Lt, sp.Le, sp.Gt, sp.Ge, sp.And, sp.Or, sp.logic.boolalg.BooleanAtom),
     *(Decimal, Phi, arccot, *SPECIAL_NODES),
 )
@@ -117,6 +119,8 @@ def _in_basic_functions(formula: sp.Basic) -> sp.Basic:
         sp.sin: lambda x: sp.sin(sp.expand_mul(x) if x.has(sp.pi) else x),
         sp.factorial: lambda x: sp.gamma(x + 1),
         sp.beta: lambda a, b=None: beta(a, a if b is None else b),
+        sp.loggamma: lambda x: sp.log(sp.gamma(x)),
+        sp.betainc_regularized: lambda a, b, x, y: betainc(a, b, y) - betainc(a, b, x),
         sp.Min: lambda *x: _choice(sp.Le, *x),
         sp.Max: lambda *x: _choice(sp.Ge, *x),
     }

@@ -10,12 +10,18 @@ import symlife as sl
 from symlife.defining import describe, rebuild, understood
 from symlife.typesetting import typeset
 
-bt, t = sp.symbols("bt t")
+bt, c, t = sp.symbols("bt c t")
 NAMED = {"sf": r"S(x) = e^{-z^k}, \quad k > 1", "where": {"z": "x/s"}}
 MODELS = {
     "built-in": lambda: sl.model("weibull_mixture"),
     "named parts": lambda: sl.define("named", **NAMED),
     "SymPy": lambda: sl.define("by_sympy", hazard=bt * t + sp.E * 0.12345678901234567),
+    "SymPy pieces": lambda: sl.define(
+        "pieces",
+        hazard=sp.Piecewise((bt, (t > 1) & (t < c)), (sp.Rational(1, 3), True)),
+        constraints=[c > 1 + bt],
+        support=(0, sp.oo),
+    ),
     "infinite ends": lambda: sl.define(
         "ends", hazard="a/t", params={"a": (1, math.inf)}, support=(2, math.inf), start={"a": 2}
     ),

@@ -97,6 +97,11 @@ def test_nothing_of_the_text_runs(tmp_path):
     assert not trace.exists()
 
 
+def test_sympy_s_own_spellings_of_special_functions():
+    assert read_formula(sp.betainc_regularized(a, b, 0, t)) == read_formula("betainc(a, b, t)")
+    assert read_formula(sp.loggamma(t) + sp.digamma(a)) == read_formula("log(Γ(t)) + ψ(a)")
+
+
 def test_expressions_are_vetted_too():
     with pytest.raises(ModelError, match="unknown function"):
         read_formula(sp.Function("g")(t))
