@@ -9,6 +9,7 @@ from symlife.codegen.compiler import python_module
 from symlife.codegen.python import numerics
 from symlife.codegen.python.printing import listing
 from symlife.errors import ModelError
+from symlife.exported import require_no_loss
 from symlife.files import write_atomically
 from symlife.symbolic import catalogue, models
 from symlife.symbolic.definition.family import Definition
@@ -79,6 +80,8 @@ def synchronise(
                 f"{path} was not made by symlife, and would be overwritten. Move it, or choose "
                 "another folder."
             )
+        if path.stem == numerics.NAME:
+            require_no_loss(path, files[path.name])
     for path in found:
         if path.name in files:
             write_atomically(path, files[path.name])

@@ -15,8 +15,9 @@ from symlife.codegen.lower.logarithms import exponential
 from symlife.codegen.lower.probing import Repairs
 from symlife.codegen.lower.routines import Programs
 from symlife.symbolic.derive.derivation import Derivation
-from symlife.symbolic.derive.display import domain, plain
+from symlife.symbolic.derive.display import domain
 from symlife.symbolic.derive.life import hazard_period
+from symlife.symbolic.text.printing import plain
 
 
 def assemble(formulas: Formulas, repairs: Repairs) -> Family:

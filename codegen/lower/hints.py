@@ -9,8 +9,9 @@ from symlife.codegen.ir.family import Setting
 from symlife.codegen.lower.formulas import Formulas
 from symlife.codegen.lower.routines import Programs
 from symlife.symbolic.definition.family import Composed
-from symlife.symbolic.derive.display import domain, plain
+from symlife.symbolic.derive.display import domain
 from symlife.symbolic.derive.traits import UNIT, traits
+from symlife.symbolic.text.printing import plain
 
 
 def fitting_hints(formulas: Formulas, programs: Programs) -> dict[str, Setting]:
