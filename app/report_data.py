@@ -24,6 +24,8 @@ def count_table(data: LifeData) -> Table:
         counts["Units in all"] = data.n
         if late := round(data.groups.entries.total):
             counts["Of these, first watched when already in use"] = late
+        if cut := round(data.groups.cutoffs.total):
+            counts["Of these, known only because they failed by a cutoff"] = cut
     return Table(["Observations", "Number"], [[kind, f"{n:,}"] for kind, n in counts.items()])
 
 
@@ -39,6 +41,10 @@ def row_tables(data: LifeData) -> list[Table]:
         columns["Unit"] = [str(number + 1) for number in data.unit[shown]]
     elif data.groups.entries.time.size:
         columns["Entry"] = [_as_read(age) for age in data.entry[shown]]
+    if data.groups.cutoffs.time.size:
+        columns["Cutoff"] = [_as_read(age) if age < math.inf else "" for age in data.cutoff[shown]]
+    if data.mode is not None:
+        columns["Mode"] = ["" if mode is None else str(mode) for mode in data.mode[shown]]
     if (data.count != 1).any():
         columns["Count"] = [f"{count:,.0f}" for count in data.count[shown]]
     cells = [*columns.values(), *(map(value_text, x[shown]) for x in data.covariates.values())]

@@ -10,12 +10,15 @@ import sympy as sp
 from markupsafe import Markup
 
 from symlife import mathml
+from symlife.accelerating import link_lines
 from symlife.defining import definition_of
+from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.models.model import Model
 from symlife.symbolic.definition.family import Definition, Parameter
 from symlife.symbolic.derive import display
 from symlife.symbolic.derive.derivation import derive
 from symlife.symbolic.derive.timelimit import in_time
+from symlife.symbolic.links.display import LINKS
 
 _MEANINGS = {
     "f(t)": "Density",
@@ -29,7 +32,8 @@ _MEANINGS = {
     "T(r)": "Age at which R is r",
     "MTTF": "Mean time to failure",
 }
-_GRADIENT = re.compile(r"d (log \w) / d (\S+)")
+_PARTS = {display.PARTS: "Named part", LINKS: "Link to the stresses"}
+_GRADIENT = re.compile(r"d (log \w|\w+) / d (\S+)")
 
 
 class Equation(NamedTuple):
@@ -47,8 +51,15 @@ class Mathematics(NamedTuple):
     """log f, log R and their gradients."""
 
 
-def typeset(model: Model) -> Mathematics:
+def typeset(model: Model | AcceleratedModel) -> Mathematics:
     """Raises ModelError if the derivation cannot be repeated within the time limit."""
+    if isinstance(model, AcceleratedModel):
+        own = typeset(model.family)
+        links = [_equation(line) for line in link_lines(model, hessian=False)]
+        return own._replace(
+            functions=[*(x for x in links if x.meaning), *own.functions],
+            likelihood=[*own.likelihood, *(x for x in links if not x.meaning)],
+        )
     return in_time(lambda: _typeset(definition_of(model)))
 
 
@@ -66,13 +77,13 @@ def _markup(pieces: mathml.Pieces) -> Markup:
 
 
 def _equation(line: display.Line) -> Equation:
-    is_part = line.part == display.PARTS
+    is_part = line.part in _PARTS
     left = mathml.name(line.label) if is_part else _left(line.label)
     if line.formula is None:
         cases = [[left]]
     else:
         cases = [[left + mathml.operator("="), *right] for right in _cases(line.formula)]
-    meaning = "Named part" if is_part else _MEANINGS.get(line.label, "")
+    meaning = _PARTS[line.part] if is_part else _MEANINGS.get(line.label, "")
     return Equation(meaning, list(map(_markup, cases)), line.method)
 
 

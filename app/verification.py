@@ -8,10 +8,12 @@ from typing import Any
 
 import sympy as sp
 
+from symlife.accelerating import link_claims
 from symlife.codegen import conformance
 from symlife.codegen.compiler import python_module
 from symlife.defining import definition_of
 from symlife.errors import ModelError
+from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.models.model import Model, from_source
 from symlife.fitter.models.model import model as find_model
 from symlife.symbolic import Definition
@@ -28,7 +30,7 @@ _READING = ("variable", "where", "baseline", "normalize")
 
 
 def verify(
-    model: str | Model | Definition | None = None,
+    model: str | Model | AcceleratedModel | Definition | None = None,
     *,
     params: Mapping[str, Any] | None = None,
     **stated: Any,
@@ -52,6 +54,8 @@ def verify(
     if isinstance(model, Definition):
         return claims_about(model, lambda: module_of(model), stated, params or {})
     found = find_model(model)
+    if isinstance(found, AcceleratedModel):
+        return [*verify(found.family, params=params, **stated), *link_claims(found)]
     return claims_about(definition_of(found), lambda: found.module, stated, params or {})
 
 

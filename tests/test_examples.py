@@ -12,6 +12,7 @@ import pytest
         ("3_machining_centre.py", 1, ["SIMULATED", "739.716", "10713.6"]),
         ("4_load_strength.py", 1, ["0.997227", "3.77033e-05"]),
         ("5_pin_tooth.py", 1, ["394.508", "0.968222", "4.60608", "other verdict"]),
+        ("6_warranty_forecast.py", 1, ["SIMULATED", "647.2", "662.5"]),
         ("7_accelerated_life.py", 1, ["SIMULATED", "0.78176", "32549.6"]),
     ],
 )

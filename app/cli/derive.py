@@ -3,7 +3,8 @@
 import argparse
 import textwrap
 
-from symlife.cli.model_options import add_model_options, formula_arguments
+from symlife.cli import stress
+from symlife.cli.model_options import add_model_options, chosen_model, formula_arguments
 from symlife.cli.output import WIDTH
 from symlife.errors import ModelError
 
@@ -14,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", nargs="?", metavar="NAME", help="a built-in model")
     parser.add_argument("--latex", action="store_true", help="print LaTeX instead of text")
     add_model_options(parser, by_name=False)
+    stress.add_link_options(parser, with_data=False)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -31,6 +33,11 @@ def run(args: argparse.Namespace) -> None:
     )
     derivation = in_time(lambda: derive(definition))
     lines = in_time(lambda: display.lines(derivation))
+    width = max(len(line.label) for line in lines if "log-likelihood" not in line.part)
+    if stress.is_asked(args):
+        from symlife.accelerating import link_lines
+
+        lines += link_lines(stress.only_model(args, chosen_model(args)))  # type: ignore[arg-type]
     if args.latex:
         print(r"\begin{align*}")
         for line in lines:
@@ -43,7 +50,6 @@ def run(args: argparse.Namespace) -> None:
     domain = [", ".join(display.domain(definition))]
     for text in display.statement(definition) if arguments else domain:
         print(f"  {text}")
-    width = max(len(line.label) for line in lines if "log-likelihood" not in line.part)
     for part in dict.fromkeys(line.part for line in lines):
         print(f"\n{part}")
         for line in (line for line in lines if line.part == part):

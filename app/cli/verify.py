@@ -11,12 +11,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from symlife.cli.model_options import KINDS, add_model_options, formula_arguments, values
+from symlife.cli import stress
+from symlife.cli.model_options import (
+    KINDS,
+    add_model_options,
+    chosen_model,
+    formula_arguments,
+    values,
+)
 from symlife.cli.output import print_json
 from symlife.errors import ModelError
 from symlife.formatting import table
 
 if TYPE_CHECKING:
+    from symlife.fitter.accelerated.result import AcceleratedModel
     from symlife.symbolic import Definition
     from symlife.symbolic.proofs.claims import Claim
 
@@ -43,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
     add_model_options(parser, by_name=False, several=True)
+    stress.add_link_options(parser, with_data=False)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -100,6 +109,7 @@ def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[str], list[Cl
             raise ModelError("--domain, --support and --constraint cannot change a named model.")
         stated |= {key: reading.get(key) for key in ("variable", "where", "baseline", "normalize")}
     params = values(args.param, "--param")
+    linked = _linked(args, is_built_in or is_typed) if stress.is_asked(args) else None
     for definition in definitions:
         load = partial(_module, definition, is_built_in, args.out)
         understood = statement(definition) if is_typed else []
@@ -108,8 +118,19 @@ def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[str], list[Cl
             understood,
             verification.claims_about(definition, load, stated, params),
         )
+    if linked is not None:
+        from symlife.accelerating import link_claims
+
+        yield linked.name, [f"{x} = {y}" for x, y in linked.links.items()], link_claims(linked)
     if args.model == "warranty" or (is_built_in and args.model is None):
         yield "warranty", [], list(verification.warranty_claims())
+
+
+def _linked(args: argparse.Namespace, is_a_family: bool) -> AcceleratedModel:
+    family = chosen_model(args) if is_a_family and args.out is None else None
+    if family is None:
+        raise ModelError("Links are verified for one model, by name or formula, and without --out.")
+    return stress.only_model(args, family)
 
 
 def _module(definition: Definition, is_built_in: bool, folder: Path | None) -> ModuleType:

@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from symlife.confidence import Confidence
 from symlife.errors import DataError
 from symlife.fitter.accelerated.conditions import SCALES, Column, in_words, value_text
-from symlife.fitter.accelerated.diagnosis import Tested
 from symlife.fitter.data.columns import Array
 from symlife.generated import _lifetime_numerics as nx
 from symlife.plot import bands, style
@@ -21,10 +20,16 @@ from symlife.plot.stress_data import BLUE, Subject, Test, mark_rows, small_legen
 
 _POINTS, _NODES = 200, 9
 _LIVES = {"90% failed": (0.1, ":", 0.5), "Median": (0.5, "--", 0.75), "B10 life": (0.9, "-", 1.0)}
+_MARGIN = 0.06
+_STRAIGHT = 1e-9
+"""Second differences of log life that sum to less are rounding."""
+_LEAST_SLOPE = 0.2
+"""Where a curve is flatter than this share of its mean slope, its scale would crowd the ticks."""
 _TINY = 1e-12
 """Keeps a scale defined at the stray values at which matplotlib tries it."""
 
 Axis = tuple[Callable[[Any], Any], Callable[[Any], Any]]
+_LINEAR: Axis = (np.positive, np.positive)
 
 
 def life_stress(
@@ -59,7 +64,7 @@ def life_stress(
         along, nodes = np.arange(grid.size, dtype=float), np.arange(grid.size)
         marks = {"marker": "_", "markersize": 22, "mew": 2, "linestyle": "none"}
     else:
-        shown = np.append(Tested(test.linkage, test.data).settings[place], held[place])  # type: ignore[arg-type]
+        shown = np.append(last[test.data.count > 0], held[place])  # type: ignore[arg-type]
         along = grid = _stress_axis(ax, own, (shown.min(), shown.max()), partial(lives, 0.5))
         across, nodes = np.asarray(last, float), np.linspace(0, grid.size - 1, _NODES).astype(int)
         if test.use and test.use.is_constant:
@@ -106,22 +111,16 @@ def _category_axis(ax: Axes, stress: nx.Stress, column: Column) -> Array:
 def _stress_axis(
     ax: Axes, stress: nx.Stress, ends: tuple[float, float], median: Callable[[Array], Array]
 ) -> Array:
-    """Take the scale on which log life is straightest, and return many stresses across it."""
+    """Take a scale on which log life is straight, and return many stresses across it."""
 
-    def grid(axis: Axis) -> Array:
-        first, last = axis[0](np.array(ends))
-        margin = 0.06 * (last - first or abs(first) or 1.0)
-        return axis[1](np.linspace(first - margin, last + margin, _POINTS))
-
-    def bend(axis: Axis) -> float:
-        logs = np.log(median(grid(axis)))
-        bends = np.abs(np.diff(logs[np.isfinite(logs)], 2))
-        return round(float(bends.sum()), 9)
+    def is_straight(axis: Axis) -> bool:
+        return bool(np.abs(np.diff(np.log(median(_across(axis, ends))), 2)).sum() < _STRAIGHT)
 
     with np.errstate(all="ignore"):
-        choices = _axes_for(stress, ends[0], lambda axis: bend(axis) == 0)
-        name, axis = min(choices.items(), key=lambda pair: bend(pair[1]))
-        found = grid(axis)
+        usual = _usual_axes(stress, ends[0])
+        straight = {x: y for x, y in usual.items() if stress.relation or is_straight(y)}
+        name, axis = next(iter((straight or _own_axis(ends, median) or usual).items()))
+        found = _across(axis, ends)
     ax.set_xscale("function", functions=axis)
     ax.set_xlim(found[0], found[-1])
     is_wide = name == "log" and found[-1] > 10 * found[0]
@@ -136,10 +135,14 @@ def _stress_axis(
     return found
 
 
-def _axes_for(
-    stress: nx.Stress, lowest: float, is_straight: Callable[[Axis], bool]
-) -> dict[str, Axis]:
-    """A named relation has its own scale. For a formula, any of the usual ones may be best."""
+def _across(axis: Axis, ends: tuple[float, float]) -> Array:
+    first, last = axis[0](np.array(ends))
+    margin = _MARGIN * (last - first or abs(first) or 1.0)
+    return axis[1](np.linspace(first - margin, last + margin, _POINTS))
+
+
+def _usual_axes(stress: nx.Stress, lowest: float) -> dict[str, Axis]:
+    """A named relation has its own scale. For a formula, any of the usual ones may do."""
 
     def reciprocal(zero: float) -> Axis:
         return (
@@ -147,20 +150,25 @@ def _axes_for(
             lambda y: zero - 1 / np.minimum(y, -_TINY),
         )
 
-    plain: dict[str, Axis] = {"": (np.positive, np.positive)}
-    logarithmic: dict[str, Axis] = {"log": (lambda x: np.log(np.maximum(x, 1e-300)), np.exp)}
+    logarithmic: Axis = (lambda x: np.log(np.maximum(x, np.finfo(float).tiny)), np.exp)
     if stress.unit:
         return {"1/kelvin": reciprocal(SCALES[stress.unit].absolute_zero)}
     if stress.relation:
-        return logarithmic if stress.relation == "power" else plain
-    found = plain | (logarithmic | {"reciprocal": reciprocal(0.0)} if lowest > 0 else {})
-    # Any other shift of a reciprocal would be a guess, so these count only if they are exact.
-    for unit in ("celsius", "fahrenheit"):
-        if lowest > SCALES[unit].absolute_zero and is_straight(
-            axis := reciprocal(SCALES[unit].absolute_zero)
-        ):
-            found.setdefault("1/kelvin", axis)
-    return found
+        return {"log": logarithmic} if stress.relation == "power" else {"": _LINEAR}
+    found = {"log": logarithmic, "reciprocal": reciprocal(0.0)} if lowest > 0 else {}
+    return found | {"": _LINEAR, "1/kelvin": reciprocal(SCALES["celsius"].absolute_zero)}
+
+
+def _own_axis(ends: tuple[float, float], median: Callable[[Array], Array]) -> dict[str, Axis]:
+    """The log of the median is itself a scale, if it only rises or only falls, as near a limit."""
+    x = np.linspace(*ends, 20 * _POINTS)
+    y = np.log(median(x))
+    y *= np.sign(y[-1] - y[0])
+    if not np.diff(y).min() > _LEAST_SLOPE * np.diff(y).mean() > 0:
+        return {}
+    # Beyond the ends it goes on as a straight line.
+    x, y = (np.r_[z[0] - 1e6 * (z[1] - z[0]), z, z[-1] + 1e6 * (z[-1] - z[-2])] for z in (x, y))
+    return {"straightening": (lambda at: np.interp(at, x, y), lambda at: np.interp(at, y, x))}
 
 
 def _life_axis(ax: Axes, ages: Array, lives: Array) -> None:

@@ -14,6 +14,7 @@ from symlife.fitter.data.columns import Array
 from symlife.fitter.least_squares.paper import Paper
 from symlife.fitter.least_squares.paper import paper as paper_of
 from symlife.fitter.models.distribution import Values
+from symlife.fitter.models.model import model
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.plot import bands, style
 from symlife.plot.life_stress_axes import life_stress
@@ -22,6 +23,10 @@ from symlife.plot.stress_data import BLUE, Level, Subject, Test, mark_rows, smal
 from symlife.section import Panel
 
 _MOST_STRESSES = 4
+_AGAINST = "At each value of {}, half of the units should fail below the median."
+_AT_LAST_STEP = "Each unit stands at its last step, at the age that has the same exposure there."
+_UNIT = model("exponential")(1.0)
+"""What the residuals follow."""
 _POINTS = 600
 _HEAT = LinearSegmentedColormap.from_list("heat", [BLUE, "#1b9e77", "#e08a00", "#c62828"])
 """From the mildest level to the harshest."""
@@ -52,7 +57,7 @@ def stress_probability(
             use or test.at(test.reference),
             f"All units moved to {test.label(test.reference)}",
         )
-    seen = [Observed(x.data) for x in levels]
+    seen = [test.observed(x) for x in levels]
     points = [x.points() for x in seen]
     heights = np.concatenate([[0.05, 1.0], *(x[1] for x in points)])
     low, high = heights.min() / 2, max(1.3 * heights.max(), 2.5)
@@ -89,6 +94,9 @@ def stress_probability(
     _on_paper(ax, sheet, low, high)
     is_late = any(x.origin > -np.inf for x in seen)
     x_label = "Age, for units that survived to their first entry" if is_late else "Age"
+    x_label += "\n(units past their cutoff filled in by the model)" * any(
+        x.is_filled_in for x in seen
+    )
     style.finish(ax, style.literal(title), x_label, "Share failed")
     return small_legend(ax)
 
@@ -107,7 +115,7 @@ def residuals(subject: Subject, *, ax: Axes | None = None) -> Axes:
         ax.axhline(share, color=BLUE, linestyle=dashes, linewidth=1, alpha=0.7)
     _span(test.medians[found.count > 0], True, ax)
     _on_paper(ax, sheet, low, high)
-    x_label = "Fitted median life at the unit's " + ("last stress" if test.is_stepped else "stress")
+    x_label = "Fitted median life under the unit's own stress"
     style.finish(ax, "Residuals", x_label, "Share that the model has failed by then")
     return small_legend(ax)
 
@@ -136,7 +144,7 @@ def panels(subject: Subject, asked: Confidence | None) -> list[Panel]:
     against = [
         Panel(
             partial(life_stress, subject, stress.name, **options),
-            f"The failures at each value of {stress.name} should scatter around the median.",
+            _AT_LAST_STEP if test.is_stepped else _AGAINST.format(stress.name),
         )
         for stress in test.stresses[:_MOST_STRESSES]
     ]
@@ -145,7 +153,7 @@ def panels(subject: Subject, asked: Confidence | None) -> list[Panel]:
 
 
 def _residual_probability(test: Test, *, ax: Axes) -> Axes:
-    seen, sheet = Observed(test.fit.residuals()), paper_of("weibull")
+    seen, sheet = Observed(test.fit.residuals(), _UNIT), paper_of("weibull")
     expected, observed = seen.points()
     kept = distinct(np.log(expected), np.log(observed))
     look: dict[str, Any] = {

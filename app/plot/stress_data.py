@@ -13,18 +13,21 @@ from symlife.errors import DataError
 from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.accelerated.conditions import Column, Setting, levels_of, with_unit
 from symlife.fitter.accelerated.histories import Histories
+from symlife.fitter.accelerated.linkage import RowLives
 from symlife.fitter.accelerated.result import AcceleratedFit
 from symlife.fitter.accelerated.targets import last_ages, retimed
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.columns import Array, Mask, Steps
 from symlife.fitter.data.life_data import LifeData
 from symlife.plot import style
+from symlife.plot.observed import Observed
 
 Subject = AcceleratedFit | AtStress | Comparison
 
 BLUE = "#1f6fb4"
 _MOST_LEVELS = 12
 """More lines than this cannot be told apart."""
+_ONE_COLUMN = 8
 _MOST_MARKS = 600
 """Of each kind. More would be a solid bar, and a large file."""
 
@@ -71,6 +74,11 @@ class Test:
                 found.append(Level(self.label(settings), settings, self.data.take(index == place)))
         return found
 
+    def observed(self, level: Level) -> Observed:
+        """Under a cutoff, the model's life must stand for the units that were never seen."""
+        is_cut = level.data.groups.cutoffs.time.size
+        return Observed(level.data, self.at(level.settings).distribution if is_cut else None)
+
     def label(self, settings: Sequence[Setting]) -> str:
         """A value goes by its unit or its label alone where that says enough."""
         words = [
@@ -92,18 +100,22 @@ class Test:
 
     @cached_property
     def reference(self) -> list[Setting]:
-        """The stress of use if it is constant, and else that of a failure of middling life."""
+        """The stress of use if it is constant, and else that of a failure of middling age."""
         if self.use and self.use.is_constant:
             return list(self.use.stress.values())
         rows = np.flatnonzero((self.data.upper < np.inf) & (self.data.count > 0))
         rows = rows if rows.size else np.flatnonzero(self.data.count)
-        row = rows[np.argsort(self.medians[rows], kind="stable")[rows.size // 2]]
+        row = rows[np.argsort(last_ages(self.data)[rows], kind="stable")[rows.size // 2]]
         return [column[row, None].item() for column in self.last_stresses]
 
     @cached_property
     def medians(self) -> Array:
-        """Each row's median life, had it always been at its last stresses."""
-        return self.linkage.isf(np.full(len(self.data), 0.5), self.last_stresses, self.values)
+        """Each row's median life under its own stresses."""
+        return self._lives.inverse_cumulative_hazard(np.full(len(self.data), np.log(2)))
+
+    @cached_property
+    def _lives(self) -> RowLives:
+        return self.fit.model._row_lives(self.values, self.data)
 
     def moved_to(self, settings: Sequence[object]) -> LifeData:
         """Each row at the age by which the same share has failed under other stresses."""
@@ -112,7 +124,7 @@ class Test:
         is_kept = ~np.broadcast_to(self.linkage.never_fails(own), len(self.data))
 
         def clock(ages: Array) -> Array:
-            spent = self.fit.model._row_lives(self.values, self.data).cumulative_hazard(ages)
+            spent = self._lives.cumulative_hazard(ages)
             return np.where(is_kept, life_at_level(-spent, *own), ages)
 
         return retimed(self.data, clock)
@@ -140,7 +152,19 @@ def mark_rows(ax: Axes, x: Array, data: LifeData, lower: Array, upper: Array) ->
 
 
 def small_legend(ax: Axes) -> Axes:
-    """Lines cross every corner of these plots, so the legend takes the emptiest and stays small."""
-    if count := len(ax.get_legend_handles_labels()[0]):
-        ax.legend(fontsize="x-small", edgecolor="none", framealpha=0.85, ncols=1 + (count > 8))
+    """Lines cross every corner of these plots, so the legend takes the one with fewest points."""
+    count, to_axes = len(ax.get_legend_handles_labels()[0]), ax.transScale + ax.transLimits
+    marks = [line.get_xydata() for line in ax.lines if line.get_gid() in ("data", "use")]
+    x, y = to_axes.transform(np.concatenate([np.empty((0, 2)), *marks])).T
+    width, height = (0.6, 0.04 * count) if count > _ONE_COLUMN else (0.36, 0.06 * count + 0.04)
+    covered = {
+        f"{level} {side}": (across & up).sum()
+        for level, up in (("upper", (y > 1 - height) & (y < 1)), ("lower", (y < height) & (y > 0)))
+        for side, across in (("right", x > 1 - width), ("left", x < width))
+    }
+    look: dict[str, Any] = {"fontsize": "x-small", "edgecolor": "none", "framealpha": 0.85}
+    if count:
+        ax.legend(
+            loc=min(covered, key=covered.__getitem__), ncols=1 + (count > _ONE_COLUMN), **look
+        )
     return ax

@@ -65,7 +65,7 @@ def grouped(subjects: Subjects, data: LifeData | ArrayLike | None = None) -> lis
         own = curve.data if given is None else given
         group = next((x for x in groups if _are_same(x.data, own)), None)
         if group is None:
-            groups.append(Group(None if own is None else Observed(own), [curve]))
+            groups.append(Group(None if own is None else Observed(own, curve.life), [curve]))
         else:
             group.curves.append(curve)
     return groups
