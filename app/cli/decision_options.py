@@ -16,7 +16,8 @@ from symlife.cli.output import check_outputs, print_json, print_warnings
 from symlife.defining import understood
 from symlife.errors import DataError, ModelError
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.models.distribution import Distribution, ModelDistribution
+from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import ModelDistribution
 from symlife.formatting import paragraph
 
 if TYPE_CHECKING:

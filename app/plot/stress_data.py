@@ -163,8 +163,7 @@ def small_legend(ax: Axes) -> Axes:
         for side, across in (("right", x > 1 - width), ("left", x < width))
     }
     look: dict[str, Any] = {"fontsize": "x-small", "edgecolor": "none", "framealpha": 0.85}
+    look["loc"] = min(covered, key=covered.__getitem__)
     if count:
-        ax.legend(
-            loc=min(covered, key=covered.__getitem__), ncols=1 + (count > _ONE_COLUMN), **look
-        )
+        ax.legend(ncols=1 + (count > _ONE_COLUMN), **look)
     return ax

@@ -12,7 +12,8 @@ from symlife.errors import DataError
 from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.life_data import LifeData, as_life_data, have_same_rows
-from symlife.fitter.models.distribution import Distribution, ModelDistribution
+from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import ModelDistribution
 from symlife.fitter.result import Fit
 from symlife.plot.observed import Observed
 from symlife.plot.stress_data import Test, is_accelerated

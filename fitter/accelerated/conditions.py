@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symlife.errors import DataError
 from symlife.fitter.accelerated.specification import Label, column_of
-from symlife.fitter.data.columns import Array, Indices, Objects, Steps, distinct, require
+from symlife.fitter.data.columns import Indices, Steps, distinct, require
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Values
 from symlife.generated import _lifetime_numerics as nx
 
 Setting = Label | Steps
-Column = Array | Objects
+Column = NDArray[Any]
+"""Floats, or objects that are all labels or all Steps."""
 
 
 class Scale(NamedTuple):
@@ -43,7 +45,7 @@ SCALES = {
 
 def checked_columns(stresses: Sequence[nx.Stress], data: LifeData) -> list[Column]:
     """Each stress's column, once every row is known to suit its relation."""
-    columns = [column_of(data, stress.name) for stress in stresses]
+    columns: list[Column] = [column_of(data, stress.name) for stress in stresses]
     for stress, column in zip(stresses, columns, strict=True):
         if isinstance(column[0], str) and stress.relation != "category":
             raise DataError(
@@ -109,7 +111,7 @@ def levels_of(columns: Sequence[Column]) -> tuple[Indices, Indices]:
     code = np.zeros(len(columns[0]), np.intp)
     for column in columns:
         if column.dtype == object:
-            values, column = distinct(column)  # type: ignore[assignment]
+            values, column = distinct(column)
             if isinstance(values[0], str):
                 column = np.argsort(np.argsort(values))[column]
         own = np.unique(column, return_inverse=True)[1]

@@ -48,7 +48,7 @@ class Predicted(NamedTuple):
 def predicted(
     links: Sequence[nx.Link],
     columns: Sequence[Array],
-    working: Sequence[Values] | Array,
+    working: Values,
     cells: tuple[int, ...],
 ) -> Predicted:
     """`cells` is the shape to which the columns and the coefficients broadcast."""

@@ -13,8 +13,8 @@ from symlife.errors import DataError, ModelError
 from symlife.fitter.accelerated.conditions import Column, Setting, in_words
 from symlife.fitter.accelerated.histories import Histories
 from symlife.fitter.data.columns import Array, Indices, Steps, as_ages
-from symlife.fitter.models.distribution import Distribution, ModelDistribution, Values
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.distribution import Distribution, Values
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.generated import _lifetime_numerics as nx
 
 _SHARES = np.array([0.99, 0.9, 0.5, 0.1])
@@ -49,7 +49,7 @@ class Linkage:
                 ) from None
             raise DataError(f"The links give no distribution at {where}: {error}") from None
 
-    def never_fails(self, parameters: Sequence[Values]) -> Values:
+    def never_fails(self, parameters: Sequence[Values] | Array) -> Values:
         """Where a link has made the life infinite, as it is below a fatigue limit."""
         pairs = zip(parameters, self.links.links, strict=True)
         is_lost = sum(np.isinf(x) | ((x == 0) & link.is_log) for x, link in pairs) > 0

@@ -118,7 +118,7 @@ class _Block:
     def _weights_for(self, weights: Array | None) -> Array:
         return self._weights if weights is None else self._signs * weights[..., self._rows]
 
-    def _is_refused(self, parameters: Sequence[Array]) -> Array:
+    def _is_refused(self, parameters: Array) -> Array:
         return ~(self._blueprint.family.allows(*parameters) | self._linkage.never_fails(parameters))
 
 
@@ -182,7 +182,7 @@ class LevelPart:
         size = len(values)
         flat = np.full(((size + 1) * (size + 2) // 2, len(self._levels)), np.nan)
         allowed = self._linkage.family._blueprint.family.allows(*values)
-        for place in np.flatnonzero(allowed | self._linkage.never_fails(values)):
+        for place in np.flatnonzero(allowed | self._linkage.never_fails(values)).tolist():
             flat[:, place] = self._levels[place](values[:, place]) or np.nan
         return self._design.total(flat, links, slopes, point.basis)
 

@@ -44,7 +44,7 @@ class Term(NamedTuple):
     def _labels(self, column: Array | Objects, count: Array) -> tuple[Label, ...]:
         if isinstance(column[0], Steps):
             raise DataError(f"{self.name} changes in steps, so it cannot be a category.")
-        present = column[count > 0]
+        present: np.ndarray = column[count > 0]
         labels = distinct(present)[0] if column.dtype == object else np.unique(present).tolist()
         if len(labels) > MOST_LABELS:
             raise ModelError(

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +122,7 @@ class Targets:
         columns = [table[cells] for table in histories.columns]
         for tilt in _TILTS:
             paces = np.exp(tilt * np.clip(score, -5, 5))
-            spent = retimed(sample, lambda t, x=paces: histories.exposure(x, histories.index, t))
+            spent = retimed(sample, partial(histories.exposure, paces, histories.index))
             typical = np.abs(last_ages(spent)).mean() or 1.0
             for base in _members(self._family, spent)[:1]:
                 target = self._target(columns, 1 / paces[cells], base)
