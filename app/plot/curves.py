@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
 from symlife.fitter.data.life_data import Array, LifeData
-from symlife.fitter.models.distribution import Distribution, ModelDistribution
+from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.model import ModelDistribution
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
 from symlife.plot import bands, drawing, style, window
@@ -54,7 +55,7 @@ def reliability(
             # A wide band may run off the plot, but must not flatten the data.
             lowest.append(max(np.exp(-np.nanmax(band.high)), 1 - 2 * (1 - min(lowest))))
         if group.seen is not None:
-            look = drawing.data_look(groups, lines[0], group.seen.estimator)
+            look = drawing.data_look(groups, lines[0], group.seen.steps.estimator)
             lowest.append(_draw_staircase(ax, group.seen, view, *look))
     view.apply(ax)
     fall = (1 - min(lowest)) or 1.0

@@ -54,15 +54,6 @@ class Observed:
             return Steps(*np.empty((4, 0)))
 
     @property
-    def estimator(self) -> str:
-        if self._rows.groups.closed.time.size:
-            return "Turnbull"
-        # A risk set that empties and fills again leaves each rise as the plain share that failed.
-        time, failures, at_risk = product_limit.risk_table(self._rows)
-        is_plain = time.size and np.array_equal(self.steps.rise, failures / at_risk)
-        return "Nelson-Aalen" if is_plain else "Kaplan-Meier"
-
-    @property
     def first_age(self) -> float:
         """Where the earliest failure may lie."""
         ages = np.r_[self.steps.start[:1], self.steps.end[:1], self.last_age]
@@ -89,7 +80,7 @@ class Observed:
         """Plotting positions, as ages and cumulative hazards."""
         if not self.steps.end.size:
             return np.empty(0), np.empty(0)
-        return empirical.positions(self._rows)[:2]
+        return empirical.positions(self._rows, self.steps)[:2]
 
     def cumulative_hazard(self, ages: Array) -> Array:
         done = self.steps.end.searchsorted(ages, "right")

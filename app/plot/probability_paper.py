@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.least_squares.paper import Paper
 from symlife.fitter.least_squares.paper import paper as paper_of
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.plot import bands, drawing, style, window
 from symlife.plot.observed import distinct
