@@ -86,7 +86,8 @@ def covariate(values: Covariate, name: str, size: int) -> Array | Objects:
         require(np.isfinite(levels), f"the covariate {name} must be a finite number", levels)
         return levels
     cells = _objects(values, name, size)
-    if set(map(type, cells)) == {Steps}:
+    types = set(map(type, cells))
+    if types == {Steps} or (types == {str} and all(map(str.strip, set(cells)))):
         return cells
     kinds = [_kind(cell) for cell in cells]
     present = set(kinds)
@@ -107,6 +108,8 @@ def covariate(values: Covariate, name: str, size: int) -> Array | Objects:
 def labels(values: object, name: str, size: int) -> Objects:
     """Text or whole numbers, and None where a row has no label."""
     cells = _objects(values, name, size)
+    if set(map(type, cells)) <= {str, type(None)} and all(map(str.strip, set(cells) - {None})):
+        return cells
     for row, cell in enumerate(cells):
         kind = _kind(cell)
         if kind is str:

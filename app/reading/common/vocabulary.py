@@ -110,7 +110,8 @@ _OTHER = Terms(
     side axle climate environment application project program programme source method humidity
     kelvin celsius fahrenheit volt volts rpm speed profile mine farm well field store shop mill
     test_condition operating_condition road_condition
-    werk standort anlage hersteller lieferant charge modell usine fournisseur planta proveedor
+    amps watts ohms fabrik werk standort anlage hersteller lieferant charge modell
+    usine fournisseur planta proveedor
     序号 型号 批次 批号 零件 部件 厂家 供应商 温度 应力 组 名称"""
 )
 _PERIOD = Terms(
@@ -131,7 +132,7 @@ _WHOLE_HEADERS = (
 _MOMENTS = {
     Moment.LAST_SEEN: Terms(
         """as_of asof last current today cutoff cut_off censor censored censoring suspension
-        suspended observed_until 截止 删失 截尾 统计"""
+        suspended observed checked seen inspected 截止 删失 截尾 统计"""
     ),
     Moment.FAILURE: Terms("fail failed failure fault broke death 故障 失效"),
     Moment.END: Terms(
@@ -155,7 +156,7 @@ _YES_MEANS = {
     r"|not censored|(?:是否|已)?(?:故障|失效)(?:标志|标记)?",
     State.SUSPENDED: r"unfailed|not failed|censored|suspended|suspension|surviv(?:ed|ing|or)"
     r"|alive|runout|withdrawn|running|working|operating|operational|functioning|functional|intact"
-    r"|active|ok|in (?:service|use|operation)"
+    r"|active|ok|in (?:service|use|operation)|still (?:installed|fitted|in place)"
     r"|未(?:故障|失效)(?:标志|标记)?|(?:是否|已)右?(?:删失|截尾)|(?:是否)?在[用役]",
 }
 _QUESTION = (

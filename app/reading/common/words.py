@@ -79,10 +79,10 @@ SURVIVAL_REMARK = re.compile(
     r"|^in (?:service|use|operation)|to service"
     r"|removed from (?:the )?test|(?:test|trial) (?:was )?(?:stop|end|abort|terminat|halt|complete)"
     r"|end of (?:the )?(?:test|trial)|\b(?:pre-?)?(?:scheduled|planned)|preventi|preventati"
-    r"|precaution|proactive|opportunist|upgrade|time[- ]expired|life[- ]limit|\bnff\b|\bongoing"
-    r"|zensiert|\bläuft|in betrieb|durchläufer|intakt|vorbeugend|\bgeplant|censur|en service"
-    r"|en marche|préventi|en servicio|funcionando|in servizio|sospes|in bedrijf|работает|исправ"
-    r"|未失效|未故障|删失|截尾|计划|预防|运行中|稼働中|打ち?切"
+    r"|precaution|proactive|opportunist|upgrade|time[- ]expired|life[- ]limit|\bnff\b|^pm$"
+    r"|\bongoing|zensiert|\bläuft|in betrieb|durchläufer|intakt|vorbeugend|\bgeplant|censur"
+    r"|en service|en marche|préventi|en servicio|funcionando|in servizio|sospes|in bedrijf"
+    r"|работает|исправ|未失效|未故障|删失|截尾|计划|预防|运行中|稼働中|打ち?切"
 )
 _OUTCOME_STEMS = re.compile(
     r"fail|fault|defe[ck]t|broke|kaputt|ausf[aä]ll|ausgefall|panne|défaill|\bfall[oa]|falh|aver[ií]"
@@ -106,8 +106,12 @@ def is_running(word: str) -> bool:
 def set_outcomes_apart(words: set[str]) -> bool:
     """Whether a column's few values set failing against something else, or deny one another."""
     negated = {found[1] for found in map(_NEGATION.fullmatch, words) if found}
-    failing = [word for word in words if _OUTCOME_STEMS.search(word)]
+    failing = list(filter(speaks_of_failing, words))
     return len(words) <= 3 and (bool(negated & words) or 0 < len(failing) < len(words))
+
+
+def speaks_of_failing(text: str) -> bool:
+    return _OUTCOME_STEMS.search(text) is not None
 
 
 def are_yes_or_no(words: set[str]) -> bool:

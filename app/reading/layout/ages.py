@@ -9,7 +9,11 @@ from symlife.reading.common.grid import Column
 from symlife.reading.common.options import DATE_ORDERS, SECONDS, option
 from symlife.reading.common.vocabulary import Role, header_key, names_the_age, role_of
 from symlife.reading.common.words import Terms
-from symlife.reading.layout.plan import is_row_number, looks_like_counts, looks_like_names
+from symlife.reading.layout.plan import (
+    is_row_number,
+    looks_like_names,
+    may_name_units,
+)
 from symlife.reading.values.dates import seconds_of
 from symlife.reading.values.status import holds_codes
 
@@ -23,38 +27,39 @@ _METER = Terms(
 )
 _DISTANCE = Terms("km kilometers kilometres miles mileage 里程")
 _LEAST_DUTY = 0.05
-"""A clock that shows less than this share of the time between two dates times something else."""
+"""A clock that shows less than this share of the time between two dates times something else.
+
+A count of days or longer units must cover half of it."""
 
 
 def likeliest_times(times: list[Column], others: list[Column], pool: list[Column]) -> list[Column]:
     """The columns that could be the life. `others` hold numbers under a header not understood."""
     times = [column for column in times if ":" not in column.sample[0]] or times
     plain = [column for column in times if names_the_age(column.header)]
+    measured = [column for column in plain if not _is_setting(column)]
+    if any(role_of(column.header) is Role.FAILURE_TIME for column in measured):
+        return [c for c in plain if c in measured or role_of(c.header) is Role.FAILURE_TIME]
     # An age may be that of a patient or a tyre when its test began, so it outranks nothing.
     if not all(map(_may_be_prior_age, plain)):
-        times = plain
-    if len(times) != 1 or (plain and not _may_be_prior_age(times[0])):
+        return plain
+    if len(times) != 1:
         return times
-    time = times[0]
-    is_setting = (
-        not plain and looks_like_counts(time) and len(set(time.sample)) <= len(time.sample) / 2
-    )
-    return [
-        column
-        for column in pool
-        if column is time
-        or (
-            column in others
-            and not (holds_codes(column) or is_row_number(column, pool) or looks_like_names(column))
-            and (
-                _MAY_BE_A_LIFE.within(header_key(column.header))
-                or (
-                    len(set(column.sample)) > len(time.sample) / 2
-                    and (is_setting or column.position < time.position)
-                )
-            )
-        )
-    ]
+    return [c for c in pool if c is times[0] or (c in others and _rivals(c, times[0], pool))]
+
+
+def _is_setting(column: Column) -> bool:
+    return 2 * len(set(column.sample)) <= len(column.sample)
+
+
+def _rivals(column: Column, time: Column, pool: list[Column]) -> bool:
+    """Whether numbers under an unknown header are as likely the life as an age or a `Bake time`."""
+    if holds_codes(column) or is_row_number(column, pool) or looks_like_names(column):
+        return False
+    if _MAY_BE_A_LIFE.within(header_key(column.header)):
+        return True
+    stands_first = column.position < time.position and not may_name_units(column, pool)
+    is_needed = _is_setting(time) and not names_the_age(time.header)
+    return not _is_setting(column) and (stands_first or is_needed)
 
 
 def _may_be_prior_age(column: Column) -> bool:
@@ -65,7 +70,7 @@ def _may_be_prior_age(column: Column) -> bool:
 def could_be_the_age(time: Column, start: Column, end: Column) -> bool:
     """Whether times could measure the service between two dates, as an outage does not."""
     words = header_key(time.header.replace("(", " ").replace("[", " "))
-    if names_the_age(time.header) or _USAGE.within(words):
+    if (names_the_age(time.header) and "duration" not in words) or _USAGE.within(words):
         return True
     unit = next((name for name in SECONDS if name in words or name[:3] in words.split()), "hours")
     for order in DATE_ORDERS:
@@ -81,7 +86,9 @@ def could_be_the_age(time: Column, start: Column, end: Column) -> bool:
         with np.errstate(all="ignore"):
             duty = time.sketch * SECONDS[unit] / (last - first)
         if (duty := duty[np.isfinite(duty) & (duty > 0)]).size:
-            return bool(np.median(duty) >= _LEAST_DUTY)
+            return bool(
+                np.median(duty) >= (_LEAST_DUTY if SECONDS[unit] < SECONDS["days"] else 0.5)
+            )
     return True
 
 

@@ -30,6 +30,7 @@ from symlife.reading.common.words import (
     Terms,
     are_yes_or_no,
     set_outcomes_apart,
+    speaks_of_failing,
     word_set,
 )
 from symlife.reading.layout.plan import (
@@ -39,6 +40,7 @@ from symlife.reading.layout.plan import (
     is_row_number,
     looks_like_counts,
     looks_like_names,
+    may_name_units,
 )
 from symlife.reading.values.status import holds_codes, words_of
 
@@ -49,7 +51,9 @@ _POPULATION = re.compile(
 _EXPOSURE = Terms("total cumulative accumulated fleet exposure unit device")
 _RATE = Terms("rate afr mtbf mttf fit per")
 _EVENT = re.compile(
-    r"remov|replac|retire|reason|dispos|(?<!test )(?<!ing )(?<!road )condition|\baction"
+    r"remov|replac|retire|reason|dispos|(?<!test )(?<!ing )(?<!road )condition"
+    r"|(?<!corrective )\baction|(?:job|change|repair|service|stop|task|order)"
+    r" (?:type|categ|class|code)"
     r"|verdict|finding|maintenance|event|work order|\bwo\b|record type|planned|schedul|terminat"
     r"|\bend(?:ed|ing)?\b|zustand|grund|ergebnis|befund|[eé]tat|estado|stato|motif|motivo"
     r"|r[eé]sulta|esito|состояние"
@@ -71,6 +75,8 @@ def question_leftovers(plan: Plan, leftovers: list[Column], columns: list[Column
     for column in leftovers:
         if column.content == "empty" or is_row_number(column, columns):
             continue
+        if _is_label(column, plan, columns):
+            continue
         if parts := _possible_parts(column, plan):
             answers = " or ".join(
                 option(f"{part}_column", column.name)
@@ -82,6 +88,19 @@ def question_leftovers(plan: Plan, leftovers: list[Column], columns: list[Column
                 f"To use it, say {answers}. "
                 f"To leave it out, say {option('ignore_column', column.name)}."
             )
+
+
+def _is_label(column: Column, plan: Plan, columns: list[Column]) -> bool:
+    """A first column of numbers names the units, unless the times are those of a schedule."""
+    key = header_key(column.header)
+    if not (plan.time and key and role_of(column.header) is Role.UNKNOWN and key.isalpha()):
+        return False
+    steps = np.diff(plan.time.sketch)
+    is_scheduled = steps.size > 1 and (steps == steps[0]).all()
+    is_telling = key.endswith("s") or moment_of(column.header) or _POPULATION.search(key)
+    return may_name_units(column, columns) and not (
+        is_scheduled or is_telling or holds_codes(column)
+    )
 
 
 def question_summary(plan: Plan, leftovers: list[Column]) -> None:
@@ -187,7 +206,11 @@ def _may_be_status(column: Column, time: Column | None, *, is_second: bool) -> b
     is_coded = column.content == "text" or (
         values <= 5 and looks_like_counts(column) or holds_codes(column)
     )
-    if values > 1 and is_coded and _EVENT.search(key):
+    is_event = _EVENT.search(key) and not key.endswith((" part", " component", " by"))
+    if values > 1 and is_coded and is_event:
+        return True
+    is_asking = speaks_of_failing(key) and (role is Role.UNKNOWN or are_yes_or_no(words))
+    if values == 2 and is_coded and is_asking:
         return True
     if role not in (Role.UNKNOWN, Role.MODE, Role.DATE, *AGE_HEADERS):
         return False
@@ -203,7 +226,9 @@ def _may_be_status(column: Column, time: Column | None, *, is_second: bool) -> b
     # `Bearing type` says what it is the type of.
     if (role is Role.MODE and " " in key) or _are_names(words):
         return False
-    return (values == 2 and len(column.cells) > 2) or _marks_end_of_test(column, time)
+    return (
+        values == 2 and (len(column.cells) > 2 or len(max(words, key=len)) == 1)
+    ) or _marks_end_of_test(column, time)
 
 
 def _are_names(words: set[str]) -> bool:
@@ -238,13 +263,9 @@ def _parts_of_numbers(column: Column, plan: Plan) -> list[str]:
     is_told = _tells_survivors(plan)
     if not is_told and holds_whole_numbers(column):
         # Failures out of a stated number of units leave survivors that no row lists.
-        exceeds = (
-            plan.count
-            and role is Role.UNKNOWN
-            and not looks_like_names(column)
-            and (column.sketch > plan.count.sketch).all()
-        )
-        if exceeds or role in _COUNTING or _POPULATION.search(key):
+        is_unknown = role is Role.UNKNOWN and not looks_like_names(column)
+        signs = set(np.sign(column.sketch - plan.count.sketch)) if plan.count else {-1, 1}
+        if (is_unknown and not {-1, 1} <= signs) or role in _COUNTING or _POPULATION.search(key):
             return ["count"]
     if plan.count:
         return []

@@ -90,7 +90,8 @@ def read_chart(grid: Grid, options: Options, notes: list[str]) -> LifeData | Non
     lower, upper, count = rows_of_returns(shipped, lists, names)
     notes.insert(
         0,
-        f"Read a Nevada chart of {len(names)} lots, with {sizes} as the units shipped. "
+        f"Read a Nevada chart of {len(names)} lots and {count[upper < np.inf].sum():.0f} returns, "
+        f"with {sizes} as the units shipped. "
         "Ages are in its periods, and a lot's first cell is its first period.",
     )
     unused = [

@@ -74,6 +74,11 @@ def holds_whole_numbers(column: Column) -> bool:
     return column.content == "number" and all(map(str.isdecimal, texts))
 
 
+def may_name_units(column: Column, columns: list[Column]) -> bool:
+    """Whether a table opens with whole numbers that all differ, as under `Pump` or `Motor`."""
+    return column is columns[0] and holds_whole_numbers(column) and not looks_like_counts(column)
+
+
 def looks_like_names(column: Column) -> bool:
     """Whole numbers that all differ and lie close together, as tickets and years do."""
     values = column.sketch[~np.isnan(column.sketch)]

@@ -12,7 +12,7 @@ from symlife.errors import DataError
 from symlife.reading.common.cells import MISSING, Cell, looks_like_value, plain, quoted, text_of
 from symlife.reading.common.grid import Cells, Grid, Mask
 from symlife.reading.common.notes import Caution
-from symlife.reading.common.vocabulary import Role, role_of
+from symlife.reading.common.vocabulary import AGE_ROLES, Role, role_of
 from symlife.reading.common.words import FLAGS, STATES, SURVIVAL_REMARK
 from symlife.reading.tables.header import HEAD_ROWS, RULE
 
@@ -26,13 +26,15 @@ _RESULT = re.compile(
 )
 # These may also be the names of units or plants.
 _PARAMETER = re.compile(
-    r"(?:alpha|beta|eta|mu|sigma|lambda|shape|scale|slope|[bl]\d+|r2|n|sd|[αβηλμσ])\b"
+    r"(?:alpha|beta|gamma|eta|theta|mu|sigma|lambda|rho|shape|scale|slope|[bl]\d+|r\W?2|r.squared"
+    r"|n|sd|[αβγηθλμσ])\b"
 )
 _FOOTNOTE = re.compile(r"(?:notes?|source|remarks?|注|备注|说明) ?:|```|# |end of (?:file|report)")
 _INTERLUDES = (
     *("# ", "Subtotal", "subtotal", "SUBTOTAL", "Sub-total", "小计"),
     *("MTTF", "MTBF", "Mean", "Average", "Median"),
 )
+_NAMES_AS_WELL = re.compile(r"alpha|beta|gamma|n|sd|[bl]\d+")
 _BARE_RESULTS = ("mttf", "mtbf", "mean", "average")
 _LOOK_BACK = 500
 
@@ -122,18 +124,19 @@ def rows_without_data(grid: Grid, headers: list[str], follows_gap: Mask, notes: 
     skipped[end:] = True
     _question_survivors(grid, min(end, len(cells) - 1))
     if end > 2 and _is_result(cells[end - 1], cells[: end - 1], is_apart=True):
-        notes.append(
-            Caution(
-                f"Read {grid.place(end - 1)} as data, though it is labelled unlike the rest: "
-                f"{shown_row(cells[end - 1])}."
-            )
-        )
+        odd = f"{grid.place(end - 1).capitalize()}: {shown_row(cells[end - 1])}"
+        odd += " is labelled unlike the rows above."
+        numbers = [text_of(cell) for cell in cells[:end, 0][-_LOOK_BACK:]]
+        is_numbered = all(map(str.isdecimal, numbers[:-1])) and role_of(headers[0]) not in AGE_ROLES
+        if is_numbered and numbers[-1][:1].isalpha():
+            raise DataError(f"{odd} If it is a result, remove it. If it is a unit, number it.")
+        notes.append(Caution(f"{odd} It was read as data."))
     openings = (*_INTERLUDES, headers[0]) if headers[0] else _INTERLUDES
     for row in _starting_with(cells[:end, 0].tolist(), openings):
         texts = [text_of(cell) for cell in cells[row]]
         label = plain(texts[0])
         subtotal = texts[0] != headers[0] and (
-            _is_foreign(label, cells[:, 0][:_LOOK_BACK], 0.5)
+            any(map(looks_like_value, texts)) and _is_foreign(label, cells[:, 0][:_LOOK_BACK], 0.5)
             if _RESULT.search(label)
             else SUMMARY.fullmatch(label)
         )
@@ -149,6 +152,8 @@ def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
         return True
     label = next((text for text in texts if text and not looks_like_value(text)), "")
     if not label or label in MISSING or label in STATES or (label in FLAGS and label != first):
+        return False
+    if not (is_apart or SUMMARY.match(label) or _RESULT.search(label) or _PARAMETER.match(label)):
         return False
     column = above[-_LOOK_BACK:, texts.index(label)]
     known = {plain(cell) for cell in column}
@@ -166,15 +171,13 @@ def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
         return False
     if _RESULT.search(label):
         return True
-    if not _is_foreign(label, column):
-        return False
-    has_value = any(map(looks_like_value, texts)) or re.search(r"[=:] ?\d", label)
-    is_heading = sum(map(bool, texts)) == 1 and not re.search(r"\d", label) and len(row) > 1
+    has_value = any(map(looks_like_value, texts)) or bool(re.search(r"[=:] ?\d", label))
     if _PARAMETER.match(label):
-        return bool(has_value)
-    return is_apart and bool(
-        is_heading or (has_value and not re.match(r"\W*\d|about|approx", label))
-    )
+        is_sure = is_apart or _is_foreign(label, column) or not _NAMES_AS_WELL.fullmatch(label)
+        return has_value and is_sure and not any(map(_PARAMETER.match, known))
+    is_heading = sum(map(bool, texts)) == 1 and not re.search(r"\d", label) and len(row) > 1
+    is_labelled = has_value and not re.match(r"\W*\d|about|approx", label)
+    return is_apart and (is_heading or is_labelled) and _is_foreign(label, column)
 
 
 def _is_foreign(label: str, column: Cells, share: float = 1.0) -> bool:
@@ -182,7 +185,7 @@ def _is_foreign(label: str, column: Cells, share: float = 1.0) -> bool:
     texts = [text for text in map(plain, column) if text]
     stem = re.sub(r"\d+", "0", label)
     numbered = [re.sub(r"\d+", "0", text) for text in texts if re.search(r"\d", text)]
-    is_name = stem != label and not (_PARAMETER.match(label) or " " in label)
+    is_name = stem != label and " " not in label
     return len(numbered) >= share * len(texts) and stem not in numbered and not is_name
 
 

@@ -17,7 +17,6 @@ from symlife.reading.common.cells import (
     looks_like_date,
     looks_like_month,
     plain,
-    text_of,
 )
 from symlife.reading.common.grid import DAY_ZERO, Array, Column
 from symlife.reading.common.notes import Caution
@@ -100,7 +99,7 @@ def stands_for_running(column: Column, row: int) -> DataError:
     return column.fault(
         row,
         "is no date on which a unit can have been seen. If it stands for a unit that is still "
-        f"running, say {option('suspended', text_of(column.cells[row]))}.",
+        f"running, say {option('suspended', plain(column.cells[row])[:60])}.",
     )
 
 
