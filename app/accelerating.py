@@ -180,15 +180,16 @@ def _source(family: Model, specification: Specification) -> str:
 def _usual_name(family: Model, specification: Specification) -> str:
     """Such as weibull_temp_arrhenius. Two models that differ get different names."""
     words = [word for x in specification.terms if x.relation for word in (x.name, x.relation)]
-    words += ["link"] * bool(specification.links) + ["crossed"] * bool(specification.interactions)
-    name = "_".join([family.name, *words])
-    is_telling = not specification.links and len(specification.terms) < 3
-    if is_telling and name.isidentifier() and len(name) <= _LONGEST_NAME:
+    words += ["link"] * bool(specification.links)
+    name = re.sub(r"\W+", "_", "_".join([family.name, *words]), flags=re.ASCII).lstrip("_")
+    is_telling = (
+        not (specification.links or specification.interactions) and "".join(words).isascii()
+    )
+    if is_telling and len(name) <= _LONGEST_NAME:
         return name
     asked = [x[:3] for x in specification.terms], *specification[2:]
     mark = hashlib.sha256(ascii(asked).encode()).hexdigest()[:4]
-    stem = re.sub("[^0-9A-Za-z]+", "_", name).lstrip("_0123456789") or "model"
-    return f"{stem[: _LONGEST_NAME - len(mark) - 1]}_{mark}"
+    return f"{name[: _LONGEST_NAME - len(mark) - 1]}_{mark}"
 
 
 def _by_name(table: object, argument: str) -> dict[str, Any]:

@@ -56,6 +56,13 @@ class Answer:
         return self.use or self.result
 
     @property
+    def where(self) -> str:
+        """What follows the name of a life: its stress, if that is short."""
+        if self.use is None:
+            return ""
+        return " in use" if len(self.use.stress) > 1 else f" at {self.use.description}"
+
+    @property
     def warnings(self) -> list[str]:
         if self.use:
             return self.use.warnings

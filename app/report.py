@@ -92,9 +92,9 @@ def page(
     also: Sequence[Section] = (),
 ) -> str:
     fit, result, confidence = answer.fit, answer.result, answer.confidence
-    where = f" at {answer.use.description}" if answer.use else ""
     lives = [
-        Life(LIVES[key] + where, *found, confidence.side) for key, found in answer.lives.items()
+        Life(LIVES[key] + answer.where, *found, confidence.side)
+        for key, found in answer.lives.items()
     ]
     if ranking is None:
         ranking = result if isinstance(result, Comparison) else _ranking_around(fit)

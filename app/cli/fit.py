@@ -143,8 +143,9 @@ def _print(args: argparse.Namespace, answer: Answer) -> None:
     else:
         if isinstance(result, Comparison):
             fit_output.print_ranking(result, answer.at)
-        where = f" at {answer.use.description}" if answer.use else ""
-        fit_output.print_fit(fit_output.record(answer, lives=True) | own, allowance(result), where)
+        fit_output.print_fit(
+            fit_output.record(answer, lives=True) | own, allowance(result), answer.where
+        )
         for section in answer.sections:
             print(f"\n{section.title}\n\n{section.text()}")
     doubts = [text for section in answer.sections for text in section.warnings]

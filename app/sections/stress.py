@@ -86,23 +86,25 @@ def _life_and_stress(
         "; ".join(f"{name} = {formula}" for name, formula in model.links.items()),
         *filter(None, [" ".join([*units_note(fit), *meanings])]),
     ]
+    if use is not None:
+        inside = ", which lies within the range tested" * (
+            not any(x.distance for x in use.extrapolation)
+        )
+        blocks.append(f"The stress of use is {use.description}{inside}.")
     if any(term.is_stepped for term in model._specification.terms):
         blocks.append(
             "The stress changed in steps, over which exposure adds up (Nelson's model). The lives "
             "below are for a unit that is held at one level."
         )
     if any(factors):
-        assert use is not None
         what = "B10 life" if any(x and x["r"] for x in factors) else "life"
         blocks.append(
-            f"The acceleration factor is the {what} at {use.description} over that at the level "
+            f"The acceleration factor is the {what} in use over that at the level "
             f"tested. Its bounds are {confidence.percent} {confidence.method_name} bounds."
         )
     blocks.append(_level_table(fit, levels, factors))
     if use is None:
         blocks.append("Give the stress of use, with --at or fit.at(...), for the life there.")
-    elif not any(x.distance for x in use.extrapolation):
-        blocks.append(f"The stress of use, {use.description}, lies within the range tested.")
     return Section("accelerated", "Life and stress", blocks, record)
 
 
