@@ -19,14 +19,15 @@ from symlife.fitter.optimize.batch import Locals, climb_all
 
 _DIFFERENCE = 1e-3
 """The step of a difference, in standard errors. Its error enters a bound only squared."""
-_MOST_STEPS, _PATIENCE = 200, 20
-_CREEP = 1e-3
-"""Along a far ridge, a bound that gains less than this many standard errors in `_PATIENCE` steps
-has reached its limit. Such ridges lead to another family, at parameters beyond any float."""
+_MOST_STEPS, _PATIENCE = 60, 20
+_LIMIT, _CREEP = 1e-3, 0.2
+"""Gains in standard errors over `_PATIENCE` steps along a far ridge, which leads to another family
+at parameters beyond any float. Below one the bound is there, and below the other nearly so."""
 _FIRST_RADIUS = 3.0
 """In standard errors: enough to reach the edge of a 99% region at once."""
 _LEAST_RADIUS = 1e-2
 """A trust region this small has met a wall, which Newton's method cannot follow."""
+_SHRINK = 2.5
 _TRUSTED = 0.7
 """How far a step's log-likelihood may miss its forecast. More could be a leap to another peak."""
 _LAST_STEP = 4e-3
@@ -77,47 +78,45 @@ class _View(NamedTuple):
         return self._make(x[which] for x in self)
 
 
-def greatest(search: Search, anchors: Array, first: Indices) -> tuple[Array, Array]:
-    """Each quantity's greatest value and where it lies. Problem i sets out from anchors[first[i]].
+class Extremes(NamedTuple):
+    values: Array
+    """inf where there is no bound, and NaN where the search did not settle."""
+    places: Array
+    is_short: Mask
+    """Where the value was still creeping up."""
 
-    The value is inf where there is no bound, and NaN where the search did not settle.
-    """
+
+def greatest(search: Search, anchors: Array, first: Indices) -> Extremes:
+    """Each quantity's greatest value. Problem i sets out from anchors[first[i]]."""
     value, gradient, curvature = (x[first] for x in search.loglik(anchors))
     start = _view(search, anchors[first], np.arange(first.size), (value, gradient, curvature))
-    found, places = _along_edge(search, start)
-    if (left := np.flatnonzero(np.isnan(found) & start.is_usable)).size:
-        found[left], places[left] = _from_inside(search, start.take(left), left)
-    return found, places
+    found = _along_edge(search, start)
+    if (left := np.flatnonzero(np.isnan(found.values) & start.is_usable)).size:
+        found.values[left], found.places[left] = _from_inside(search, start.take(left), left)
+    return found
 
 
-def _along_edge(search: Search, start: _View) -> tuple[Array, Array]:
+def _along_edge(search: Search, start: _View) -> Extremes:
     found, places = np.where(start.is_infinite, np.inf, np.nan), start.u.copy()
     which = np.flatnonzero(start.is_usable)
     here, radius = start.take(which), np.full(which.size, _FIRST_RADIUS)
-    best, before, unit = start.value.copy(), start.value.copy(), _length(start.slopes)
+    best, before, pace = start.value.copy(), start.value.copy(), np.full(found.size, np.inf)
     for turn in range(1, _MOST_STEPS + 1):
-        distance = _length(here.u - start.u[which])
-        step, is_last, is_endless = _step(here, search.floor, radius, distance)
-        ahead = here.u + _times(here.frame, step)
+        step, is_last, is_endless = _step(here, search.floor, radius, here.u - start.u[which])
         reached = here.value + np.vecdot(here.slopes + _times(here.bends, step) / 2, step)
         found[which[is_last]], found[which[is_endless]] = reached[is_last], np.inf
         places[which] = here.u
-        is_inside = here.loglik > search.floor - _CREEP
-        best[which] = np.where(is_inside, np.maximum(best[which], here.value), best[which])
-        is_stuck = radius < _LEAST_RADIUS
+        is_best = (here.loglik > search.floor - _LIMIT) & (here.value > best[which])
+        best[which[is_best]] = here.value[is_best]
         if not turn % _PATIENCE:
-            is_stuck |= (best - before < _CREEP * unit)[which]
-            before = best.copy()
-        if (is_stuck.any() or turn == _MOST_STEPS) and not search.margins:
-            is_far, is_gone = distance > _FAR, (best - start.value > _FAR)[which]
-            ended = is_far & np.isnan(found[which]) & (is_stuck | (is_gone & (turn == _MOST_STEPS)))
-            found[which[ended]] = np.where(is_gone, np.inf, best[which])[ended]
-        going = np.isnan(found[which]) & ~is_stuck
+            pace[which], before = ((best - before) / _length(start.slopes))[which], best.copy()
+        pace[which[radius < _LEAST_RADIUS]] = 0.0
+        going = np.isnan(found[which]) & (pace[which] > _LIMIT)
         if not going.any():
             break
         if not going.all():
-            here = here.take(going)
-            which, radius, step, ahead = which[going], radius[going], step[going], ahead[going]
+            here, which, radius, step = here.take(going), which[going], radius[going], step[going]
+        ahead = here.u + _times(here.frame, step)
         there = _view(search, ahead, which, search.loglik(ahead))
         forecast = here.loglik + np.vecdot(here.gradient - here.curvature * step / 2, step)
         miss, length = np.abs(there.loglik - forecast), _length(step)
@@ -127,11 +126,16 @@ def _along_edge(search: Search, start: _View) -> tuple[Array, Array]:
         for old, new in zip(here, there, strict=True):
             np.copyto(old.T, new.T, where=moved)
         wider = np.maximum(radius, np.where(miss < _TRUSTED / 8, 2, 1) * length)
-        radius = np.where(moved, wider, np.minimum(length, radius) / 2.5)
-    return found, places
+        radius = np.where(moved, wider, np.minimum(length, radius) / _SHRINK)
+
+    is_far = np.isnan(found) & (_length(places - start.u) > _FAR) & (search.margins is None)
+    found[is_far & (best - start.value > _FAR)] = np.inf
+    is_near_limit = is_far & np.isnan(found) & (pace < _CREEP)
+    found[is_near_limit] = best[is_near_limit]
+    return Extremes(found, places, is_near_limit & (pace > _LIMIT))
 
 
-def _step(here: _View, floor: float, radius: Array, distance: Array) -> tuple[Array, Mask, Mask]:
+def _step(here: _View, floor: float, radius: Array, moved: Array) -> tuple[Array, Mask, Mask]:
     """A step to the profile and along it to the floor; whether it is the last; whether none is."""
     steepness = _length(here.slopes)
     is_constant = steepness == 0
@@ -164,6 +168,7 @@ def _step(here: _View, floor: float, radius: Array, distance: Array) -> tuple[Ar
     is_spent = np.abs(room) + np.vecdot(np.abs(pull), np.abs(pull) / stiffness) < _SPENT
     is_last = (is_short | is_spent) & (bends[:, 0] > -100 * _SPENT)
     step[is_spent & ~is_short] = 0.0
+    distance = _length(moved)
     as_far_again = distance / _length(_times(here.frame, onward))
     is_level = (np.abs(slope) + np.abs(pull).max(axis=1)) * as_far_again < _LEVEL * room
     is_rising = np.vecdot(here.slopes, onward) * as_far_again > 10 * _LEVEL

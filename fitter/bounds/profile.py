@@ -39,7 +39,7 @@ _MOST_REMEMBERED = 16
 
 
 class _Section(NamedTuple):
-    """A part of the region in which the likelihood is smooth, and its highest point."""
+    """A part of the region in which the likelihood is smooth, and a point to set out from."""
 
     problem: Problem
     values: Sequence[float]
@@ -78,14 +78,14 @@ class Region:
         parts = np.array_split(np.arange(signs.size), math.ceil(signs.size / _MOST_AT_ONCE))
         reached = np.concatenate([self._greatest(quantity, entries[k], signs[k]) for k in parts])
         if (unsettled := np.isnan(reached)).any():
-            warnings.warn(
-                f"The search for a likelihood bound of {self._estimate.model.name} did not "
-                "converge, so the end of the range is given in its place.",
-                stacklevel=5,
-            )
+            self._warn("did not converge, so the end of the range is given in its place")
             reached[unsettled] = np.inf
         found[[int(way > 0) for way in ways]] = (signs * reached).reshape(len(ways), -1)
         return found
+
+    def _warn(self, outcome: str) -> None:
+        name = self._estimate.model.name
+        warnings.warn(f"The search for a likelihood bound of {name} {outcome}.", stacklevel=2)
 
     def parameter_bounds(self, places: Sequence[int], ways: Sequence[int]) -> dict[int, Array]:
         own, held = self._problem.coordinates, self._estimate.held
@@ -138,7 +138,12 @@ class Region:
                 lambda u, which: signs[which] * quantity.at(_values(problem, u), entries[which]),
                 self._margins(problem),
             )
-            found[left] = greatest(search, anchors, first[left])[0]
+            found[left], _, is_short = greatest(search, anchors, first[left])
+            if is_short.any():
+                self._warn(
+                    "was still creeping along a ridge that has no end, so the bound may be a "
+                    "little too narrow"
+                )
         return found
 
     def _landmarks_of(self, index: int, section: _Section, peak: Array) -> Array:
@@ -152,7 +157,7 @@ class Region:
                 lambda u, which: np.vecdot(u, ways[which]),
                 self._margins(section.problem),
             )
-            places = greatest(search, peak, np.zeros(len(ways), dtype=np.intp))[1]
+            places = greatest(search, peak, np.zeros(len(ways), dtype=np.intp)).places
             self._landmarks[index] = places[section.problem.local_all(places)[0] > self._floor]
         return self._landmarks[index]
 
@@ -197,17 +202,29 @@ class Region:
 
     @cached_property
     def _summit(self) -> _Section:
+        return _Section(self._without(None), self._estimate.values, self._estimate.loglik)
+
+    def _without(self, place: int | None) -> Problem:
+        """The problem in which every held parameter but this one stays at its estimate."""
         values = self._estimate.values
-        problem = self._problem.fixing({place: values[place] for place in self._estimate.held})
-        return _Section(problem, values, self._estimate.loglik)
+        return self._problem.fixing({k: values[k] for k in self._estimate.held if k != place})
 
     @cached_property
     def _sections(self) -> list[_Section]:
         sections = [self._summit]
         for place in self._estimate.held:
             inside = [peak for peak in self._across(place) if peak.is_maximum]
-            chosen = np.unique(np.linspace(0, len(inside) - 1, _SECTIONS).round().astype(int))
-            sections += [_Section.at(inside[index]) for index in chosen] if inside else []
+            whole = self._without(place)
+            smooth = [x for x in inside if len(x.problem.free) == len(whole.free) - 1]
+            if smooth and place not in (*self._traits.searched, *self._traits.ends):
+                # Off the boundary of its domain, the parameter is like any other.
+                halfway = (self._estimate.loglik + self._floor) / 2
+                start = min(smooth, key=lambda peak: abs(peak.loglik - halfway))
+                sections.append(_Section(whole, start.values, start.loglik))
+            elif inside:
+                values = np.array([peak.values[place] for peak in inside])
+                chosen = np.abs(values - np.linspace(values[:1], values[-1:], _SECTIONS)).argmin(1)
+                sections += [_Section.at(inside[index]) for index in np.unique(chosen)]
         return sections
 
     @cached_property
@@ -245,7 +262,7 @@ class Region:
         if place in self._profiles:
             return self._profiles[place]
         values, grid, floor = self._estimate.values, self._grid(place), self._floor
-        problem = self._problem.fixing({k: values[k] for k in self._estimate.held if k != place})
+        problem = self._without(place)
         peaks = irregular.profile(problem, place, grid, values)
         inside = {k: peak for k, peak in enumerate(peaks) if peak and peak.loglik >= floor}
         found = list(inside.values())
