@@ -13,6 +13,7 @@ from symlife.errors import DataError, ModelError, NoEstimate
 from symlife.fitter.bounds.answers import Bounded
 from symlife.fitter.bounds.choice import Choice
 from symlife.fitter.bounds.quantities import Source
+from symlife.fitter.bounds.request import Request
 from symlife.fitter.checks.overlooked import plainly_better
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason
@@ -97,8 +98,8 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
             )
         return at(self, **stress)
 
-    def _sources(self, z: float) -> list[Source]:
-        return [Source(self[k]._estimate, None, room) for k, room in self._choice.rooms(z).items()]
+    def _sources(self, request: Request) -> list[Source]:
+        return [Source(self[k]._estimate, None, z) for k, z in self._choice.rooms(request).items()]
 
     @cached_property
     def _overlooked(self) -> str | None:

@@ -108,8 +108,8 @@ class Fit(Bounded, Showable, Savable):
         request = Request(level, method, side, seed, resamples, executor)
         return parameter_bounds(self._estimate, request)
 
-    def _sources(self, z: float) -> list[Source]:
-        return [Source(self._estimate, None, z)]
+    def _sources(self, request: Request) -> list[Source]:
+        return [Source(self._estimate, None, request.z)]
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())

@@ -37,8 +37,8 @@ class Bounded(ABC):
     """
 
     @abstractmethod
-    def _sources(self, z: float) -> list[Source]:
-        """The estimates whose bounds these must span, at a level of z standard errors."""
+    def _sources(self, request: Request) -> list[Source]:
+        """The estimates whose bounds these must span."""
 
     def reliability_bounds(
         self,
@@ -98,7 +98,7 @@ class Bounded(ABC):
         """The bounds on any quantity, which `make` expresses in each source's parameters."""
         found = []
         with np.errstate(all="ignore"):
-            for source in self._sources(request.z):
+            for source in self._sources(request):
                 quantity, estimate = make(source), source.estimate
                 ends = _ends(estimate, quantity, request, source.z, estimate.free)
                 found.append(ends.reshape(2, *quantity.shape))

@@ -16,6 +16,7 @@ import numpy as np
 from scipy import special
 
 from symlife.errors import SymlifeError
+from symlife.fitter.bounds.request import Request
 from symlife.fitter.bounds.simulation import failure_count
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Estimate
@@ -29,44 +30,56 @@ _BY_CHANCE = 0.01
 """How often noise alone may earn a model its further parameters, its boundary or its search."""
 _CLEARLY = 4.0
 """The charge on a model that is not general: 2 in log-likelihood."""
-_FEW_FAILURES = 3.0
-"""With r failures, deviances run up to 1 + this/r times as large as chi-square says."""
+_BY_FAILURE, _BY_UNIT = 2.0, 10.0
+"""With r failures among n units, the deviance needs 2/r + 10/n more room than chi-square gives.
+These and `_SKEW` were set by simulation, which benchmarks/coverage.py repeats."""
+_SKEW = 3.0
+"""With this number squared of failures, three misses in four fall on the same side."""
 _EARLY = np.log1p([[-1e-3], [-1e-6]])
 _WIDE = 1e9
 """A general model can put those two early failures this far apart. The exponential has 1,000."""
 _TRIAL_STEPS = (-3.0, 0.0, 3.0)
-_USUAL_Z = float(special.ndtri(0.975))
+_USUAL = Request()
 _TIE = 1e-6
 
 
-def widened(z: float, data: LifeData) -> float:
-    """The number of standard errors that holds the level of z when there are few failures."""
-    return z * math.sqrt(1 + _FEW_FAILURES / max(failure_count(data), 1))
+def widened(z: float, data: LifeData, parameters: int = _PLAIN) -> float:
+    """The number of standard errors that holds the level of z in a small sample."""
+    by_unit = _BY_UNIT * (parameters + 1) / (_PLAIN + 1)
+    return math.sqrt(z * z + _BY_FAILURE / max(failure_count(data), 1) + by_unit / data.n)
+
+
+def inflation(data: LifeData, parameters: int = _PLAIN) -> float:
+    """How many times as large as chi-square says a notable deviance is in this sample."""
+    return (widened(_USUAL.z, data, parameters) / _USUAL.z) ** 2
 
 
 class Choice:
     """The standing of estimates from one data set, given in the order of their ranking."""
 
     def __init__(self, estimates: Sequence[Estimate], criterion: str) -> None:
-        data = estimates[0].data
-        self._fewest, self._inflation = min(map(_size, estimates)), widened(1.0, data) ** 2
-        self._least_charge = math.log(data.n) if criterion == "bic" else 0.0
+        self._data, self._fewest = estimates[0].data, min(map(_size, estimates))
+        self._inflation = inflation(self._data, self._fewest)
+        self._least_charge = math.log(self._data.n) if criterion == "bic" else 0.0
         charges = [self._charge_on(x) for x in estimates]
         scores = [charge - 2 * x.loglik for x, charge in zip(estimates, charges, strict=True)]
         self._behind = [score - min(scores) for score in scores]
         kinds = [(len(x.free), -charge) for x, charge in zip(estimates, charges, strict=True)]
         kind = max(x for x, behind in zip(kinds, self._behind, strict=True) if behind < _TIE)
         # Among models of one kind the criterion decides, as it need not go by likelihood.
-        self.chosen = next(k for k in self._rooms(_USUAL_Z) if kinds[k] == kind)
+        self.chosen = next(k for k in self._rooms(_USUAL) if kinds[k] == kind)
         self.takes_spread_as_known = _size(estimates[self.chosen]) > kind[0]
 
-    def rooms(self, z: float = _USUAL_Z) -> dict[int, float]:
+    def rooms(self, request: Request = _USUAL) -> dict[int, float]:
         """By its place in the ranking, how many standard errors each model may go, if any."""
-        return {self.chosen: 0.0} | self._rooms(z)
+        return {self.chosen: 0.0} | self._rooms(request)
 
-    def _rooms(self, z: float) -> dict[int, float]:
-        left = (self._inflation * z * z - behind for behind in self._behind)
-        return {k: math.sqrt(room) for k, room in enumerate(left) if room > 0}
+    def _rooms(self, request: Request) -> dict[int, float]:
+        # A lone bound has no other side to make up for the misses that crowd on its own.
+        crowding = _SKEW / (_SKEW + math.sqrt(failure_count(self._data)))
+        risk = (1 - float(request.level)) / (2 if request.side == "both" else 1 + crowding)
+        room = widened(special.ndtri(risk), self._data, self._fewest) ** 2
+        return {k: math.sqrt(room - x) for k, x in enumerate(self._behind) if x < room}
 
     def _charge_on(self, estimate: Estimate) -> float:
         """The fall in deviance that a model needs to draw level with the plainest."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from symlife.fitter.bounds.choice import by_chance, is_irregular, widened
+from symlife.fitter.bounds.choice import by_chance, inflation, is_irregular
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Estimate, Settings, maximum_likelihood
 from symlife.fitter.mle.refit import or_reason
@@ -45,7 +45,7 @@ def plainly_better(chosen: Estimate, models: Iterable[Model]) -> str | None:
 
 def _charge(model: Model, data: LifeData) -> float:
     if is_irregular(model):
-        return by_chance(len(model.parameters) - 1) * widened(1.0, data) ** 2
+        return by_chance(len(model.parameters) - 1) * inflation(data)
     return by_chance(max(len(model.parameters) - 2, 1))
 
 
