@@ -18,8 +18,7 @@ from symlife.fitter.checks.overlooked import plainly_better
 from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.estimation import fit_or_reason
 from symlife.fitter.mle.estimate import Settings
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.fitter.models.model import model as find_model
 from symlife.fitter.models.model import models as built_in_names
 from symlife.fitter.models.parametric import Parametric

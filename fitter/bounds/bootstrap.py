@@ -19,7 +19,7 @@ from symlife.fitter.bounds.request import Request
 from symlife.fitter.bounds.resampling import in_tasks, is_searched, refitted
 from symlife.fitter.bounds.wald import standard_errors
 from symlife.fitter.data.columns import Array, Indices
-from symlife.fitter.least_squares.refits import scatter
+from symlife.fitter.least_squares.refits import mirrored
 from symlife.fitter.mle import refit
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.mle.refit import Refits
@@ -51,18 +51,25 @@ def bounds(
     # The real estimate goes first, so that all are treated alike.
     values = np.vstack((estimate.values, refits.values))
     covariance = np.concatenate((estimate.covariance[None], refits.covariance))
-    if estimate.settings.method != "mle":
-        covariance = scatter(estimate, values)
     found = []
     for some in np.array_split(which, min(1 + which.size * len(values) // _CELLS, which.size)):
         spread = quantity.at(values[:, None], some)
-        ends = _percentiles(spread, z)
-        if not is_searched(estimate):
+        if _is_mirrored(estimate):
+            ends = _quantiles(spread[1:], special.ndtr(_WAYS * z))
+        else:
+            ends = _percentiles(spread, z)
+        if estimate.settings.method == "mle" and not is_searched(estimate):
             errors = standard_errors(quantity, some, values, covariance, places)
-            is_pivotal = np.isfinite(spread[0] + errors[0]) & (errors[0] > 0)
-            ends = np.where(is_pivotal, _studentized(spread, errors, z), ends)
+            ends = np.where(errors[0] > 0, _studentized(spread, errors, z), ends)
         found.append([np.minimum(ends[0], spread[0]), np.maximum(ends[1], spread[0])])
     return np.concatenate(found, axis=1)
+
+
+def _is_mirrored(estimate: Estimate) -> bool:
+    """A least-squares fit has no standard errors, but a plain one has a pivot of its own."""
+    is_plain = len(estimate.free) <= 2 and not is_searched(estimate)
+    has_end = {*estimate.model._traits.ends} & {*estimate.free}
+    return estimate.settings.method != "mle" and is_plain and not has_end
 
 
 def _refits(estimate: Estimate, source: Generator, count: int) -> Refits:
@@ -77,7 +84,10 @@ def _refits(estimate: Estimate, source: Generator, count: int) -> Refits:
     samples = simulation.simulate(estimate, source, count)
     # Nobody would have asked for these bounds with too few failures for an estimate.
     is_like = samples.failures >= min(failures, len(estimate.free))
-    return Refits(*(x[is_like] for x in refitted(estimate, samples, afresh=False)))
+    found = Refits(*(x[is_like] for x in refitted(estimate, samples, afresh=False)))
+    if _is_mirrored(estimate) and is_like.any():
+        return found._replace(values=mirrored(estimate, found.values))
+    return found
 
 
 def _studentized(spread: Array, errors: Array, z: float) -> Array:

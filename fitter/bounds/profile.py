@@ -16,8 +16,8 @@ from symlife.fitter.bounds.extremes import Search, greatest
 from symlife.fitter.bounds.quantities import Quantity
 from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.mle import irregular
+from symlife.fitter.mle.ascent import ascend
 from symlife.fitter.mle.estimate import Estimate
-from symlife.fitter.mle.multistart import ascend
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.optimize.coordinates import Exponent, Logit, coordinate
 

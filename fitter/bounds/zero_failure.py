@@ -9,8 +9,7 @@ from scipy import special
 
 from symlife.errors import DataError
 from symlife.fitter.data.life_data import LifeData, as_life_data
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import model
+from symlife.fitter.models.model import ModelDistribution, model
 from symlife.fitter.nonparametric.empirical import require_level
 
 

@@ -12,8 +12,7 @@ import numpy as np
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.least_squares.residuals import Residuals
 from symlife.fitter.mle.irregular import Range
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.fitter.optimize.coordinates import Coordinate
 
 _SETTLED = 1e-4

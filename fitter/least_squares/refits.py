@@ -1,4 +1,4 @@
-"""A least-squares fit repeated on many data sets at once, and the scale of such a fit's errors."""
+"""A least-squares fit repeated on many data sets at once, for its bootstrap."""
 
 from __future__ import annotations
 
@@ -13,8 +13,7 @@ from symlife.fitter.least_squares.paper import paper
 from symlife.fitter.least_squares.residuals import RankResiduals
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.mle.refit import Refits, or_reason
-from symlife.fitter.models.distribution import ModelDistribution
-from symlife.fitter.models.model import Model
+from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.fitter.nonparametric.empirical import Positions, positions
 from symlife.fitter.nonparametric.product_limit import first_entry
 from symlife.fitter.optimize import batch
@@ -22,8 +21,8 @@ from symlife.fitter.optimize.space import Space
 
 _DIFFERENCE = 1e-6
 """The step of a central difference, in coordinates."""
-_LEVELS = 20
-"""How many of the plotting positions stand for them all."""
+_LEVELS = 6
+"""How many points, over the range of those plotted, stand for a whole curve."""
 
 
 def refitted(estimate: Estimate, datasets: Sequence[LifeData]) -> Refits:
@@ -34,34 +33,37 @@ def refitted(estimate: Estimate, datasets: Sequence[LifeData]) -> Refits:
         points = {k: or_reason(positions, data) for k, data in enumerate(datasets)}
         usable = {k: x for k, x in points.items() if isinstance(x, Positions) and x.time.size}
         if usable:
-            found.values[[*usable]] = _descended(estimate, [*usable.values()])
+            options = (settings.method == "rrx", first_entry(estimate.data))
+            found.values[[*usable]] = _descended(estimate, _padded([*usable.values()]), *options)
     for index in np.flatnonzero(np.isnan(found.values).any(axis=1)):
         if isinstance(one := or_reason(least_squares, model, datasets[index], settings), Estimate):
             found.record(index, one)
     return found
 
 
-def _descended(estimate: Estimate, each: Sequence[Positions]) -> Array:
-    """Gauss-Newton from the estimate, for all at once. A row is NaN where that finds no minimum."""
-    model, problem = estimate.model, estimate.posed[0]
-    assert isinstance(model, Model)
-    sizes = np.array([points.time.size for points in each])
-    # A short list repeats its last point, with no weight.
+def _padded(each: Sequence[Positions]) -> Positions:
+    """A row of points for each data set. A short row repeats its last point, with no weight."""
+    sizes = np.array([points.time.size for points in each])[:, None]
     steps = np.arange(sizes.max())
-    places = (np.cumsum(sizes) - sizes)[:, None] + np.minimum(steps, sizes[:, None] - 1)
+    places = sizes.cumsum(axis=0) - sizes + np.minimum(steps, sizes - 1)
     time, level, weight = (np.concatenate(x)[places] for x in zip(*each, strict=True))
-    weight[steps >= sizes[:, None]] = 0.0
+    return Positions(time, level, np.where(steps < sizes, weight, 0.0))
+
+
+def _descended(estimate: Estimate, points: Positions, along_x: bool, origin: float) -> Array:
+    """Gauss-Newton from the estimate, for each row of points; NaN where it finds no minimum."""
+    model, problem, time = estimate.model, estimate.posed[0], points.time
+    assert isinstance(model, Model)
     axes = list(problem.coordinates)
     if (start := model._traits.ends[0]) is not None:
         axes[start] = axes[start]._replace(high=np.minimum(time[:, 0], _domain(model, start)[1]))
     if (end := model._traits.ends[1]) is not None:
         axes[end] = axes[end]._replace(low=np.maximum(time[:, -1], _domain(model, end)[0]))
     space, moves = Space(axes, problem.fixed), _DIFFERENCE * np.eye(len(problem.free))
-    options = (paper(model), estimate.settings.method == "rrx", first_entry(estimate.data))
 
     def objective(u: Array, which: Indices) -> batch.Locals:
-        own = space.take(which)
-        residuals = RankResiduals(Positions(time[which], level[which], weight[which]), *options)
+        own, some = space.take(which), Positions(*(x[which] for x in points))
+        residuals = RankResiduals(some, paper(model), along_x, origin)
         life = _lives(model, own.mapped(u)[0])
         errors, near = residuals(life), residuals.near(life)
         ahead, behind = (
@@ -72,7 +74,7 @@ def _descended(estimate: Estimate, each: Sequence[Positions]) -> Array:
         gradient = -np.vecdot(slopes, errors[:, None])
         return -np.vecdot(errors, errors) / 2, gradient, slopes @ slopes.mT
 
-    found = batch.climb_all(objective, space.positions(np.tile(estimate.values, (len(each), 1))))
+    found = batch.climb_all(objective, space.positions(np.tile(estimate.values, (len(time), 1))))
     is_minimum = found.is_peak & ((np.diff(time) > 0).sum(axis=1) + 1 >= len(space.free))
     return np.where(is_minimum[:, None], space.mapped(found.u)[0], np.nan)
 
@@ -86,18 +88,17 @@ def _lives(model: Model, values: Array) -> ModelDistribution:
     return ModelDistribution(model, dict(zip(model.parameters, values.T[:, :, None], strict=True)))
 
 
-def scatter(estimate: Estimate, values: Array) -> Array:
-    """For each row of `values`, the covariance that equal errors at the plotted points would cause.
+def mirrored(estimate: Estimate, values: Array) -> Array:
+    """For each refit, the truth from which the same luck would have led to the estimate itself.
 
-    A least-squares fit has no standard errors. These have the right proportions, which is all
-    that a pivot needs.
+    The stretch of time that turns a refit into the estimate is applied to the estimate in turn.
+    In a family of location and scale that is exact, as the stretch is then a pivot.
     """
-    model, free, observed = estimate.model, np.array(estimate.free), positions(estimate.data)
+    model, life = estimate.model, estimate.distribution
     assert isinstance(model, Model)
-    levels = np.quantile(observed.cumulative_hazard, np.linspace(0, 1, _LEVELS))
-    lives = _lives(model, values)
-    slopes = model.module.grad_logsf(lives.inverse_cumulative_hazard(levels), *lives._values)
-    slopes = np.moveaxis(slopes[free], 0, 1) / levels
-    found = np.zeros((*values.shape, values.shape[1]))
-    found[:, free[:, None], free] = batch.inverse(slopes @ slopes.mT)
-    return found
+    observed = positions(estimate.data).cumulative_hazard
+    levels = np.geomspace(observed[0] / 2, observed[-1], _LEVELS)
+    ages = life.inverse_cumulative_hazard(levels)
+    time = life.inverse_cumulative_hazard(_lives(model, values).cumulative_hazard(ages))
+    points = Positions(time, *np.broadcast_arrays(time, levels, 1.0)[1:])
+    return _descended(estimate, points, along_x=True, origin=-np.inf)
