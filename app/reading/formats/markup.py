@@ -19,7 +19,7 @@ _SIGNS_OF_TROUBLE = (
     rb":f[\s/>]",
     rb'"e"',
     rb"'e'",
-    rb"""r\s*=\s*["'](?:[A-Za-z]{2}|\w{8})""",
+    rb"""r(?<=\sr)\s*=\s*["'](?:[A-Za-z]{2}|\w{8})""",
 )
 _REFERENCE = re.compile(r"([A-Za-z]+)(\d+)")
 _ODS_CELLS = ("table-cell", "covered-table-cell")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from symlife.errors import DataError
@@ -108,9 +108,9 @@ def _header_rows(head: list[list[str]], row: int) -> list[int]:
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """A heading covers the columns up to the next, and is kept where the name below needs it."""
-    headings: list[str] = list(accumulate(upper, lambda left, text: text or left))
-    names = []
-    for own, heading, name in zip(upper, headings, lower, strict=True):
+    names, heading = [], ""
+    for own, name in zip(upper, lower, strict=True):
+        heading = own or heading
         # Under `Suspended`, `Hours` and `Qty` are not those of the failures.
         decides = role_of(heading) in (*_HEADINGS, Role.OTHER)
         is_enough = role_of(name) is not Role.UNKNOWN and lower.count(name) == 1 and not decides

@@ -108,29 +108,11 @@ def _is_labelled_values(rows: list[list[str]]) -> bool:
 def rows_without_data(grid: Grid, headers: list[str], follows_gap: Mask, notes: list[str]) -> Mask:
     """Totals, results and footnotes at the end; comments, subtotals and headers anywhere."""
     cells = grid.cells
-    skipped = np.zeros(len(cells), bool)
-    end = len(cells)
-    tail = range(max(end - HEAD_ROWS, 1), end)
-    for gap in (row for row in tail if follows_gap[row]):
-        if all(_is_result(cells[row], cells[:gap], is_apart=True) for row in range(gap, end)):
-            end = gap
-            break
-    # A result may stand below a row that only its company shows to be one.
-    firsts = (row for row in range(tail.start, end) if _is_result(cells[row], cells[:row]))
-    for first in firsts:
-        if all(_is_result(cells[row], cells[:first], is_apart=True) for row in range(first, end)):
-            end = first
-            break
-    skipped[end:] = True
+    end = _end_of_data(cells, follows_gap)
+    skipped = np.arange(len(cells)) >= end
     _question_survivors(grid, min(end, len(cells) - 1))
     if end > 2 and _is_result(cells[end - 1], cells[: end - 1], is_apart=True):
-        odd = f"{grid.place(end - 1).capitalize()}: {shown_row(cells[end - 1])}"
-        odd += " is labelled unlike the rows above."
-        numbers = [text_of(cell) for cell in cells[:end, 0][-_LOOK_BACK:]]
-        is_numbered = all(map(str.isdecimal, numbers[:-1])) and role_of(headers[0]) not in AGE_ROLES
-        if is_numbered and numbers[-1][:1].isalpha():
-            raise DataError(f"{odd} If it is a result, remove it. If it is a unit, number it.")
-        notes.append(Caution(f"{odd} It was read as data."))
+        _question_last_row(grid.take(slice(end)), headers[0], notes)
     openings = (*_INTERLUDES, headers[0]) if headers[0] else _INTERLUDES
     for row in _starting_with(cells[:end, 0].tolist(), openings):
         texts = [text_of(cell) for cell in cells[row]]
@@ -142,6 +124,25 @@ def rows_without_data(grid: Grid, headers: list[str], follows_gap: Mask, notes: 
         )
         skipped[row] |= bool(subtotal) or texts == headers or _is_comment(texts, "# ")
     return skipped
+
+
+def _end_of_data(cells: Cells, follows_gap: Mask) -> int:
+    """Results begin after an empty row or with a known label, and run to the end."""
+    end = len(cells)
+    for first in range(max(end - HEAD_ROWS, 1), end):
+        above = cells[:first]
+        begins = follows_gap[first] or _is_result(cells[first], above)
+        if begins and all(_is_result(row, above, is_apart=True) for row in cells[first:]):
+            return first
+    return end
+
+
+def _question_last_row(grid: Grid, header: str, notes: list[str]) -> None:
+    odd = f"{grid.place(-1).capitalize()}: {shown_row(grid.cells[-1])} is labelled unlike the rest."
+    *labels, last = map(text_of, grid.cells[-_LOOK_BACK:, 0])
+    if all(map(str.isdecimal, labels)) and last[:1].isalpha() and role_of(header) not in AGE_ROLES:
+        raise DataError(f"{odd} If it is a result, remove it. If it is a unit, number it.")
+    notes.append(Caution(f"{odd} It was read as data."))
 
 
 def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
@@ -176,7 +177,9 @@ def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
         is_sure = is_apart or _is_foreign(label, column) or not _NAMES_AS_WELL.fullmatch(label)
         return has_value and is_sure and not any(map(_PARAMETER.match, known))
     is_heading = sum(map(bool, texts)) == 1 and not re.search(r"\d", label) and len(row) > 1
-    is_labelled = has_value and not re.match(r"\W*\d|about|approx", label)
+    is_labelled = (
+        has_value and sum(map(bool, texts)) <= 2 and not re.match(r"\W*\d|about|approx", label)
+    )
     return is_apart and (is_heading or is_labelled) and _is_foreign(label, column)
 
 

@@ -52,6 +52,9 @@ def rows_of(source):
         "Qty;Ship month;Feb;Mar;Apr;May\n220;Jan;2;0;7;\n260;Feb;;3;4;\n180;Mar;;;1;",
         "Pump returns\n\nMonth,Shipped,Returns by month\n,,Feb,Mar,Apr,Total\n"
         "Jan,220,2,0,7,9\nFeb,260,,3,4,7\nMar,180,,,1,1\nTotal,660,2,3,12,17",
+        "Lot,Shipped,1,2,3\nA,220,2,0,7\nB,260,,3,4\nC,180,,,1",
+        "Lot,Shipped,Feb,Mar,Apr\nA,220,2,0,7\nB,260,,3,4\nC,180,,,1",
+        "Lot,Shipped,1,2,3\n1,220,2,,7\n2,260,3,4,\n3,180,1,,",
         BY_AGE.format(1, 2, 3),
         BY_AGE.format(0, 1, 2),
         BY_AGE.format("Month 1", "Month 2", "Month 3"),
