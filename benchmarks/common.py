@@ -4,7 +4,7 @@ import gc
 import os
 import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,13 @@ LIVES = {
     "weibull": lambda source, n: 1000 * source.weibull(1.8, n),
     "lognormal": lambda source, n: source.lognormal(6.5, 0.7, n),
     "gamma": lambda source, n: source.gamma(2.5, 350, n),
+    "weibull_mixture": lambda source, n: np.where(
+        source.random(n) < 0.3, 150 * source.weibull(1.5, n), 1000 * source.weibull(4, n)
+    ),
 }
+NO_CLOSED_R = "(t/s)^k/(s*log(2 + t/s))"
+"""A hazard that has to be integrated numerically."""
+ROUNDS = 3
 
 
 def sample(family: str, n: int, seed: int = 1) -> tuple[Any, Any]:
@@ -33,6 +39,12 @@ def best_time(work: Callable[[], Any], budget: float = 1.0) -> float:
         work()
         times.append(time.perf_counter() - began)
     return min(times)
+
+
+def median_round(works: Sequence[Callable[[], Any]], budget: float) -> list[float]:
+    """Each work's time over ROUNDS rounds, taking turns so that all see the same load."""
+    rounds = [[best_time(work, budget) for work in works] for _ in range(ROUNDS)]
+    return list(np.median(rounds, axis=0))
 
 
 def milliseconds(seconds: float) -> str:

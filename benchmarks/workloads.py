@@ -3,12 +3,14 @@
 import compileall
 import subprocess
 import sys
+import tempfile
 import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import best_time, milliseconds, print_header, print_row, sample
+from common import best_time, median_round, milliseconds, print_header, print_row, sample
 from scipy import stats
 
 import symlife as sl
@@ -37,8 +39,16 @@ def fit_time(model: Any, rows: int) -> float:
     return best_time(lambda: sl.fit(model, sl.LifeData.of(*data)), budget=2)
 
 
+def peak_memory(work: Callable[[], Any]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def large_data() -> None:
-    print_header("Weibull fit", "ms", "Ratio", "Target")
+    print_header("Weibull fit", "ms", "Ratio")
     model = sl.define("typed", pdf="k/s*(t/s)^(k-1)*exp(-(t/s)^k)")
     # Whichever is timed first in a process runs slower, so that timing is thrown away.
     _, built_in, typed = (fit_time(x, 10**6) for x in ("weibull", "weibull", model))
@@ -46,20 +56,15 @@ def large_data() -> None:
         "typed as a formula, to the built-in, 10⁶ rows",
         milliseconds(typed),
         f"{typed / built_in:.2f}",
-        "≤ 1.5",
     )
     huge = fit_time("weibull", 10**7)
-    print_row("10⁷ rows, to 10⁶", milliseconds(huge), f"{huge / built_in:.1f}", "≤ 13")
+    print_row("10⁷ rows, to 10⁶", milliseconds(huge), f"{huge / built_in:.1f}")
     data = sample("weibull", 10**7)
-    tracemalloc.start()
-    sl.fit("weibull", sl.LifeData.of(*data))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = peak_memory(lambda: sl.fit("weibull", sl.LifeData.of(*data)))
     print_row(
         "peak memory, to the 10⁷ times given",
         "",
         f"{peak / sum(x.nbytes for x in data):.1f}",
-        "≤ 3",
     )
 
 
@@ -76,52 +81,59 @@ def functions() -> None:
         print_row(name, *(f"{ratio:.1f}" for ratio in ratios))
 
 
+def batches() -> None:
+    print_header("Peak memory", "MB", "Ratio to the data")
+    fleet = {seed: sl.LifeData.of(*sample("weibull", 100, seed)) for seed in range(10**4)}
+    large = sl.fit("weibull", sl.LifeData.of(*sample("weibull", 10**6)))
+    for label, work in [
+        ("`fit_groups`, 10⁴ groups of 100", lambda: sl.fit_groups("weibull", fleet)),
+        ("a 50-point band, 10⁶ rows", lambda: large.reliability_bounds(np.linspace(50, 2000, 50))),
+        ("100 bootstrap refits, 10⁶ rows", lambda: large.bounds(method="bootstrap", resamples=100)),
+    ]:
+        peak = peak_memory(work)
+        print_row(label, f"{peak / 1e6:.0f}", f"{peak / large.data.lower.nbytes:.1f}")
+
+
 def small_data() -> None:
-    print_header("100 rows", "ms", "In SciPy Weibull fits", "Target, ms")
+    print_header("100 rows", "ms", "In SciPy Weibull fits")
     arrays = sample("weibull", 100)
     data, censored = sl.LifeData.of(*arrays), stats.CensoredData(arrays[0], right=arrays[1])
     yardstick = best_time(lambda: stats.weibull_min.fit(censored, floc=0))
-    for label, target, work in [
-        (
-            "1,000 bootstrap refits",
-            1000,
-            lambda: sl.fit("weibull", data).bounds(method="bootstrap"),
-        ),
-        ("the default ranking", 300, lambda: sl.compare(data).rows()),
-        ("the oscillating model's global search", 1000, lambda: sl.fit("oscillating", data)),
+    for label, work in [
+        ("the default ranking", lambda: sl.compare(data).rows()),
+        ("the oscillating model's global search", lambda: sl.fit("oscillating", data)),
+        ("the sectional model's profile", lambda: sl.fit("sectional_weibull", data)),
     ]:
-        seconds = best_time(work, budget=2)
-        print_row(label, milliseconds(seconds), f"{seconds / yardstick:.1f}", f"≤ {target:,}")
+        seconds = best_time(work)
+        print_row(label, milliseconds(seconds), f"{seconds / yardstick:.1f}")
 
 
-def start_up() -> None:
-    def run(*words: Any) -> float:
+def start_up(folder: str) -> None:
+    def python(*words: Any) -> Callable[[], Any]:
         command = [sys.executable, *map(str, words)]
-        return best_time(lambda: subprocess.run(command, check=True, capture_output=True), budget=4)
+        return lambda: subprocess.run(command, check=True, capture_output=True, cwd=folder)
 
     # An installed package has its bytecode, which a checkout may lack.
-    for folder in ("app", "fitter", "generated"):
-        compileall.compile_dir(ROOT / folder, quiet=1)
-    print_header("A whole command", "ms", "Ratio to the imports", "More, ms", "Target, ms")
-    imports = run("-c", "import numpy, scipy.special")
-    for file, *options in (
-        ["forklift.csv", "--model", "weibull"],
-        ["forklift.csv"],
-        ["pin_tooth.csv"],
+    for package in ("analysis", "app", "fitter", "generated"):
+        compileall.compile_dir(ROOT / package, quiet=1)
+    print_header("A whole command", "ms", "Imports", "Ratio to them")
+    plain = "numpy, scipy.special"
+    for imports, file, *options in (
+        [plain, "forklift.csv", "--model", "weibull"],
+        [plain, "forklift.csv"],
+        [f"{plain}, matplotlib.pyplot", "forklift.csv", "--report", "out.html"],
+        [f"{plain}, matplotlib.pyplot", "pin_tooth.csv", "--report", "out.html"],
     ):
-        seconds = run("-m", "symlife", "fit", ROOT / "examples" / file, *options)
+        command = python("-m", "symlife", "fit", ROOT / "examples" / file, *options)
+        seconds, floor = median_round([command, python("-c", f"import {imports}")], budget=1)
         label = " ".join(["`symlife fit", file, *options]) + "`"
-        print_row(
-            label,
-            milliseconds(seconds),
-            f"{seconds / imports:.2f}",
-            milliseconds(seconds - imports),
-            "≤ 300",
-        )
+        print_row(label, milliseconds(seconds), imports, f"{seconds / floor:.2f}")
 
 
 if __name__ == "__main__":
     large_data()
     functions()
+    batches()
     small_data()
-    start_up()
+    with tempfile.TemporaryDirectory() as folder:
+        start_up(folder)
