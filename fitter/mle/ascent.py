@@ -48,7 +48,7 @@ def settle_all(peaks: Peaks, within: float = math.inf) -> Peaks:
     for index in np.argsort(-peaks.loglik).tolist():
         if peaks.loglik[index] < best - within and not is_barred:
             break
-        if peaks.end[index] != End.PEAK and (peak := peaks[index]):
+        if peaks.end[index] not in (End.PEAK, End.OUTDONE) and (peak := peaks[index]):
             peaks[index] = peak = settled(peak)
             best = max(best, peak.loglik) if peak.is_maximum else best
     return peaks

@@ -48,9 +48,6 @@ class FamilyLikelihood(Likelihood):
         spans = ((add, groups.opened, groups.closed), (sub, groups.watched, groups.cutoffs))
         self._spans = [span for span in spans if span[2].time.size]
         self._hoisted: tuple[float, list[_Sum]] = (math.nan, [])
-        self._rows = (
-            groups.failures.time.size + groups.suspensions.time.size + groups.closed.time.size
-        )
         self._summaries: dict[int, FamilyLikelihood] = {}
 
     @staticmethod
@@ -151,7 +148,7 @@ class FamilyLikelihood(Likelihood):
         return total
 
     def thinned(self, rows: int) -> FamilyLikelihood:
-        if self.alone or self._rows < rows:
+        if self.alone or self.rows < rows:
             return self
         if rows not in self._summaries:
             points = round(_QUANTILES * math.sqrt(rows))

@@ -109,7 +109,11 @@ def over_change_points(
     first = {
         k: float(np.clip(x, *ranges.get(k, (x, x)))) for k, x in zip(places, even, strict=True)
     }
-    best = search(problem.fixing(first), starts)
+    # Sections of two parameters each have one maximum, as such a family has.
+    is_simple = len(problem.free) <= 3 * len(places) + 2 and not problem.traits.components
+    best = ascend(problem.fixing(first), starts.natural()) if is_simple else None
+    if best is None or not best.is_maximum:
+        best = search(problem.fixing(first), starts)
     for _ in range(1 if len(places) == 1 else 4):
         for order, place in enumerate(places):
             if best is None:
@@ -195,7 +199,7 @@ def _interior_end(problem: Problem, starts: Starts, place: int, grid: Array) -> 
     # A shallow interior maximum is easily overshot on the way to the spike.
     grid = np.union1d(grid, kinks[:: 1 + kinks.size // _MOST_KNOTS])
     thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
-    peaks = profile(thin, place, grid, starts.natural(), _CONTENDING)
+    peaks = profile(thin, place, grid, starts.natural())
     found = [direct]
     for index in [k for k in local_maxima(peaks.loglik) if 0 < k < grid.size - 1][:3]:
         found += filter(None, [problem.climb(start := peaks.values[index].tolist())])
@@ -243,9 +247,9 @@ def profile(
 ) -> Peaks:
     """The profile likelihood: the best fit at each grid value.
 
-    A point that is more than `within` below the best is not settled on a boundary.
+    A point that is more than `within` below the best may be left unfinished.
     """
-    peaks = problem.climb_all(_along_grid(start, place, grid), [place])
+    peaks = problem.climb_all(_along_grid(start, place, grid), [place], within=within)
     source = np.full(grid.size, -1)
     # Where the common start was too far off, the nearest maximum is a better one.
     while (reached := np.flatnonzero(peaks.is_maximum)).size:
@@ -273,16 +277,20 @@ def _along(
     if not peaks.is_maximum.any():
         return peaks[int(peaks.loglik.argmax())]
     tops = [k for k in local_maxima(heights)[:4] if heights[k] >= heights.max() - _CONTENDING]
-    near = {k: peak.onward(peaks.problem) for k in tops if (peak := peaks[k])}
-    around = {k: places[max(k - 2, 0) : k + 3] for k in near}
+    around = [np.arange(max(k - 2, 0), min(k + 3, places.size)) for k in tops]
+    onward = peaks.values.copy()
+    for index, peak in peaks.apart.items():
+        onward[index] = peak.onward(peaks.problem)
+    onward[~peaks.is_maximum] = onward[tops[0]]
+    found: list[Peak | None] = []
     if stride > 1:
-        found = [
-            _along(problem, place, knots[x[0] : x[-1] + 1], near[k]) for k, x in around.items()
-        ]
-    else:
-        gaps = {int(left): near[k] for k, x in around.items() for left in x[:-1]}
-        left, starts = np.array([*gaps], dtype=np.intp), np.array([*gaps.values()])
-        found = _between(problem, place, knots[left], knots[left + 1], starts) if gaps else []
+        for top, near in zip(tops, around, strict=True):
+            between = knots[places[near[0]] : places[near[-1]] + 1]
+            found.append(_along(problem, place, between, onward[top]))
+    elif (left := np.unique(np.concatenate([near[:-1] for near in around]))).size:
+        found = _between(
+            problem, place, knots[left], knots[left + 1], onward[np.r_[left, left + 1]]
+        )
     # Ties go to the knot itself, and not to a point a rounding error away from it.
     best = highest(peak for peak in found if peak and peak.is_maximum)
     return best if best and best.loglik > heights.max() + 1e-9 else peaks[tops[0]]
@@ -293,12 +301,14 @@ def _between(
 ) -> list[Peak | None]:
     """The profile's highest point beside the knots, and its maximum in each gap that has one."""
     margin = 1e-9 * (high - low)
-    starts = np.tile(starts, (2, 1))
     starts[:, place] = np.r_[low + margin, high - margin]
-    ends = ascend_all(problem, starts, [place], within=_CONTENDING)
+    ends = settle_all(problem.climb_all(starts, [place], within=_CONTENDING), _CONTENDING)
     slopes = problem.likelihood.many(ends.values, np.arange(len(ends))).gradient[:, place]
+    (rising, falling), (left, right) = slopes.reshape(2, -1), ends.loglik.reshape(2, -1)
+    # A hump stays below the tangent at either end.
+    reach = np.minimum(left + rising * (high - low), right - falling * (high - low))
     found = [ends[int(ends.heights.argmax())]]
-    for gap in np.flatnonzero((slopes[: low.size] > 0) & (slopes[low.size :] < 0)).tolist():
+    for gap in np.flatnonzero((rising > 0) & (falling < 0) & (reach > ends.heights.max())).tolist():
         axes, start = list(problem.coordinates), starts[gap].tolist()
         axes[place], start[place] = Logit(low[gap], high[gap]), (low[gap] + high[gap]) / 2
         if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, 60):

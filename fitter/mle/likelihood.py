@@ -44,6 +44,9 @@ class Likelihood(ABC):
     def __init__(self, model: Parametric, groups: Groups) -> None:
         self.model, self.groups, self.traits = model, groups, model._traits
         self.size = len(model.parameters)
+        self.rows = (
+            groups.failures.time.size + groups.suspensions.time.size + groups.closed.time.size
+        )
 
     @abstractmethod
     def many(self, values: Array, which: Indices) -> Derivatives:

@@ -21,6 +21,8 @@ LEAST_FAILURES = 3
 
 _SCREEN_ROWS = 100
 """Enough to tell a promising start from a hopeless one."""
+_ROUGH = 0.02
+"""After a Newton step this short, a summary's peak is known as well as it stands for the rows."""
 _SAMPLED = 30_000
 """A summary of more rows than this is further off than one Newton step can make good."""
 _ROUGHNESS = 1.0
@@ -60,7 +62,14 @@ def _effort(problem: Problem) -> Effort:
 def search(problem: Problem, starts: Starts) -> Peak | None:
     """The best maximum, or else the highest point; None if no start makes the data possible."""
     thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
-    peaks = _explore(thin, starts)
+    first = None
+    if problem.traits.has_single_maximum(problem.free):
+        first = thin.climb(_natural(thin, starts), enough=0.0 if thin is problem else _ROUGH)
+        if first is not None and first.is_maximum:
+            peak = first if thin is problem else _polished(problem, thin, first)
+            if peak is not None and peak.is_maximum:
+                return peak
+    peaks = _multistart(thin, starts, first and settled(first))
     if thin is problem:
         return best_of(peaks)
     maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
@@ -132,18 +141,17 @@ def _is_spike(likelihood: Likelihood, values: Array) -> Mask:
     return ~((distinct > LEAST_FAILURES - 0.5) | is_tied).all(axis=0)
 
 
-def _explore(problem: Problem, starts: Starts) -> list[Peak]:
-    traits, natural = problem.traits, starts.natural()
-    is_simple = traits.has_single_maximum(problem.free)
-    if traits.margins:
-        natural = _allowed(problem, np.array([natural]))[0].tolist()
-    first = ascend(problem, natural) if is_simple else None
-    if first is not None and first.is_maximum and not first.warnings:
-        return [first]
+def _natural(problem: Problem, starts: Starts) -> Vector:
+    start = starts.natural()
+    return _allowed(problem, np.array([start]))[0].tolist() if problem.traits.margins else start
 
-    effort = _effort(problem)
+
+def _multistart(problem: Problem, starts: Starts, first: Peak | None) -> list[Peak]:
+    """`first` is the climb from the natural start, if that has been made."""
+    traits, effort = problem.traits, _effort(problem)
+    is_simple = traits.has_single_maximum(problem.free)
     chosen = _promising(problem, starts, effort.drawn, effort.climbs)
-    chosen = chosen if is_simple else np.vstack((natural, chosen))
+    chosen = chosen if is_simple else np.vstack((_natural(problem, starts), chosen))
     peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), effort.steps, _DISTINCT)))]
     if not (is_simple or _is_agreed(peaks)):
         chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)
@@ -189,7 +197,7 @@ def _polished(problem: Problem, thin: Problem, rough: Peak) -> Peak | None:
     values = rough.values
     if rough.problem.free != problem.free:
         values = rough.start  # a boundary that the summary reached may not hold for all rows
-    elif sum(times.time.size for times in problem.likelihood.groups) > _SAMPLED:
+    elif problem.likelihood.rows > _SAMPLED:
         values = _corrected(problem, thin, rough)
     peak = problem.climb(values)
     return peak and settled(peak._replace(start=rough.start))
@@ -201,10 +209,10 @@ def _corrected(problem: Problem, thin: Problem, peak: Peak) -> Vector:
     That lands a hundred times closer than a Newton step, and so saves a further pass.
     """
     origin = problem.position(peak.values)
-    is_alike = np.all(problem.space.basis == thin.space.basis)
-    if not is_alike or (whole := problem.local(origin)) is None:
+    whole, summary = problem.local(origin), thin.local(origin)
+    if whole is None or summary is None or np.any(problem.space.basis != thin.space.basis):
         return peak.values
-    slope, bend = np.array(whole[1]), np.subtract(whole[2], peak.curvature)
+    slope, bend = np.subtract(whole[1], summary[1]), np.subtract(whole[2], summary[2])
 
     def surrogate(u: Vector) -> newton.Local | None:
         step, part = np.subtract(u, origin), thin.local(u)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import getitem
 from typing import NamedTuple
 
 import numpy as np
@@ -197,10 +198,14 @@ class Problem:
     def logliks(self, values: Array) -> Array:
         return batch.checked(self.local_all(self.space.positions(values)))[0]
 
-    def climb(self, start: Sequence[float], steps: int = 250, barrier: float = 0.0) -> Peak | None:
+    def climb(
+        self, start: Sequence[float], steps: int = 250, barrier: float = 0.0, enough: float = 0.0
+    ) -> Peak | None:
         """Climb from the parameter values `start`, if the likelihood is finite there."""
         objective = (lambda u: self._barred(u, barrier)) if barrier else self.local
-        found = newton.climb(objective, self.position(start), self.likelihood.failures, steps)
+        found = newton.climb(
+            objective, self.position(start), self.likelihood.failures, steps, enough
+        )
         if found is None:
             return None
         values = self.values(found.u)
@@ -214,22 +219,27 @@ class Problem:
         self._reconsider(batch.Climbs(end, u, height, curvature, pivot, 0 * end))
         return peak._replace(end=End(end[0]))
 
-    def climb_all(self, starts: Array, hold: Sequence[int] = (), steps: int = 60) -> Peaks:
-        """Climb from each row of `starts`, in which the parameters to `hold` stay as they are."""
+    def climb_all(
+        self, starts: Array, hold: Sequence[int] = (), steps: int = 60, within: float = math.inf
+    ) -> Peaks:
+        """Climb from each row of `starts`, in which the parameters to `hold` stay as they are.
+
+        Those that cannot end `within` so much of the best are given up.
+        """
         problem = self.fixing({place: starts[:, place] for place in hold}) if hold else self
-        found = problem._climbs(starts, steps)
+        found = problem._climbs(starts, steps, within)
         problem._reconsider(found)
         values = problem.space.mapped(found.u)[0]
         return Peaks(found.end, values, found.value, problem, found.curvature, starts)
 
-    def _climbs(self, starts: Array, steps: int) -> batch.Climbs:
+    def _climbs(self, starts: Array, steps: int, within: float = math.inf) -> batch.Climbs:
         size, alone = self.likelihood.failures, self.likelihood.alone
         if isinstance(size, np.ndarray) and self._members is not None:
             size = size[self._members]
         # A data set on its own could have another basis than its stack.
         stragglers = 0 if alone and self.space.basis is not None else _STRAGGLERS
         found = batch.climb_all(
-            self.local_all, self.space.positions(starts), size, steps, stragglers
+            self.local_all, self.space.positions(starts), size, steps, stragglers, within
         )
         for index in np.flatnonzero(found.steps_left).tolist():
             one, u, left = self.take(index), found.u[index].tolist(), found.steps_left[index]
@@ -269,7 +279,7 @@ class Problem:
 
 
 def _gentlest(curvature: Matrix) -> float:
-    return min([1.0, *[row[k] for k, row in enumerate(curvature)]])
+    return min([1.0, *map(getitem, curvature, range(len(curvature)))])
 
 
 def highest(peaks: Iterable[Peak | None]) -> Peak | None:

@@ -183,7 +183,8 @@ def _refit(
     settings = estimate.settings
     with suppress(SymlifeError):
         likelihood = likelihood_of(estimate.model, data)
-        problem, starts = maximum.pose(likelihood, settings.fixed, settings.start)
+        given = settings.start if estimate.held else dict(enumerate(near))
+        problem, starts = maximum.pose(likelihood, settings.fixed, given)
         if estimate.held:
             peak = maximum.maximise(problem, starts, settings.ranges)
         else:

@@ -19,6 +19,9 @@ Locals = tuple[Array, Array, Array]
 Objective = Callable[[Array, Indices], Locals]
 """Takes the points of the problems that are still running, and which problems those are."""
 
+_TRUSTED, _DOUBT = 2.0, 5.0
+"""Within a Newton step this long, the gain still to come is not so many times the promised one."""
+
 
 class Climbs(NamedTuple):
     """Where each climb ended, as in `newton.Climb`."""
@@ -42,8 +45,13 @@ def climb_all(
     size: float | Array = 1.0,
     steps: int = 60,
     stragglers: int = 0,
+    within: float = np.inf,
 ) -> Climbs:
-    """Go uphill from each row of `starts`, until no more than `stragglers` are still going."""
+    """Go uphill from each row of `starts`, until no more than `stragglers` are still going.
+
+    Where only the best matter, a climb is given up once it cannot end `within` so much of them.
+    """
+    best = -np.inf
     count = len(starts)
     u, which = np.array(starts, dtype=float), np.arange(count)
     value, gradient, curvature = map(np.array, checked(objective(u, which)))
@@ -67,11 +75,17 @@ def climb_all(
         is_spent = (np.diff(strides) < 0).all(axis=1) & (strides[:, 0] < newton.SPENT)
         running &= ~(is_peak | is_spent | (progress < noise / 10))
         running &= radius >= newton.SMALLEST_RADIUS
+        if within < np.inf:
+            best = value.max(initial=best, where=length < newton.LONG)
+            is_outdone = running & (length < _TRUSTED) & (value + _DOUBT * promised < best - within)
+            end[which[is_outdone]] = End.OUTDONE
+            running &= ~is_outdone
         if (left := int(np.count_nonzero(running))) <= stragglers or turn == steps:
             found.steps_left[which[running]] = steps - turn
             running[:], left = False, 0
         if left < which.size or not left:
             is_plateau = ~running & (is_spent | (progress < newton.STALLED))
+            is_plateau &= end[which] == End.SLOPE
             end[which[is_plateau]], end[which[is_peak]] = End.PLATEAU, End.PEAK
             found.u[which] = np.where(is_peak[:, None], u + step, u)
             found.value[which] = np.where(is_peak, value + promised, value)

@@ -49,6 +49,7 @@ class End(IntEnum):
     RIDGE = 2  # level in some direction
     PLATEAU = 3  # still rising, towards a limit
     SLOPE = 4  # still rising
+    OUTDONE = 5  # given up, as it would have ended far below another of its batch
 
 
 class Climb(NamedTuple):
@@ -63,10 +64,10 @@ class Climb(NamedTuple):
 def negligible_gain(size: float) -> float:
     """The gain at which a sum over `size` terms has converged.
 
-    The last step is still taken, so its length shows only in the curvature: by 1e-7, or by 2e-6
-    where a further pass over the rows would be dear.
+    The last step is still taken, so its length shows only in the curvature: by 1e-7, or by up to
+    2e-6 where a further pass over the rows would be dear.
     """
-    return 5e-15 * size if size < 1e4 else min(2e-12 * size, 1e-5)
+    return min(size * (5e-15 if size < 1e3 else 5e-13 if size < 1e4 else 2e-12), 1e-5)
 
 
 def rounding(value: Number) -> Number:
@@ -74,8 +75,13 @@ def rounding(value: Number) -> Number:
     return 1e-9 + 2e-13 * abs(value)
 
 
-def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 250) -> Climb | None:
-    """Go uphill from `start`; None if nothing is finite there. `size` is the sample's."""
+def climb(
+    objective: Objective, start: Vector, size: float = 1.0, steps: int = 250, enough: float = 0.0
+) -> Climb | None:
+    """Go uphill from `start`; None if nothing is finite there. `size` is the sample's.
+
+    A Newton step shorter than `enough` is the last, for a peak that is only to be a start.
+    """
     here = objective(start)
     if here is None:
         return None
@@ -87,8 +93,8 @@ def climb(objective: Objective, start: Vector, size: float = 1.0, steps: int = 2
         step, pivot = _solve(curvature, gradient)
         length = math.hypot(*step) if pivot > 0 else math.inf
         noise, promised = rounding(value), sum(map(mul, gradient, step)) / 2
-        if length < NEAR:
-            is_exact = promised <= negligible * min(1.0, pivot / NEAR)
+        if length < NEAR or length < enough:
+            is_exact = length < enough or promised <= negligible * min(1.0, pivot / NEAR)
             if is_exact or last_gain / 4 < promised < noise:
                 return Climb(End.PEAK, list(map(add, u, step)), value + promised, curvature, pivot)
             last_gain = promised
