@@ -21,6 +21,8 @@ Values = Any
 
 MANY = 400
 """From this many points on, a few more passes over the array cost less than a slow function."""
+UNDERFLOW = 1e-290
+"""Below this, a value of SciPy's may have lost digits, and its log is found another way."""
 
 _LOG_HALF = -0.6931471805599453
 _LOG_ROOT_TWO_PI = 0.9189385332046728
@@ -144,6 +146,21 @@ def mills(x: Values, log_ndtr: Values) -> Values:
 
 def _far_mills(x: Values) -> Values:
     return np.sqrt(2 / np.pi) / special.erfcx(-x / np.sqrt(2))
+
+
+def log_omega(u: Values) -> Values:
+    """log W(exp(u)), for Lambert's W."""
+    omega = special.wrightomega(u)
+    return np.where(u < 0, u - omega, np.log(omega))
+
+
+def lambert_w(x: Values) -> Values:
+    return np.where(x < -np.exp(-1), np.nan, special.lambertw(x, tol=1e-14).real)
+
+
+def polygamma(order: int, x: Values) -> Values:
+    """For an order of 1 or more."""
+    return -((-1) ** order) * special.gamma(order + 1) * special.zeta(order + 1.0, x)
 
 
 # How a quadrature or a search says that it has not converged: by NaN, and by a warning.
@@ -578,6 +595,26 @@ class Rim(NamedTuple):
         return np.where(np.isfinite(means), means, 0.0)
 
 
+# Derivatives by the shapes and orders of special functions, which have no closed form.
+
+_STEP = 0.003
+"""As a share of the distance over which a log bends. Five points then give ten digits."""
+
+
+def shape_step(shape: Values, least: Values = 0.0) -> Values:
+    """A log bends over the distance to its pole at 0, or else over a large shape's root."""
+    return _STEP * np.maximum(np.minimum(shape, np.sqrt(shape)), least)
+
+
+def five_points(function: Callable[[Values], Values], step: Values, *like: Values) -> Values:
+    """The value and first two derivatives at 0 of `function(shift)`, which broadcasts as `like`."""
+    offsets = np.arange(-2.0, 3.0).reshape(5, *[1] * max(map(np.ndim, (step, *like))))
+    far_left, left, middle, right, far_right = function(offsets * step)
+    first = (8 * (right - left) - (far_right - far_left)) / (12 * step)
+    second = (16 * (right + left) - (far_right + far_left) - 30 * middle) / (12 * step * step)
+    return middle, first, second
+
+
 # Rows of data as the likelihood kernels read them.
 
 # Small enough to stay in cache, and for BLAS to keep a dot product on one thread.
@@ -813,6 +850,192 @@ class Inverse(NamedTuple):
             state = (sought, goal, z, low, high, last_step, is_blind)
             sought, goal, z, low, high, last_step, is_blind = (x[~done] for x in state)
         return withheld(result, unsure)
+
+
+# Modified Bessel functions and exponential integrals: logs, by the log u of their argument x.
+#
+# Each leaves out its factor exp(x) or exp(-x), which can then cancel exactly against another.
+
+_DEBYE_REACH = 60.0
+"""From this hypot(order, x) on, nine terms of Debye's series are exact to rounding."""
+_EXPINT_JOINT = 1.5
+"""Below this x the series loses one digit, and above it 70 levels of the fraction suffice."""
+
+
+def _debye_polynomials() -> list[Values]:
+    """u_k(p)/p**k of DLMF 10.41.9, as coefficients in p**2."""
+    p, found = np.polynomial.Polynomial([0.0, 1.0]), [np.polynomial.Polynomial([1.0])]
+    for _ in range(8):
+        last = found[-1]
+        found.append(p**2 * (1 - p**2) * last.deriv() / 2 + ((1 - 5 * p**2) * last).integ() / 8)
+    return [polynomial.coef[k::2] for k, polynomial in enumerate(found)]
+
+
+def _log_debye(order: Values, u: Values, sign: int) -> Values:
+    """The scaled log of I (sign 1) or K (sign -1) where the order or x is large."""
+    order, x = np.abs(order), np.exp(u)
+    radius, total = np.hypot(order, x), 0.0
+    for coefficients in _DEBYE[::-1]:
+        term = np.polynomial.polynomial.polyval((order / radius) ** 2, coefficients)
+        total = total * sign / radius + term
+    angle = np.where(u > 0, np.arcsinh(order / x), np.log(order + radius) - u)
+    log_radius = np.where(radius < np.inf, np.log(radius), u)
+    front = np.log(np.pi / 2) if sign < 0 else -np.log(2 * np.pi)
+    return sign * order * (order / (radius + x) - angle) + (front - log_radius) / 2 + np.log(total)
+
+
+_DEBYE = _debye_polynomials()
+
+
+def _log_bessel(scaled: Values, small: Values, order: Values, u: Values, sign: int) -> Values:
+    """SciPy's `scaled` function, but for where it would overflow, underflow or give up."""
+    x = np.exp(u)
+    is_large = np.hypot(order, x) > _DEBYE_REACH
+    value = scaled(np.where(is_large, 0.0, order), np.where(is_large, 1.0, x))
+    is_lost = (value < UNDERFLOW) | (value > 1 / UNDERFLOW) | (x < UNDERFLOW)
+    logs = mended(np.log(value), is_lost & ~(value < 0), small, order, u)
+    return mended(logs, is_large, lambda order, u: _log_debye(order, u, sign), order, u)
+
+
+def log_bessel_i(order: Values, u: Values) -> Values:
+    """log I(x) - x."""
+    return _log_bessel(special.ive, _log_small_bessel_i, order, u, 1)
+
+
+def _log_small_bessel_i(order: Values, u: Values) -> Values:
+    x = np.exp(u)
+    lead = weighted(order, u - np.log(2)) - special.gammaln(order + 1)
+    return lead + x * x / (4 * order + 4) - x
+
+
+def log_bessel_k(order: Values, u: Values) -> Values:
+    """log K(x) + x."""
+    return _log_bessel(special.kve, _log_small_bessel_k, np.abs(order), u, -1)
+
+
+def _log_small_bessel_k(order: Values, u: Values) -> Values:
+    """Both leading terms, since they are alike for an order near 0 (DLMF 10.27.4)."""
+    x, square = np.exp(u), np.minimum(order, 0.5) ** 2
+    depth = np.log(2) - u
+    span = depth - np.euler_gamma - square * (special.zeta(3) / 3 + square * special.zeta(5) / 5)
+    lead = (
+        special.gammaln(order + 1)
+        + order * depth
+        + np.log(span * special.exprel(-2 * order * span))
+    )
+    return lead - x * x / np.maximum(4 * order - 4, 1.0) + x
+
+
+def log_expint(n: Values, u: Values) -> Values:
+    """log E_n(x) + x, for any real n."""
+    n, u = np.broadcast_arrays(n, u)
+    x, result = np.exp(u), np.full(u.shape, np.nan)
+    is_gamma = (n < 0) & (x < 10 - 4 * n)
+    result = mended(result, is_gamma, _log_expint_by_gamma, 1 - n, u)
+    result = mended(result, ~is_gamma & (x < _EXPINT_JOINT), _log_small_expint, n, u)
+    return mended(result, ~is_gamma & (x >= _EXPINT_JOINT), _log_large_expint, n, u)
+
+
+def _log_expint_by_gamma(a: Values, u: Values) -> Values:
+    return special.gammaln(a) + log_gamma_q(a, np.exp(u)) - a * u + np.exp(u)
+
+
+def _log_large_expint(n: Values, u: Values) -> Values:
+    """By the continued fraction of DLMF 8.19.17, contracted."""
+    x, rest = np.exp(u), 0.0
+    for k in range(70, 0, -1):
+        rest = k * (n + k - 1) / (x + n + 2 * k - rest)
+    return -u - np.log1p((n - rest) / x)
+
+
+def _log_small_expint(n: Values, u: Values) -> Values:
+    """The integral from x to the joint term by term, which has no pole at whole n, and the rest."""
+    joint, k = np.log(_EXPINT_JOINT), np.arange(24.0)[:, None]
+    span, power = joint - u, 1 - n + k
+    size = np.maximum(1 - n, 0.0) * span
+    logs = k * u + np.maximum(power, 0.0) * span - special.gammaln(k + 1) - size
+    terms = (-1) ** k * np.exp(logs) * span * special.exprel(-np.abs(power) * span)
+    beyond = np.exp(_log_large_expint(n, joint) - _EXPINT_JOINT + (1 - n) * span - size)
+    at_zero = np.where(n > 1, -np.log(n - 1), np.inf)
+    return np.where(span < np.inf, size + np.log(terms.sum(axis=0) + beyond) + np.exp(u), at_zero)
+
+
+def log_bessel_i_slopes(order: Values, u: Values) -> tuple[Values, Values]:
+    """The first two derivatives by the order."""
+    return five_points(lambda h: log_bessel_i(order + h, u), shape_step(np.abs(order + 1)), u)[1:]
+
+
+def log_bessel_k_slopes(order: Values, u: Values) -> tuple[Values, Values]:
+    return five_points(lambda h: log_bessel_k(order + h, u), _step_near_pole(order, u))[1:]
+
+
+def log_expint_slopes(n: Values, u: Values) -> tuple[Values, Values]:
+    return five_points(lambda h: log_expint(n + h, u), _step_near_pole(n - 1, u))[1:]
+
+
+def _step_near_pole(distance: Values, u: Values) -> Values:
+    """These have a pole in the order at x = 0, which a small x blurs over a width of 1/|u|."""
+    return shape_step(np.abs(distance), 1 / (1 + np.maximum(-u, 0.0)))
+
+
+# The log of the regularised incomplete beta function, by the log-odds z of its argument.
+
+def log_beta_tail(a: Values, b: Values, z: Values) -> Values:
+    """log I_x(a, b), where x = 1/(1 + exp(-z))."""
+    is_swapped, a, b, z = _smaller_beta_tail(a, b, z)
+    smaller = _log_beta_ratio(a, b, z) - a * softplus(-z)
+    return np.where(is_swapped, log1mexp(smaller), smaller)
+
+
+def log_beta_tail_slopes(a: Values, b: Values, z: Values) -> tuple[Values, ...]:
+    """The derivatives of `log_beta_tail` by a, by b, by a and a, a and b, and b and b."""
+    is_swapped, a, b, z = _smaller_beta_tail(a, b, z)
+    step, tilt = shape_step(a), shape_step(b) / shape_step(a)
+    ratio, by_a, by_aa = five_points(lambda h: _log_beta_ratio(a + h, b, z), step)
+    _, by_b, by_bb = five_points(lambda h: _log_beta_ratio(a, b + h, z), step * tilt)
+    along = five_points(lambda h: _log_beta_ratio(a + h, b + tilt * h, z), step)[2]
+    by_ab = (along - by_aa - tilt * tilt * by_bb) / (2 * tilt)
+    by_a = by_a - softplus(-z)
+    share = -odds(ratio - a * softplus(-z))
+    other_a, other_b = weighted(share, by_b), weighted(share, by_a)
+    others = (
+        *(other_a, other_b),
+        weighted(share, by_bb + by_b * by_b) - other_a * other_a,
+        weighted(share, by_ab + by_a * by_b) - other_a * other_b,
+        weighted(share, by_aa + by_a * by_a) - other_b * other_b,
+    )
+    pairs = zip(others, (by_a, by_b, by_aa, by_ab, by_bb), strict=True)
+    return tuple(np.where(is_swapped, other, own) for other, own in pairs)
+
+
+def _smaller_beta_tail(a: Values, b: Values, z: Values) -> tuple[Values, ...]:
+    """Beyond the mean, the arguments that give 1 - I instead."""
+    is_swapped = z > np.log(a / b)
+    return is_swapped, *np.where(
+        is_swapped, np.broadcast_arrays(b, a, -z), np.broadcast_arrays(a, b, z)
+    )
+
+
+def _log_beta_ratio(a: Values, b: Values, z: Values) -> Values:
+    """log(I/x**a), which is of ordinary size however small x is."""
+    x = special.expit(z)
+    tail = special.betainc(a, b, x)
+    # Close to 1, x has lost the digits that 1 - x still has.
+    tail = mended(
+        tail, x > 0.99, lambda a, b, z: special.betaincc(b, a, special.expit(-z)), a, b, z
+    )
+    lost = (tail < UNDERFLOW) | (x < UNDERFLOW)
+    return mended(np.log(tail) + a * softplus(-z), lost, _log_far_beta_ratio, a, b, z)
+
+
+def _log_far_beta_ratio(a: Values, b: Values, z: Values) -> Values:
+    """By a continued fraction, which converges in a few terms where the tail underflows."""
+    x, fraction = special.expit(z), 1.0
+    for k in range(30, -1, -1):
+        fraction = 1 - (a + k) * (a + b + k) * x / ((a + 2 * k) * (a + 2 * k + 1) * fraction)
+        if k:
+            fraction = 1 + k * (b - k) * x / ((a + 2 * k - 1) * (a + 2 * k) * fraction)
+    return -b * softplus(z) - special.betaln(a, b) - np.log(a * fraction)
 
 
 # Adaptive quadrature in log space, accurate relative to each result however small it is.

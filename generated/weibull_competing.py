@@ -142,13 +142,13 @@ def _logpdf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: V
 
 
 def _cdf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
-    x0 = -np.exp(shape1 * np.log(t / scale1)) - np.exp(shape2 * np.log(t / scale2))
-    return -np.expm1(x0)
+    x0 = nx.logaddexp(shape1 * np.log(t / scale1), shape2 * np.log(t / scale2))
+    return -np.expm1(-np.exp(x0))
 
 
 def _logcdf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
-    x0 = -np.exp(shape1 * np.log(t / scale1)) - np.exp(shape2 * np.log(t / scale2))
-    return nx.log1mexp(x0)
+    x0 = nx.logaddexp(shape1 * np.log(t / scale1), shape2 * np.log(t / scale2))
+    return nx.log1mexpexp(x0)
 
 
 def _sf(t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values) -> Values:
@@ -281,36 +281,37 @@ def _logcdf_by_row(
     t: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
     x0 = np.log(t / scale1)
-    x1 = np.exp(shape1 * x0)
+    x1 = shape1 * x0
     x2 = np.log(t / scale2)
-    x3 = np.exp(shape2 * x2)
-    x4 = -x1 - x3
-    x5 = nx.odds(x4)
-    x6 = 1 / scale1**2
-    x7 = shape1**2
-    x8 = x1**2
-    x9 = 1 + x5
-    x10 = x0**2
-    x11 = 1 / scale2**2
-    x12 = shape2**2
-    x13 = x3**2
-    x14 = x2**2
+    x3 = shape2 * x2
+    x4 = nx.logaddexp(x1, x3)
+    x5 = nx.log1mexpexp(x4)
+    x6 = np.exp(x4)
+    x7 = np.exp(x4 - x6 - x5)
+    x8 = nx.expit(x1 - shape2 * x2)
+    x9 = nx.expit(x3 - shape1 * x0)
+    x10 = 1 / scale1**2
+    x11 = shape1 * x7 * x8 / scale1 + shape1 * x6 * x8 / scale1 - shape1 * x8 / scale1
+    x12 = x0 * x8 - x7 * x0 * x8 - x6 * x0 * x8
+    x13 = shape2 * x7 * x9 / scale2 + shape2 * x6 * x9 / scale2 - shape2 * x9 / scale2
+    x14 = x2 * x9 - x7 * x2 * x9 - x6 * x2 * x9
+    x15 = 1 / scale2**2
     return (
-        nx.log1mexp(x4),
-        -shape1 * x1 * x5 / scale1,
-        x1 * x0 * x5,
-        -shape2 * x3 * x5 / scale2,
-        x3 * x2 * x5,
-        shape1 * x6 * x1 * x5 + x6 * x7 * x1 * x5 - x6 * x7 * x8 * x9 * x5,
-        shape1 * x8 * x9 * x0 * x5 / scale1 - x1 * x5 / scale1 - shape1 * x1 * x0 * x5 / scale1,
-        -shape1 * shape2 * x9 * x1 * x3 * x5 / (scale1 * scale2),
-        shape1 * x9 * x1 * x3 * x2 * x5 / scale1,
-        x10 * x1 * x5 - x8 * x10 * x9 * x5,
-        shape2 * x9 * x1 * x3 * x0 * x5 / scale2,
-        -x9 * x1 * x3 * x0 * x2 * x5,
-        shape2 * x11 * x3 * x5 + x11 * x12 * x3 * x5 - x11 * x12 * x13 * x9 * x5,
-        shape2 * x13 * x9 * x2 * x5 / scale2 - x3 * x5 / scale2 - shape2 * x3 * x2 * x5 / scale2,
-        x14 * x3 * x5 - x13 * x14 * x9 * x5,
+        x5,
+        -shape1 * x7 * x8 / scale1,
+        x7 * x0 * x8,
+        -shape2 * x7 * x9 / scale2,
+        x7 * x2 * x9,
+        shape1 * x10 * x7 * x8 + x10 * shape1**2 * x7 * x8 * x9 - shape1 * x11 * x7 * x8 / scale1,
+        -x7 * x8 / scale1 - shape1 * x12 * x7 * x8 / scale1 - shape1 * x7 * x0 * x8 * x9 / scale1,
+        -shape1 * x13 * x7 * x8 / scale1 - shape1 * shape2 * x7 * x8 * x9 / (scale1 * scale2),
+        shape1 * x7 * x2 * x8 * x9 / scale1 - shape1 * x14 * x7 * x8 / scale1,
+        x0**2 * x7 * x8 * x9 + x12 * x7 * x0 * x8,
+        x13 * x7 * x0 * x8 + shape2 * x7 * x0 * x8 * x9 / scale2,
+        x14 * x7 * x0 * x8 - x7 * x0 * x2 * x8 * x9,
+        shape2 * x15 * x7 * x9 + x15 * shape2**2 * x7 * x8 * x9 - shape2 * x13 * x7 * x9 / scale2,
+        -x7 * x9 / scale2 - shape2 * x14 * x7 * x9 / scale2 - shape2 * x7 * x2 * x8 * x9 / scale2,
+        x2**2 * x7 * x8 * x9 + x14 * x7 * x2 * x9,
     )
 
 

@@ -4,7 +4,7 @@ They are inert, so SymPy cannot undo a stable form by simplifying it.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -15,54 +15,88 @@ class Operation(sp.Function):
     partials: Callable[..., tuple[sp.Expr, ...]]
 
     @classmethod
-    def _should_evalf(cls, argument: Any) -> int:
+    def _should_evalf(cls, argument: sp.Basic) -> int:
         return -1
 
     def _eval_evalf(self, precision: int) -> None:
         return None
 
 
-def _operation(name: str, partials: Callable[..., Any] | None = None) -> Any:
-    members = {"partials": staticmethod(partials or (lambda *x: None))}
+Kind: TypeAlias = Any
+"""A class of operation. They are made at run time, so that a type checker cannot know them."""
+
+SHAPED: dict[tuple[Kind, tuple[int, ...]], Kind] = {}
+"""The function that each call for slopes belongs to, by that call and its fixed arguments."""
+
+
+def _operation(name: str, partials: Callable[..., tuple[sp.Expr | int, ...]] | None = None) -> Kind:
+    members = {"partials": staticmethod(partials)} if partials else {}
     return sp.FunctionClass(name, (Operation,), members)
+
+
+def _shaped(name: str, by_last: Callable[..., sp.Expr], slopes: Kind = None, *fixed: int) -> Kind:
+    """A function whose derivatives by all arguments but the last have no closed form.
+
+    One call, `slopes`, returns them: the first ones, and then the upper triangle of the second.
+    """
+    slopes = slopes or _operation(f"{name}Slopes")
+
+    def partials(*x: sp.Expr) -> tuple[sp.Expr, ...]:
+        return *(Item(slopes(*x, *fixed), k) for k in range(len(x) - 1)), by_last(*x)
+
+    SHAPED[slopes, fixed] = function = _operation(name, partials)
+    return function
 
 
 _ROOT_PI = sp.sqrt(sp.pi)
 
-Exp: Any = _operation("Exp", lambda x: (Exp(x),))
+Exp: Kind = _operation("Exp", lambda x: (Exp(x),))
 Expm1 = _operation("Expm1", lambda x: (Exp(x),))
 Log = _operation("Log", lambda x: (1 / x,))
 LogAbs = _operation("LogAbs", lambda x: (1 / x,))
 Log1p = _operation("Log1p", lambda x: (1 / (1 + x),))
 Abs = _operation("Magnitude", lambda x: (Sign(x),))
-Sign: Any = _operation("Sign", lambda x: (0,))
+Sign: Kind = _operation("Sign", lambda x: (0,))
 
 Softplus = _operation("Softplus", lambda x: (Expit(x),))
-Expit: Any = _operation("Expit", lambda x: (Expit(x) * Expit(-x),))
+Expit: Kind = _operation("Expit", lambda x: (Expit(x) * Expit(-x),))
 LogAddExp = _operation("LogAddExp", lambda a, b: (Expit(a - b), Expit(b - a)))
-Odds: Any = _operation("Odds", lambda x: (Odds(x) * (1 + Odds(x)),))
+Odds: Kind = _operation("Odds", lambda x: (Odds(x) * (1 + Odds(x)),))
 Log1mExp = _operation("Log1mExp", lambda x: (-Odds(x),))
 LogAbsExpm1 = _operation("LogAbsExpm1", lambda x: (-Odds(x),))
-Log1mExpExp: Any = _operation("Log1mExpExp", lambda u: (Exp(u - Log1mExpExp(u) - Exp(u)),))
+Log1mExpExp: Kind = _operation("Log1mExpExp", lambda u: (Exp(u - Log1mExpExp(u) - Exp(u)),))
 # Any shift leaves a log of a sum of exponentials unchanged, so it counts as a constant.
 Shift = _operation("Shift", lambda *x: (0,) * len(x))
 
 Ndtr = _operation("Ndtr", lambda x: (Exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),))
-LogNdtr: Any = _operation("LogNdtr", lambda x: (Mills(x, LogNdtr(x)),))
-Mills: Any = _operation("Mills", lambda x, log: (-Mills(x, log) * (x + Mills(x, log)), 0))
-NdtriExp = _operation("NdtriExp")
+LogNdtr: Kind = _operation("LogNdtr", lambda x: (Mills(x, LogNdtr(x)),))
+Mills: Kind = _operation("Mills", lambda x, log: (-Mills(x, log) * (x + Mills(x, log)), 0))
+NdtriExp: Kind = _operation("NdtriExp", lambda x: (1 / Mills(NdtriExp(x), x),))
 Erf = _operation("Erf", lambda x: (2 / _ROOT_PI * Exp(-(x**2)),))
-LogErf: Any = _operation("LogErf", lambda x: (2 / _ROOT_PI * Exp(-(x**2) - LogErf(x)),))
+LogErf: Kind = _operation("LogErf", lambda x: (2 / _ROOT_PI * Exp(-(x**2) - LogErf(x)),))
 
-Gamma: Any = _operation("Gamma", lambda x: (Gamma(x) * Digamma(x),))
+Gamma: Kind = _operation("Gamma", lambda x: (Gamma(x) * Digamma(x),))
 LogGamma = _operation("LogGamma", lambda x: (Digamma(x),))
-Digamma: Any = _operation("Digamma", lambda x: (Trigamma(x),))
-Trigamma: Any = _operation("Trigamma")
+Digamma: Kind = _operation("Digamma", lambda x: (Trigamma(x),))
+Trigamma: Kind = _operation("Trigamma", lambda x: (Polygamma(2, x),))
+Polygamma: Kind = _operation("Polygamma", lambda k, x: (0, Polygamma(k + 1, x)))
 GammaQ = _operation("GammaQ")
 GammaP = _operation("GammaP")
-LogGammaQ = _operation("LogGammaQ", lambda a, x: _gamma_partials(a, x, -1))
-LogGammaP = _operation("LogGammaP", lambda a, x: _gamma_partials(a, x, 1))
+LambertW: Kind = _operation("LambertW", lambda x: (Exp(-LambertW(x)) / (1 + LambertW(x)),))
+LogOmega: Kind = _operation("LogOmega", lambda u: (Expit(-LogOmega(u)),))
+"""log W(exp(u))."""
+
 GammaShapeSlopes = _operation("GammaShapeSlopes")
+LogGammaQ = _shaped("LogGammaQ", lambda a, x: -_gamma_rate(a, x, LogGammaQ), GammaShapeSlopes, -1)
+LogGammaP = _shaped("LogGammaP", lambda a, x: _gamma_rate(a, x, LogGammaP), GammaShapeSlopes, 1)
+LogBetaTail = _shaped("LogBetaTail", lambda a, b, z: _beta_rate(a, b, z))
+"""log I_x(a, b), by the log-odds z of x."""
+LogBesselI = _shaped("LogBesselI", lambda v, u: v - Exp(u) + _next_order(LogBesselI, v, u, 1))
+"""log I_v(x) - x, by u = log x."""
+LogBesselK = _shaped("LogBesselK", lambda v, u: v + Exp(u) - _next_order(LogBesselK, v, u, 1))
+"""log K_v(x) + x, by u = log x."""
+LogExpint = _shaped("LogExpint", lambda n, u: Exp(u) - _next_order(LogExpint, n, u, -1))
+"""log E_n(x) + x, by u = log x."""
 
 Sine = _operation("Sine")
 Cosine = _operation("Cosine")
@@ -91,15 +125,18 @@ PLAIN = (sp.sin, sp.cos, sp.atan, sp.asin, sp.acos, sp.asinh, arccot, sp.Min, sp
 """SymPy functions that need no care."""
 
 
-def _gamma_partials(a: sp.Expr, x: sp.Expr, side: int) -> tuple[sp.Expr, sp.Expr]:
-    value = LogGammaP(a, x) if side > 0 else LogGammaQ(a, x)
-    return GammaByShape(a, x, side), side * Exp(a * Log(x) - x - LogGamma(a) - value) / x
+def _gamma_rate(a: sp.Expr, x: sp.Expr, log_tail: Kind) -> sp.Expr:
+    return Exp(a * Log(x) - x - LogGamma(a) - log_tail(a, x)) / x
 
 
-def _gamma_second_partials(a: sp.Expr, x: sp.Expr, side: sp.Integer) -> tuple[Any, ...]:
-    by_shape, by_x = _gamma_partials(a, x, side)
-    return Item(GammaShapeSlopes(a, x, side), 1), by_x * (Log(x) - Digamma(a) - by_shape), 0
+def _beta_rate(a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr:
+    log_beta = LogGamma(a) + LogGamma(b) - LogGamma(a + b)
+    return Exp(-a * Softplus(-z) - b * Softplus(z) - log_beta - LogBetaTail(a, b, z))
 
 
-GammaByShape = _operation("GammaByShape", _gamma_second_partials)
-"""The derivative of LogGammaP (side 1) or LogGammaQ (side -1) by the shape."""
+def _next_order(log: Kind, order: sp.Expr, u: sp.Expr, step: int) -> sp.Expr:
+    """x times the ratio of the function at the next order to itself."""
+    return Exp(u + log(order + step, u) - log(order, u))
+
+
+GammaByShape = _operation("GammaByShape")

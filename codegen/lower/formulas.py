@@ -24,8 +24,12 @@ class Formulas:
         self._evaluator = evaluator
         self.integrals = Integrals(definition)
         self.lowering = self.integrals.lowering(self.t, definition.lower, definition.upper)
-        self.calculus = Differentiator(definition.symbols, self.integrals.quadratures)
-        self.guarded = Differentiator(definition.symbols, self.integrals.quadratures, guarded=True)
+        self.calculus, self.guarded = (
+            Differentiator(
+                self.parameters, self.integrals.quadratures, guarded, self.integrals.inversions
+            )
+            for guarded in (False, True)
+        )
         self.routines = Routines(self.integrals, self.calculus, self.guarded)
 
         self.lowering.signs.assume_real(curves.pdf)

@@ -48,7 +48,7 @@ class Integrals:
 
     def lowering(self, t: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> Lowering:
         ends = [gap for gap in (t - lower, upper - t) if not gap.is_infinite]
-        return Lowering(t, [*parameter_facts(self.definition), *ends], self.area)
+        return Lowering(t, [*parameter_facts(self.definition), *ends], self.area, self.root)
 
     def area(self, integral: sp.Integral) -> sp.Expr:
         """The log of an integral that has time as one of its limits, or else spans a support.

@@ -10,6 +10,14 @@ LogSum = dict[sp.Expr, sp.Expr]
 NEGLIGIBLE = -40
 """Below this, exp(x) is lost beside 1 in double precision."""
 
+LOG_OF = {
+    op.Ndtr: op.LogNdtr,
+    op.GammaP: op.LogGammaP,
+    op.GammaQ: op.LogGammaQ,
+    op.Expit: lambda x: -op.Softplus(-x),
+}
+"""Probabilities whose logs outlast their underflow."""
+
 
 def combined(*scaled: tuple[sp.Expr | int, LogSum]) -> LogSum:
     """The sum of factor * terms."""
@@ -55,6 +63,8 @@ def complement(log_p: sp.Expr) -> sp.Expr | None:
         return -op.Exp(log_p.args[0])
     if isinstance(log_p, op.LogGammaP | op.LogGammaQ):
         return (op.LogGammaQ if isinstance(log_p, op.LogGammaP) else op.LogGammaP)(*log_p.args)
+    if isinstance(log_p, op.LogBetaTail):
+        return op.LogBetaTail(log_p.args[1], log_p.args[0], -log_p.args[2])
     if isinstance(log_p, op.LogErf):
         return op.Log(2) + op.LogNdtr(-sp.sqrt(2) * log_p.args[0])
     return None

@@ -5,11 +5,14 @@ expression, never by the family that it came from.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
+from symlife.codegen.lower.differences import sine, uncancelled
 from symlife.codegen.lower.logarithms import (
+    LOG_OF,
     NEGLIGIBLE,
     LogSum,
     as_ratios,
@@ -19,15 +22,29 @@ from symlife.codegen.lower.logarithms import (
     log_of_tiny_log,
 )
 from symlife.codegen.lower.signs import Signs
-from symlife.symbolic.text.functions import Decimal, Phi, PhiInverse
+from symlife.symbolic.derive.algebra import derivative, tidy
+from symlife.symbolic.derive.precise import Logistic
+from symlife.symbolic.text.functions import Decimal, Phi, PhiInverse, Share, betainc, fold_tails
 
 _GAMMAS = (sp.gamma, sp.uppergamma, sp.lowergamma)
+_IN_LOGS = (*_GAMMAS, sp.Integral, betainc, sp.besseli, sp.besselk, sp.expint, Share, Logistic)
+"""Functions whose logs come first, since their values can overflow or underflow."""
+_SCALED = {
+    sp.besseli: (op.LogBesselI, 1),
+    sp.besselk: (op.LogBesselK, -1),
+    sp.expint: (op.LogExpint, -1),
+}
+"""Each one's operation, and the c of the factor exp(c*x) which that leaves out."""
+_VANISHING = (op.Exp, *LOG_OF)
+_HALF = sp.Rational(-7, 10)
+"""About log(1/2), where a probability's complement becomes the better known of the two."""
 
 
 class Lowering:
     """Lowers expressions in the variable `t`, given some that are known to be positive.
 
-    `area` gives the log of an `Integral`.
+    `area` gives the log of an `Integral`. `root` names the inverse of a function of a variable,
+    given its slope too.
     """
 
     def __init__(
@@ -35,10 +52,15 @@ class Lowering:
         t: sp.Symbol,
         positive: Iterable[sp.Expr],
         area: Callable[[sp.Integral], sp.Expr] | None = None,
+        root: Callable[[sp.Symbol, sp.Expr, sp.Expr], sp.Symbol] | None = None,
     ) -> None:
-        self.t, self._area = t, area
+        self.t, self._area, self._root, self._facts = t, area, root, list(positive)
         self.signs = Signs(self._log_ratio)
-        for expression in positive:
+        self._tiny: dict[sp.Expr, sp.Expr] = {}
+        self._values: dict[tuple[sp.Basic, int], sp.Basic] = {}
+        self._logs: dict[tuple[sp.Expr, int], LogSum] = {}
+        self._uncancelled = cache(lambda x: uncancelled(x, t, self.signs.of))
+        for expression in self._facts:
             self.signs.assume(expression)
 
     def log_of_positive(self, expression: sp.Expr) -> sp.Expr:
@@ -47,6 +69,12 @@ class Lowering:
         return self._total(self._log(expression))
 
     def value(self, x: sp.Basic) -> sp.Basic:
+        key = x, self.signs.assumptions
+        if key not in self._values:
+            self._values[key] = self._value(x)
+        return self._values[key]
+
+    def _value(self, x: sp.Basic) -> sp.Basic:
         if not x.args or isinstance(x, op.Operation):
             return x
         if isinstance(x, Decimal):
@@ -61,26 +89,39 @@ class Lowering:
             return op.Exp(self.value(x.args[0]))
         if isinstance(x, sp.log):
             self.signs.assume(x.args[0])
-            return self._total(self._log(x.args[0]))
+            return self._log_near_one(x.args[0])
         if isinstance(x, sp.Piecewise):
             return self._branches(x, self.value)
         if isinstance(x, PhiInverse):
-            return op.NdtriExp(self.log_of_positive(x.args[0]))
+            return self._normal_quantile(x.args[0])
+        if isinstance(x, sp.polygamma):
+            order, argument = x.args[0], self.value(x.args[1])
+            named = {0: op.Digamma, 1: op.Trigamma}
+            return named[order](argument) if order in named else op.Polygamma(order, argument)
+        if isinstance(x, sp.LambertW) and self.signs.of(x) <= 0:
+            return op.LambertW(self.value(x.args[0]))
+        if isinstance(x, sp.cos) and _turns(x):
+            return self.value(sine(sp.pi / 2 - x.args[0]))
         direct = {sp.gamma: op.Gamma, sp.erf: op.Erf, sp.Abs: op.Abs, Phi: op.Ndtr}
         if x.func in direct:
             return direct[x.func](self.value(x.args[0]))
-        if x.is_Pow or isinstance(x, (sp.Integral, *_GAMMAS)):
-            return exponential(self._total(self._log(x)))
+        if x.is_Pow or isinstance(x, (*_IN_LOGS, sp.LambertW)):
+            sign = (
+                self.signs.of(x) or op.Sign(self.value(x.args[-1])) if x.func == sp.besseli else 1
+            )
+            return sign * exponential(self._total(self._log(x)))
         return x.func(*map(self.value, x.args), evaluate=False)
 
     def _value_of_sum(self, x: sp.Add) -> sp.Expr:
         """c*exp(u) - c through expm1."""
+        if (product := self._as_product(x)) != x:
+            return self.value(product)
         for term in x.args:
             powers = [y for y in sp.Mul.make_args(term) if self._is_power(y)]
             varying = [y for y in powers if y.has(self.t)]
             for power in (sp.Mul(*varying), sp.Mul(*powers)):
                 if power != 1 and -(weight := term / power) in x.args:
-                    small = self.value(weight) * op.Expm1(self._total(self._log(power)))
+                    small = self.value(weight) * op.Expm1(self._log_near_one(power))
                     return small + self.value(x - term + weight)
         return sp.Add(*map(self.value, x.args))
 
@@ -135,6 +176,12 @@ class Lowering:
 
     def _log(self, x: sp.Expr) -> LogSum:
         """log|x|."""
+        key = x, self.signs.assumptions
+        if key not in self._logs:
+            self._logs[key] = self._log_anew(x)
+        return self._logs[key]
+
+    def _log_anew(self, x: sp.Expr) -> LogSum:
         if x.is_Rational and x != 0:
             primes = sp.factorrat(abs(x), limit=100).items()
             return {op.Log(prime): sp.Integer(power) for prime, power in primes if prime != 1}
@@ -152,6 +199,16 @@ class Lowering:
             return combined((self.value(x.exp), self._log(x.base)))
         if isinstance(x, sp.log):
             return self._log(self.value(x))
+        if x in self._tiny:
+            return self._terms(
+                op.Where(_below(self._tiny[x], NEGLIGIBLE), self._tiny[x], op.LogAbs(x))
+            )
+        if isinstance(x, sp.cos) and _turns(x):
+            return self._log(sine(sp.pi / 2 - x.args[0]))
+        if isinstance(x, sp.uppergamma) and self.signs.of(x.args[0]) <= 0:
+            return self._log(
+                x.args[1] ** x.args[0] * sp.expint(1 - x.args[0], x.args[1], evaluate=False)
+            )
         if isinstance(x, sp.Abs):
             return self._log(x.args[0])
         if isinstance(x, _GAMMAS):
@@ -163,8 +220,23 @@ class Lowering:
     def _log_of_single(self, x: sp.Expr) -> sp.Expr:
         if isinstance(x, Phi):
             return op.LogNdtr(self.value(x.args[0]))
+        if x.func in LOG_OF:
+            return LOG_OF[x.func](*x.args)
+        if isinstance(x, op.Expm1) and self._can_underflow(x.args[0]):
+            return (self.log1mexp if self.signs.of(x) < 0 else self._log_abs_expm1)(x.args[0])
         if isinstance(x, sp.erf) and self.signs.of(x):
             return op.LogErf(self.signs.of(x) * self.value(x.args[0]))
+        if isinstance(x, Share | Logistic):
+            return -op.Softplus(-(self._log_odds(x) if isinstance(x, Share) else x.args[0]))
+        if isinstance(x, betainc):
+            odds = self._log_ratio(x.args[2], fold_tails(1 - x.args[2]))
+            return op.LogBetaTail(*map(self.value, x.args[:2]), odds)
+        if x.func in _SCALED:
+            (scaled, growth), (order, argument) = _SCALED[x.func], x.args
+            size = self.value(argument if self.signs.of(argument) > 0 else sp.Abs(argument))
+            return scaled(self.value(order), self._total(self._log(argument))) + growth * size
+        if isinstance(x, sp.LambertW) and self.signs.of(x) > 0:
+            return op.LogOmega(self._total(self._log(x.args[0])))
         if isinstance(x, sp.Piecewise):
             return self._branches(x, lambda value: self._total(self._log(value)))
         if isinstance(x, sp.Integral) and self._area:
@@ -172,8 +244,7 @@ class Lowering:
         if isinstance(x, sp.sin | sp.atan | sp.asin | sp.asinh) and _is_steep(x.args[0]):
             # Near 0 each equals its argument, whose log outlasts its underflow.
             size = self._total(self._log(x.args[0]))
-            is_tiny = sp.Lt(size, NEGLIGIBLE, evaluate=False)
-            return op.Where(is_tiny, size, op.LogAbs(self.value(x)))
+            return op.Where(_below(size, NEGLIGIBLE), size, op.LogAbs(self.value(x)))
         return log_of_tiny_log(x) or self._plain_log(x)
 
     def _plain_log(self, x: sp.Expr) -> sp.Expr:
@@ -182,13 +253,86 @@ class Lowering:
             return op.Log1p(self.value(sign * x - 1))
         return op.Log(sign * self.value(x)) if sign else op.LogAbs(self.value(x))
 
+    def _log_odds(self, share: Share) -> sp.Expr:
+        """The root z of Q(1/(1 + exp(-z))) = t. In logs, if it can be, Q is nearly straight."""
+        assert self._root is not None
+        (t, quantile, u), z = share.args, sp.Symbol("z", real=True, transcendental=True)
+        inner = Lowering(z, self._facts, self._area)
+        rate = tidy(derivative(quantile, u) * u * (1 - u))
+        quantile, rate = (x.xreplace({u: Logistic(z)}) for x in (quantile, rate))
+        log_slope = inner.log_of_positive(rate)
+        if self.signs.of(t) <= 0:
+            return op.Root(self._root(z, inner.value(quantile), op.Exp(log_slope)), self.value(t))
+        rising = inner.log_of_positive(quantile)
+        name = self._root(z, rising, op.Exp(log_slope - rising))
+        return op.Root(name, self._total(self._log(t)))
+
+    def _normal_quantile(self, p: sp.Expr) -> sp.Expr:
+        log_p = self.log_of_positive(p)
+        if not log_p.args:
+            return op.NdtriExp(log_p)
+        other = -op.NdtriExp(self.log_of_positive(fold_tails(1 - p)))
+        return op.Where(_below(log_p, _HALF), op.NdtriExp(log_p), other)
+
+    def _as_product(self, x: sp.Expr) -> sp.Expr:
+        """A sum whose terms may cancel in a form that does not, if one is known."""
+        if not x.is_Add or x.has(op.Operation) or not x.has(self.t):
+            return x
+        if {self.signs.of(term) for term in x.args} in ({1}, {-1}):
+            return x
+        product = self._uncancelled(x)
+        if product != x and (sign := self.signs.of(x)):
+            self.signs.assume(product, sign)
+        return product
+
+    def _log_near_one(self, x: sp.Expr) -> sp.Expr:
+        """log x, with all its digits even where x is close to 1."""
+        bases: dict[sp.Expr, sp.Expr] = {}
+        for factor in sp.Mul.make_args(tidy(x)):
+            base, exponent = factor.as_base_exp()
+            times, shared = exponent.as_coeff_Mul() if base != sp.E else (1, sp.S.One)
+            if base == sp.E or not times.is_Integer:
+                base, times, shared = factor, 1, sp.S.One
+            bases[shared] = bases.get(shared, sp.S.One) * base**times
+        parts = []
+        for exponent, base in bases.items():
+            twinned = self._twinned_log(base)
+            log = (
+                self._log(base**exponent)
+                if twinned is None
+                else self._terms(self.value(exponent) * twinned)
+            )
+            parts.append((1, log))
+        return self._total(combined(*parts))
+
+    def _twinned_log(self, x: sp.Expr) -> sp.Expr | None:
+        """log x by way of x - 1, if it needs that near 1 and x - 1 need not cancel."""
+        plain = self._total(self._log(x))
+        single = plain.as_coeff_Mul()[1]
+        is_exact = isinstance(single, op.Log1p) or log_of_tiny_log(single) is not None
+        if is_exact or not _has_sum_in_time(x, self.t):
+            return None
+        if (excess := self._as_product(fold_tails(x - 1))).is_Add:
+            return None
+        size = self._total(self._log(excess))
+        log = op.Where(_below(size, _HALF), op.Log1p(self.value(excess)), plain)
+        self._tiny[log] = size
+        if sign := self.signs.of(excess):
+            self.signs.assume(log, sign)
+        return log
+
     def _log_of_sum(self, x: sp.Add) -> LogSum:
+        if (product := self._as_product(x)) != x:
+            return self._log(product)
         constant, varying = x.as_independent(self.t, as_Add=True)
         if varying == 0:
             constant, varying = x.as_coeff_Add()
         terms = [*([constant] if constant != 0 else []), *sp.Add.make_args(varying)]
         signs = [self.signs.of(term) for term in terms]
-        if x.has(op.Operation) or not any(map(self._needs_care, terms)):
+        is_lowered = x.has(op.Operation)
+        if is_lowered and signs[0] and len(set(signs)) == 1 and self._can_underflow(x):
+            return self._log_of_like_terms(terms)
+        if is_lowered or not any(map(self._needs_care, terms)):
             if constant != 0 and len(terms) == 2 and signs[0] == signs[1] != 0:
                 return combined(
                     (1, self._log(constant)), (1, {op.Log1p(self.value(varying / constant)): 1})
@@ -202,10 +346,11 @@ class Lowering:
         if self.signs.of(x) < 0:
             plus, minus = minus, plus
         larger, smaller = self._log_of_like_terms(plus), self._log_of_like_terms(minus)
-        ratio = combined((1, smaller), (-1, larger))
-        if not self.signs.of(x):
-            return combined((1, larger), (1, {op.LogAbsExpm1(self._total(ratio)): 1}))
-        return combined((1, larger), (1, self._terms(self.log1mexp(self._total(ratio)))))
+        ratio = self._total(combined((1, smaller), (-1, larger)))
+        if len(terms) == 2:
+            ratio = self._log_near_one(-minus[0] / plus[0])
+        rest = self.log1mexp(ratio) if self.signs.of(x) else self._log_abs_expm1(ratio)
+        return combined((1, larger), (1, self._terms(rest)))
 
     def _needs_care(self, term: sp.Expr) -> bool:
         """Whether a term of a sum can overflow, or creep up on another term."""
@@ -248,12 +393,29 @@ class Lowering:
         """log(1 - exp(x)) of a lowered x below 0."""
         if (twin := complement(x)) is not None:
             return twin
-        varying = x.as_independent(self.t, as_Add=False)[1]
-        can_underflow = any(
-            isinstance(y, op.Exp) or log_of_tiny_log(y) is not None or (y.is_Pow and abs(y.exp) > 1)
-            for y in sp.Mul.make_args(varying)
+        return (
+            op.Log1mExpExp(self._total(self._log(x))) if self._can_underflow(x) else op.Log1mExp(x)
         )
-        return op.Log1mExpExp(self._total(self._log(x))) if can_underflow else op.Log1mExp(x)
+
+    def _log_abs_expm1(self, x: sp.Expr) -> sp.Expr:
+        if not self._can_underflow(x):
+            return op.LogAbsExpm1(x)
+        size = self._total(self._log(x))
+        return op.Where(_below(size, NEGLIGIBLE), size, op.LogAbsExpm1(x))
+
+    def _can_underflow(self, x: sp.Expr) -> bool:
+        """Whether a lowered x can be too small for a float while its log is still known."""
+        if x.is_Add:
+            return all(map(self._can_underflow, x.args))
+        return any(
+            y in self._tiny
+            or isinstance(y, _VANISHING)
+            or log_of_tiny_log(y) is not None
+            or (y.is_Pow and abs(y.exp) > 1)
+            or (y.is_Add and self._can_underflow(y))
+            or (isinstance(y, op.Expm1) and self._can_underflow(y.args[0]))
+            for y in sp.Mul.make_args(x.as_independent(self.t, as_Add=False)[1])
+        )
 
 
 def _is_steep(x: sp.Expr) -> bool:
@@ -262,4 +424,19 @@ def _is_steep(x: sp.Expr) -> bool:
         return True
     if x.is_Pow or x.is_Mul or x.is_Add:
         return any(map(_is_steep, x.args))
-    return isinstance(x, (sp.exp, Phi, sp.erf, sp.Integral, sp.Piecewise, *_GAMMAS))
+    return isinstance(x, (sp.exp, Phi, sp.erf, sp.Piecewise, sp.LambertW, *_IN_LOGS))
+
+
+def _turns(wave: sp.Expr) -> bool:
+    """Whether a cosine is that of a right angle times a probability, as in cos(pi*G/2)."""
+    return wave.args[0].has(sp.pi) and _is_steep(wave.args[0])
+
+
+def _has_sum_in_time(x: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether the log of a product is anything but a sum of terms that are each accurate."""
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(x))
+    return any(y.has(t) and (y.is_Add or y.func in (sp.log, *op.PLAIN)) for y in bases)
+
+
+def _below(x: sp.Expr, bound: sp.Expr | int) -> sp.Rel:
+    return sp.Lt(x, bound, evaluate=False)

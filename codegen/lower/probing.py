@@ -16,6 +16,7 @@ from scipy import special
 from symlife.codegen.ir import operations as op
 from symlife.codegen.lower.formulas import LEVEL, Formulas
 from symlife.errors import ModelError
+from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.traits import stretched_samples
 
 _EARLY_DEPTHS = (9, 14, 25, 100, 460)
@@ -37,8 +38,7 @@ class Repairs:
 
 
 def find_repairs(formulas: Formulas) -> Repairs:
-    pdf = formulas.derivation.curves.pdf
-    if pdf.has(sp.Integral):
+    if runs(formulas.derivation.curves.pdf, formulas.t):
         return Repairs()  # R is exp(-H) with H a quadrature, which cannot cancel
     with np.errstate(all="ignore"):
         return _Probe(formulas).repairs()

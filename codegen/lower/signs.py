@@ -5,14 +5,29 @@ from collections.abc import Callable
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
-from symlife.symbolic.text.functions import Phi, arccot
+from symlife.symbolic.derive.precise import Logistic
+from symlife.symbolic.text.functions import Phi, PhiInverse, Share, arccot, betainc
 
 _POSITIVE = (
-    *(sp.exp, Phi, arccot, sp.uppergamma, sp.lowergamma, sp.Abs, sp.Integral, sp.acos),
+    *(
+        sp.exp,
+        Phi,
+        PhiInverse,
+        Share,
+        arccot,
+        betainc,
+        sp.uppergamma,
+        sp.lowergamma,
+        sp.Abs,
+        sp.Integral,
+        sp.acos,
+    ),
+    *(betainc, sp.besselk, sp.expint, Share, Logistic),
     *(op.Exp, op.Softplus, op.Expit, op.Ndtr, op.Abs, op.GammaP, op.GammaQ),
 )
 _NEGATIVE = (op.Log1mExp, op.Log1mExpExp, op.LogNdtr, op.LogErf, op.LogGammaP, op.LogGammaQ)
-_ODD = (sp.erf, sp.atan, sp.asin, sp.asinh, op.Erf, op.Expm1, op.Log1p)
+_NEGATIVE += (op.LogBetaTail,)
+_ODD = (sp.erf, sp.atan, sp.asin, sp.asinh, sp.LambertW, op.Erf, op.Expm1, op.Log1p)
 
 
 class Signs:
@@ -24,11 +39,16 @@ class Signs:
     def __init__(self, log_ratio: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> None:
         self._log_ratio = log_ratio
         self._known: dict[sp.Expr, int] = {}
+        self._unsure: set[sp.Expr] = set()
+        self.assumptions = 0
+        """How many have told something new. What was lowered before one may now be done better."""
 
     def assume(self, expression: sp.Expr, sign: int = 1) -> None:
         """Record a sign, and what follows from it for the factors of a product."""
         if expression.is_number:
             return
+        if expression in self._unsure or -expression in self._unsure:
+            self.assumptions, self._unsure = self.assumptions + 1, set()
         self._known |= {expression: sign, -expression: -sign}
         base, exponent = expression.as_base_exp()
         if expression.is_Mul:
@@ -41,16 +61,20 @@ class Signs:
 
     def assume_real(self, expression: sp.Basic) -> None:
         """The formula is real, so what it takes a root or a log of is positive."""
-        if isinstance(expression, sp.Piecewise | sp.Integral):
+        if isinstance(expression, sp.Piecewise | sp.Integral | Share):
             return
         for argument in expression.args:
             self.assume_real(argument)
         if isinstance(expression, sp.log) or (expression.is_Pow and not expression.exp.is_Integer):
             self.assume(expression.args[0])
+        if isinstance(expression, betainc | PhiInverse):
+            self.assume(expression.args[-1])
+            self.assume(1 - expression.args[-1])
 
     def of(self, x: sp.Expr) -> int:
         if x not in self._known:
-            if not (sign := self._work_out(x)):
+            if x in self._unsure or not (sign := self._work_out(x)):
+                self._unsure.add(x)
                 return 0
             self._known[x] = sign
         return self._known[x]
@@ -70,6 +94,10 @@ class Signs:
             return self.of(x.args[0])
         if isinstance(x, sp.gamma):
             return max(self.of(x.args[0]), 0)
+        if isinstance(x, sp.besseli):
+            return self.of(x.args[1]) if x.args[0].is_odd else 1
+        if isinstance(x, sp.polygamma) and x.args[0] > 0:
+            return max(self.of(x.args[1]), 0) * (1 if x.args[0].is_odd else -1)
         if isinstance(x, sp.log):
             return self.of(self._log_ratio(x.args[0], sp.S.One))
         if isinstance(x, op.Log):

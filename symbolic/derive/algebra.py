@@ -7,8 +7,18 @@ import sympy as sp
 
 from symlife.errors import ModelError
 from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
-from symlife.symbolic.text.functions import Decimal, Phi, Share, arccot, fold_tails, unwrapped
+from symlife.symbolic.text.functions import (
+    Decimal,
+    Phi,
+    Share,
+    arccot,
+    fold_tails,
+    other_tails,
+    unwrapped,
+)
 
+_HIGHEST_MULTIPLE = 6
+"""exp(7*x) is not taken for a power of exp(x), which keeps degrees low."""
 _LARGEST_POWER = 1000
 """A number is not raised beyond this: 2**(t - 1e12) must not become 2**t/2**1e12."""
 
@@ -229,17 +239,44 @@ def in_factors(expression: sp.Expr) -> sp.Expr:
 
 
 def _with_functions_masked(rewrite: Callable[[sp.Expr], sp.Expr], expression: sp.Expr) -> sp.Expr:
-    masks: dict[sp.Expr, sp.Symbol] = {}
+    masks = Masks()
+    return masks.show(rewrite(masks.hide(expression)))
 
-    @cache
-    def masked(x: sp.Expr) -> sp.Expr:
+
+class Masks:
+    """Hides functions and powers behind symbols, so that what is left is a rational function.
+
+    Related ones share a symbol: x**(a + 1) and x**-a, exp(-x) and exp(-3*x), Phi(x) and Phi(-x).
+    """
+
+    def __init__(self) -> None:
+        self.meaning: dict[sp.Symbol, sp.Expr] = {}
+        self._symbols: dict[sp.Expr, sp.Symbol] = {}
+        self.hide = cache(self._hide)
+
+    def show(self, expression: sp.Expr) -> sp.Expr:
+        return tidy(fold_tails(expression.xreplace(self.meaning)))
+
+    def _hide(self, x: sp.Expr) -> sp.Expr:
         if x.is_Add or x.is_Mul:
-            return x.func(*map(masked, x.args))
-        whole, rest = x.exp.as_coeff_Add() if x.is_Pow else (sp.S.Zero, sp.S.One)
-        if whole.is_Integer and whole:
-            return masked(x.base) ** whole * masked(x.base**rest)
-        if x.is_Pow and rest.could_extract_minus_sign():
-            return 1 / masked(x.base**-x.exp)
-        return masks.setdefault(x, sp.Symbol(f"m{len(masks)}.")) if x.args else x
+            return x.func(*map(self.hide, x.args))
+        if x.is_Pow or isinstance(x, sp.exp):
+            base, exponent = x.as_base_exp()
+            whole, rest = exponent.as_coeff_Add()
+            if x.is_Pow and whole.is_Integer and whole:
+                return self.hide(base) ** whole * self.hide(base**rest)
+            times, unit = exponent.as_coeff_Mul()
+            if times.is_Integer and abs(times) <= _HIGHEST_MULTIPLE:
+                unit = -unit if times < 0 else unit
+                sign = -1 if base**-unit in self._symbols else 1
+                return self._symbol(base ** (sign * unit)) ** (sign * abs(times))
+        for constant, twin in other_tails(x):
+            weight, function = twin.as_coeff_Mul()
+            if function in self._symbols:
+                return weight * self._symbols[function] - self.hide(sp.S(constant))
+        return self._symbol(x) if x.args else x
 
-    return tidy(rewrite(masked(expression)).xreplace({m: x for x, m in masks.items()}))
+    def _symbol(self, x: sp.Expr) -> sp.Symbol:
+        symbol = self._symbols.setdefault(x, sp.Symbol(f"m{len(self._symbols)}."))
+        self.meaning[symbol] = x
+        return symbol

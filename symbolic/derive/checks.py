@@ -12,7 +12,7 @@ from symlife.symbolic.definition.family import Curves, Definition, Point, descri
 from symlife.symbolic.derive.algebra import in_factors, is_zero
 from symlife.symbolic.derive.curves import endless_start
 from symlife.symbolic.derive.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.precise import BRIEF, at, lambdified
 from symlife.symbolic.derive.quadrature import integrate
 from symlife.symbolic.derive.span import Span, agree
 from symlife.symbolic.text.functions import Share
@@ -55,7 +55,7 @@ def point_below_zero(expression: sp.Expr, definition: Definition) -> tuple[Point
         points += [
             (t, *sample.values()) for t in span.times(sample, _DISTANCES) if lower < t < upper
         ]
-    exact = lambdified(doubtful, span.symbols)
+    exact = lambdified(doubtful, span.symbols, BRIEF)
 
     def is_wrong(point: tuple[float, ...], digits: int) -> bool:
         with mp.workdps(digits):
@@ -63,7 +63,7 @@ def point_below_zero(expression: sp.Expr, definition: Definition) -> tuple[Point
         return bool(mp.im(value) != 0 or mp.re(value) < 0)
 
     for place in _suspects(doubtful, span.symbols, np.array(points)):
-        if is_wrong(points[place], 30) and is_wrong(points[place], 120):
+        if is_wrong(points[place], 30) and is_wrong(points[place], 60):
             whole = lambdified(expression, span.symbols)(*points[place])
             return dict(zip(span.symbols, points[place], strict=True)), whole
     return None

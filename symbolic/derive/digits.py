@@ -72,6 +72,20 @@ def incomplete_beta(a: Number, b: Number, x: Number, rest: Number) -> Number:
     return 1 - mp.betainc(b, a, 0, rest, regularized=True)
 
 
+def _lower_gamma(a: Number, x: Number) -> Number:
+    """By Kummer's series while that is short. mpmath's own tries slower ways first."""
+    if x > a + mp.prec:
+        return mp.gamma(a) - mp.gammainc(a, x)
+    return x**a * mp.exp(-x) * mp.hyp1f1(1, a + 1, x) / a
+
+
+def _upper_gamma(a: Number, x: Number) -> Number:
+    if a <= 0 or x > a + mp.prec:
+        return mp.gammainc(a, x)
+    with mp.extraprec(int(1.5 * max(x - a, 0)) + max(-mp.mag(a), 0) + 20):
+        return mp.gamma(a) - _lower_gamma(a, x)
+
+
 def root(rising: Function, near: Number | None = None) -> Number:
     """The zero of an increasing function on the whole line; `near` is known to be close to it."""
     if near is None:
@@ -121,8 +135,8 @@ FUNCTIONS: dict[type, Function] = {
     sp.erf: lambda x: mp.sign(x) if x * x > _HUGE else mp.erf(x),
     sp.gamma: lambda x: mp.inf if x > _HUGE else mp.gamma(x),
     sp.polygamma: lambda order, x: mp.psi(order, x),
-    sp.uppergamma: _fading(mp.gammainc),
-    sp.lowergamma: _fading(lambda a, x: mp.gammainc(a, 0, x), mp.gamma),
+    sp.uppergamma: _fading(_upper_gamma),
+    sp.lowergamma: _fading(_lower_gamma, mp.gamma),
     sp.expint: _fading(mp.expint),
     sp.besseli: _fading(mp.besseli, lambda order: mp.inf),
     sp.besselk: _fading(mp.besselk),

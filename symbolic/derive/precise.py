@@ -16,10 +16,16 @@ from symlife.symbolic.derive.digits import Function, Number, mp
 from symlife.symbolic.derive.quadrature import Area, RunningIntegral, area
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, betainc, fold_tails
 
+Effort = tuple[int, ...]
+"""The bits that are added in turn when digits cancel. If the last are too few, the value is NaN."""
+THOROUGH: Effort = (0, 120, 400, 1200, 2400)
+"""Far enough for the smallest float, 2**-1074, to be subtracted from 1."""
+BRIEF: Effort = (0, 120)
+ROUGH: Effort = ()
+"""What is left after a cancellation is returned as it is."""
+
 _SPARE_BITS = 16
 """Every caller works with this many more than it needs."""
-_EXTRA_BITS = (0, 120, 400, 1200, 2400)
-"""What is added in turn when digits cancel. The smallest float is 2**-1074."""
 _NEIGHBOURS = 1e-9
 """Points this close are those of a difference quotient, and share a quadrature rule or a guess."""
 _FUNCTIONS: dict[type, Function] = {
@@ -54,18 +60,17 @@ class Logistic(sp.Function):
     is_positive = True
 
 
-def lambdified(expression: sp.Expr, symbols: Sequence[sp.Symbol], sure: bool = True) -> Function:
-    """`expression` as a function of `symbols` at the working precision; NaN if undefined.
-
-    If `sure`, it is also NaN where more digits cancel than can be made up for.
-    """
-    return Evaluator(symbols, sure).function(expression)
+def lambdified(
+    expression: sp.Expr, symbols: Sequence[sp.Symbol], effort: Effort = THOROUGH
+) -> Function:
+    """`expression` as a function of `symbols` at the working precision; NaN if undefined."""
+    return Evaluator(symbols, effort).function(expression)
 
 
 def at(expression: sp.Expr, sample: dict[sp.Symbol, float]) -> float:
     """An expression in the parameters alone, as a number; NaN if it is not a real one."""
     with mp.workdps(30):
-        value = _remembered(expression, tuple(sample), sure=False)(*sample.values())
+        value = _remembered(expression, tuple(sample), ROUGH)(*sample.values())
     return float(mp.nan if mp.im(value) else mp.re(value))
 
 
@@ -79,9 +84,9 @@ class Evaluator:
     """
 
     def __init__(
-        self, symbols: Sequence[sp.Symbol], sure: bool = True, smooth: bool = False
+        self, symbols: Sequence[sp.Symbol], effort: Effort = THOROUGH, smooth: bool = False
     ) -> None:
-        self.symbols, self.sure, self._smooth = tuple(symbols), sure, smooth
+        self.symbols, self.effort, self._smooth = tuple(symbols), effort, smooth
         self.numerical = cache(self._numerical)
 
     def function(self, expression: sp.Basic) -> Function:
@@ -123,7 +128,7 @@ class Evaluator:
         t, quantile, u = share.args
         z = sp.Symbol("z.", real=True)
         time = self.function(t)
-        inverse = lambdified(quantile.xreplace({u: Logistic(z)}), [z, *self.symbols], self.sure)
+        inverse = lambdified(quantile.xreplace({u: Logistic(z)}), [z, *self.symbols], self.effort)
         solved: list[tuple[Sequence[Number], Number]] = []
 
         def evaluate(*point: Number) -> Number:
@@ -154,16 +159,15 @@ class _Steps:
         self._result = self.value(expression)
 
     def __call__(self, *point: Number) -> Number:
+        values = [mp.convert(x) for x in point]
+        if self._evaluator.effort == ROUGH:
+            return self._run(values)
         value = previous = mp.nan
-        precision = mp.prec
-        for extra in _EXTRA_BITS:
-            try:
-                mp.prec = precision + extra
-                previous, value = value, self._run([mp.convert(x) for x in point])
-            finally:
-                mp.prec = precision
-            if self._lost <= extra + _SPARE_BITS or not self._evaluator.sure:
-                return mp.nan if self._evaluator.sure and self._lost_for_good else value
+        for extra in self._evaluator.effort:
+            with mp.extraprec(extra):
+                previous, value = value, self._run(values)
+            if self._lost <= extra + _SPARE_BITS:
+                return mp.nan if self._lost_for_good else value
         # What still cancels may not matter to the result, as in 1 + (1 - x).
         return value if value and abs(value - previous) <= mp.eps * abs(value) else mp.nan
 
@@ -198,7 +202,9 @@ class _Steps:
 
         def watched(*values: Number) -> Number:
             result = function(*values)
-            lost = scale(*values) - mp.mag(result)
+            if not all(map(mp.isfinite, values)):
+                return result
+            lost = scale(*values) - mp.mag(result) if mp.isfinite(result) else mp.inf
             if lost > 4 and is_inexact:  # more digits would make a quadrature no better
                 self._lost_for_good += lost > _SPARE_BITS
             elif lost > 4:

@@ -13,7 +13,7 @@ from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.precise import ROUGH, at, lambdified
 from symlife.symbolic.text.functions import Share
 
 Limit = Callable[[sp.Expr], sp.Expr | None]
@@ -129,7 +129,7 @@ class Span:
         inward = 1 if end == self.lower else -1
         time = -inward / gap if end.is_infinite else end + inward * gap
         moved = expression.xreplace({self.t: time})
-        function = lambdified(moved, [gap, *self.samples[0]], sure=False)
+        function = lambdified(moved, [gap, *self.samples[0]], ROUGH)
         with mp.workdps(40):
             return [function(mp.mpf(10) ** -decades, *sample.values()) for sample in self.samples]
 

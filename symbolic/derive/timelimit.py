@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from symlife.errors import ModelError
+from symlife.errors import ModelError, SymlifeError
 from symlife.symbolic.derive.digits import mp
 
 T = TypeVar("T")
@@ -42,6 +42,12 @@ def in_time(work: Callable[[], T]) -> T:
         raise ModelError(
             f"The formula is too involved to derive within the limit of {TIME_LIMIT} s."
         ) from None
+    except (SymlifeError, OSError):
+        raise
+    except Exception as error:  # SymPy gives up with errors of every type
+        raise ModelError(
+            f"The formula cannot be derived: {type(error).__name__}: {error}"
+        ) from error
 
 
 def within(seconds: float, work: Callable[[], T]) -> T:

@@ -180,7 +180,7 @@ def fold_tails(expression: sp.Expr) -> sp.Expr:
     def fold(total: sp.Expr) -> sp.Expr:
         for term in total.args:
             for function in sp.Mul.make_args(term):
-                for constant, folded in _foldings(function):
+                for constant, folded in other_tails(function):
                     weight = term / function
                     if weight * constant in total.args:
                         return total - term - weight * constant + weight * folded
@@ -193,7 +193,7 @@ def fold_tails(expression: sp.Expr) -> sp.Expr:
     return expression.replace(lambda x: x.is_Add, fold)
 
 
-def _foldings(function: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+def other_tails(function: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """Pairs (c, g) with function + c = g."""
     if not function.is_Function:
         return []

@@ -11,6 +11,8 @@ Values = Any
 
 MANY = 400
 """From this many points on, a few more passes over the array cost less than a slow function."""
+UNDERFLOW = 1e-290
+"""Below this, a value of SciPy's may have lost digits, and its log is found another way."""
 
 _LOG_HALF = -0.6931471805599453
 _LOG_ROOT_TWO_PI = 0.9189385332046728
@@ -134,3 +136,18 @@ def mills(x: Values, log_ndtr: Values) -> Values:
 
 def _far_mills(x: Values) -> Values:
     return np.sqrt(2 / np.pi) / special.erfcx(-x / np.sqrt(2))
+
+
+def log_omega(u: Values) -> Values:
+    """log W(exp(u)), for Lambert's W."""
+    omega = special.wrightomega(u)
+    return np.where(u < 0, u - omega, np.log(omega))
+
+
+def lambert_w(x: Values) -> Values:
+    return np.where(x < -np.exp(-1), np.nan, special.lambertw(x, tol=1e-14).real)
+
+
+def polygamma(order: int, x: Values) -> Values:
+    """For an order of 1 or more."""
+    return -((-1) ** order) * special.gamma(order + 1) * special.zeta(order + 1.0, x)
