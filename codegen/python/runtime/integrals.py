@@ -1,6 +1,6 @@
 """The integrals that modules and distributions ask for. One that does not converge is NaN."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -51,21 +51,19 @@ class Integral(NamedTuple):
     def _with_means(self, count: int, y: Values, parameters: Sequence[Values]) -> Values:
         """The log at each y, and the means of the `count` values that `derivatives` returns."""
         sets, member = _distinct(parameters)
-        y, member = np.broadcast_arrays(np.asarray(y, dtype=float), member)
-        points, member = (-y if self.tail else y).ravel(), member.ravel()
+        y = np.asarray(y, dtype=float)
+        if member.ndim:
+            y, member = np.broadcast_arrays(y, member)
+        points = (-y if self.tail else y).ravel()
         lower = -self.upper if self.tail else self.lower
         rows = np.full((1 + count, points.size), np.nan)
         rows[0, points <= lower] = -np.inf
-        sought = np.flatnonzero(points > lower)
-        sought = sought[points[sought].argsort()]
-        if len(sets) > 1:
-            sought = sought[member[sought].argsort(kind="stable")]
-        groups = member[sought].searchsorted(np.arange(_SETS_AT_ONCE, len(sets), _SETS_AT_ONCE))
+        order = points.argsort()
+        order = order[points[order] > lower]
         with np.errstate(all="ignore"):
-            for part in filter(len, np.split(sought, groups)):
-                is_new = np.diff(member[part], prepend=-1) > 0
-                task = self._task(sets[member[part[is_new]]], count > 0)
-                rows[:, part] = running_integrals(task, is_new.cumsum() - 1, points[part])
+            for part, chosen, problem in _batches(order, member, len(sets)):
+                task = self._task(sets[chosen], count > 0)
+                rows[:, part] = running_integrals(task, problem, points[part])
         return rows.reshape(1 + count, *y.shape)
 
     def _task(self, sets: Values, has_features: bool) -> Task:
@@ -90,6 +88,20 @@ class Integral(NamedTuple):
 def _remembered(integral: Integral, order: int, y: float, *parameters: float) -> Values:
     """A density's constant is asked for by each of its functions in turn."""
     return integral._work_out(order, y, parameters)
+
+
+def _batches(order: Values, member: Values, sets: int) -> Iterator[tuple[Values, Values, Values]]:
+    """Some of the points in `order`, the sets that they belong to, and each one's among those."""
+    if sets == 1:
+        if order.size:
+            yield order, [0], np.zeros(order.size, dtype=np.intp)
+        return
+    member = member.ravel()
+    order = order[member[order].argsort(kind="stable")]
+    breaks = member[order].searchsorted(np.arange(_SETS_AT_ONCE, sets, _SETS_AT_ONCE))
+    for part in filter(len, np.split(order, breaks)):
+        is_new = np.diff(member[part], prepend=-1) > 0
+        yield part, member[part[is_new]], is_new.cumsum() - 1
 
 
 def _stacked(items: Sequence[Values], shape: tuple[int, ...]) -> Values:

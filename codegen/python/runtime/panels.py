@@ -1,6 +1,8 @@
 """The stretches of an axis over which a quadrature takes its integrand to be a polynomial."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +27,9 @@ _NODES, _WEIGHTS = _clenshaw_curtis(_DEGREE)
 _VANDERMONDE = chebyshev.chebvander(2 * _NODES - 1, _DEGREE)
 _TO_SERIES = np.linalg.inv(_VANDERMONDE)
 _TO_ANTIDERIVATIVE = chebyshev.chebint(_TO_SERIES, lbnd=-1, scl=0.5).T
-_TO_LAST_TERMS = _TO_SERIES[-3:].T / 4
-"""The series' last three terms, so weighted that their sizes add up to the likely error."""
+_TO_LAST_TERMS = _TO_SERIES[-3:].T.copy()
+_QUARTERS = np.full(3, 0.25)
+"""So weighted, the sizes of the series' last three terms add up to the likely error."""
 
 _FAR_POWERS = np.array([48, 56, 64, 80, 100, 130, 170, 230, 310, 420, 560, 750, 960, 1000])
 _DISTANCES = 2.0 ** np.r_[-_FAR_POWERS[::-1], -42:43:2, _FAR_POWERS]
@@ -34,6 +37,7 @@ _NEAREST = 2.0**-42
 """As a share of an end that is not 0: any nearer, and too few floats are left for the nodes."""
 
 
+@lru_cache(maxsize=64)
 def first_edges(lower: float, upper: float) -> Values:
     """Panel edges that crowd towards each finite end, or towards 0 on the whole line."""
     if np.isinf(lower) and np.isinf(upper):
@@ -58,16 +62,11 @@ class Stretches(NamedTuple):
     def take(self, rows: Values) -> "Stretches":
         return Stretches(*(column[rows] for column in self))
 
-    def log_ratio(self, x: Values) -> Values:
-        """The log of x's distance from the anchor over the start's. A row of x is one stretch's."""
-        anchor, start = self.anchor[:, None], self.start[:, None]
-        growth = np.log1p((x - start) / (start - anchor))
-        return np.where(np.abs(growth) < 0.5, growth, np.log((x - anchor) / (start - anchor)))
-
     def nodes(self, fractions: Values = _NODES) -> tuple[Values, Values]:
         """Points within each stretch, and its width on the logarithmic scale."""
-        anchor, growth = self.anchor[:, None], self.log_ratio(self.stop[:, None])
-        points = anchor + (self.start[:, None] - anchor) * np.exp(growth * fractions)
+        growth = _log_ratio(self.stop, self.start, self.anchor)
+        points = (self.start - self.anchor)[:, None] * np.exp(growth[:, None] * fractions)
+        points += self.anchor[:, None]
         # A jump or a 0/0 on the very edge belongs to neither side.
         points[:, 0] = np.nextafter(self.start, self.stop)
         points[:, -1] = np.nextafter(self.stop, self.start)
@@ -80,12 +79,22 @@ class Stretches(NamedTuple):
         return Stretches(np.repeat(self.problem, 4), np.repeat(self.anchor, 4), *ends)
 
 
+def _log_ratio(x: Values, start: Values, anchor: Values) -> Values:
+    """The log of x's distance from the anchor over the start's."""
+    growth = np.log1p((x - start) / (start - anchor))
+    if (growth < -2).any():
+        return np.where(growth < -2, np.log((x - anchor) / (start - anchor)), growth)
+    return growth
+
+
 class Measures(NamedTuple):
-    """What the nodes show of each stretch. All but the last two are logs."""
+    """What the nodes show of each stretch. The first three are logs."""
 
     mass: Values
     error: Values
     peak: Values
+    nodes: Values
+    growth: Values
     heights: Values
     """The integrand at the nodes, times the axis's stretching there, over exp(peak)."""
     is_blind: Values
@@ -93,45 +102,54 @@ class Measures(NamedTuple):
 
 
 def measured(log_integrand: Integrand, stretches: Stretches) -> Measures:
-    points, growth = stretches.nodes()
-    logs = log_integrand(points, stretches.problem)
-    logs = logs + np.log(np.abs((points - stretches.anchor[:, None]) * growth))
-    unknown = ~(logs < np.inf)
-    logs[unknown] = -np.inf
-    peak = np.maximum(logs.max(axis=1), -1e308)
+    problem, anchor, start, stop = stretches
+    nodes, growth = stretches.nodes()
+    stretching = np.abs((nodes - anchor[:, None]) * growth[:, None])
+    logs = log_integrand(nodes, problem) + np.log(stretching)
+    peak, is_blind = logs.max(axis=1, initial=-1e308), np.zeros(growth.size, dtype=bool)
+    if not peak.max() < np.inf:
+        unknown = ~(logs < np.inf)
+        logs[unknown] = -np.inf
+        peak, is_blind = logs.max(axis=1, initial=-1e308), unknown.sum(axis=1) > 1
     heights = np.exp(logs - peak[:, None])
     error = roughness(heights)
     # Far from the origin, rounding moves the nodes. The polynomial goes through where they fell.
-    blur = np.abs(np.spacing(stretches.stop)) / (stretches.stop - stretches.start)
+    blur = np.abs(np.spacing(stop)) / (stop - start)
     if (blurred := (error > 1e-13) & (error < 10 * blur) & (blur < 2e-3)).any():
-        places = stretches.take(blurred).log_ratio(points[blurred]) / growth[blurred]
-        fallen = chebyshev.chebvander(2 * places - 1, _DEGREE)
+        places = _log_ratio(nodes[blurred].T, start[blurred], anchor[blurred]) / growth[blurred]
+        fallen = chebyshev.chebvander(2 * places.T - 1, _DEGREE)
         series = np.linalg.solve(fallen, heights[blurred, :, None])[..., 0]
         heights[blurred] = np.abs(series @ _VANDERMONDE.T)
         error[blurred] = roughness(heights[blurred])
     mass = peak + np.log(heights @ _WEIGHTS)
-    return Measures(mass, peak + np.log(error), peak, heights, unknown.sum(axis=1) > 1)
+    return Measures(mass, peak + np.log(error), peak, nodes, growth, heights, is_blind)
 
 
 def roughness(heights: Values) -> Values:
     """The likely error of an integral over a stretch, or over any part of it."""
-    return np.abs(heights @ _TO_LAST_TERMS).sum(axis=-1)
+    return np.abs(heights @ _TO_LAST_TERMS) @ _QUARTERS
 
 
-def partial_areas(heights: Values, stretches: Stretches, rows: Values, x: Values) -> Values:
-    """The area under each set of `heights`, from the start of the stretch in `rows` to each x.
+def partial_areas(heights: Values, rows: Values, fractions: Values) -> Values:
+    """The area under each set of `heights` over the first fraction of each stretch in `rows`.
 
-    `heights` has the axes (set, stretch, node), and the result (set, x).
+    `heights` has the axes (set, stretch, node), and the result (set, fraction).
     """
-    holders = stretches.take(rows)
-    logs = holders.log_ratio(np.stack((x, holders.stop), axis=1))
-    basis = chebyshev.chebvander(2 * logs[:, 0] / logs[:, 1] - 1, _DEGREE + 1).T
-    series = heights @ _TO_ANTIDERIVATIVE
-    breaks = np.flatnonzero(np.diff(rows, prepend=-1, append=-1)).tolist()
-    if 30 * len(breaks) > x.size:
-        return np.einsum("sxk,kx->sx", series[:, rows], basis)
-    runs = zip(breaks, breaks[1:], strict=False)  # where many points share each stretch
-    return np.concatenate([series[:, rows[a]] @ basis[:, a:b] for a, b in runs], axis=1)
+    basis = np.empty((_DEGREE + 2, fractions.size))
+    basis[0], basis[1], known = 1.0, 2 * fractions - 1, 1
+    while known <= _DEGREE:  # Chebyshev's polynomials by doubling, in a third of NumPy's time
+        more = min(known, _DEGREE + 1 - known)
+        later = basis[known + 1 : known + 1 + more]
+        np.multiply(basis[1 : 1 + more], 2 * basis[known], out=later)
+        later -= basis[known - more : known][::-1]
+        known += more
+    breaks = [0, *((rows[1:] != rows[:-1]).nonzero()[0] + 1).tolist(), rows.size]
+    if 20 * len(breaks) > rows.size:
+        return np.einsum("sxk,kx->sx", (heights @ _TO_ANTIDERIVATIVE)[:, rows], basis)
+    # Many points share each stretch.
+    series = heights[:, rows[breaks[:-1]]] @ _TO_ANTIDERIVATIVE
+    runs = enumerate(pairwise(breaks))
+    return np.concatenate([series[:, k] @ basis[:, a:b] for k, (a, b) in runs], axis=1)
 
 
 class Rim(NamedTuple):

@@ -4,6 +4,7 @@ SciPy's gives one integral at a time, to an error that is absolute once the inte
 A fit needs thousands of running integrals with their derivatives, for many sets of parameters.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from symlife.codegen.python.runtime.panels import (
     Measures,
     Rim,
     Stretches,
+    _log_ratio,
     first_edges,
     measured,
     partial_areas,
@@ -27,10 +29,14 @@ _TOLERANCE = 1e-12
 """The error that one panel may have, relative to the least integral that includes it."""
 _SURE = 2e-8
 """Where splitting cannot reach that, the estimated error above which a result is withheld."""
+_NEGLIGIBLE = -60.0
+"""The log share of the outermost panel below which what lies beyond it is not estimated."""
 _FEATURE_TOLERANCE = 1e-9
 _NARROWEST_FOR_FEATURES = 0.05
 """In log distance. A feature that is all rounding noise would be split without end."""
 _MOST_PANELS = 100_000
+_PANELS_FOR_A_POINT = 200
+"""On top of those. Deep in a steep tail, each point has a boundary layer of its own."""
 _MOST_SPLITS = 2_000
 """In one round. The earliest go first, so that a hopeless far point cannot starve the near ones."""
 
@@ -53,7 +59,7 @@ def running_integrals(task: Task, problem: Values, points: Values) -> Values:
     Every problem has a point, and the points are above `lower` and sorted within each problem.
     """
     doubts, edges = DOUBTS.count, first_edges(task.lower, task.upper)
-    within = np.clip(points, edges[0], edges[-1])
+    within = np.minimum(np.maximum(points, edges[0]), edges[-1])
     mesh = _Mesh(task, edges, problem, within)
     blocks = (slice(start, start + BLOCK) for start in range(0, points.size, BLOCK))
     rows = np.concatenate([mesh.up_to(problem[x], within[x]) for x in blocks], axis=1)
@@ -70,7 +76,7 @@ def running_integrals(task: Task, problem: Values, points: Values) -> Values:
             rows[1:, late] += _share(more, total) * (means - rows[1:, late])
         rows[0, late] = total
     # An error in a log is judged beside that log too, since its rounding grows with it.
-    unsure = errors - rows[0] > np.log(_SURE * (1 + np.abs(rows[0]) / 10))
+    unsure = np.exp(errors - rows[0]) > _SURE + _SURE / 10 * np.abs(rows[0])
     if DOUBTS.count > doubts:  # the integrand withheld some values, so a 0 may be no true one
         unsure |= rows[0] == -np.inf
     return withheld(rows, unsure)
@@ -80,56 +86,71 @@ class _Mesh:
     """Panels that resolve each problem's integrand as far as its last point."""
 
     def __init__(self, task: Task, edges: Values, problem: Values, points: Values) -> None:
-        self.task, self.problems = task, np.arange(len(task.marks))
-        self.rim = Rim.at(task.lower, edges[:3], task.log_integrand, self.problems)
-        self._beyond, self._beyond_error = self.rim.area(self.problems, edges[0], to_end=True)
+        self.task, self.problems, self._edges = task, np.arange(len(task.marks)), edges
         self._points = self._keys(problem, points)
-        self.stretches = self._first_stretches(edges, problem, points)
+        self._lasts = problem.searchsorted(self.problems, "right") - 1
+        first = problem.searchsorted(self.problems)
+        self._budget = _MOST_PANELS + _PANELS_FOR_A_POINT * (self._lasts - first)
+        self.stretches = self._first_stretches(points[first, None], points[self._lasts, None])
         self.measures = measured(task.log_integrand, self.stretches)
-        self._refine(problem, points)
+        self._beyond = self._beyond_error = np.full(self.problems.size, -np.inf)
+        self._has_rim = False
+        while (split := self._to_split(points)).any():
+            self._split(split)
+
+    @cached_property
+    def rim(self) -> Rim:
+        return Rim.at(self.task.lower, self._edges[:3], self.task.log_integrand, self.problems)
 
     def _keys(self, problem: Values, x: Values) -> Values:
         """Complex numbers sort by their real part first, which lets one search serve all."""
         return x if self.problems.size == 1 else problem + 1j * x
 
-    def _first_stretches(self, edges: Values, problem: Values, points: Values) -> Stretches:
-        lower, upper = self.task.lower, self.task.upper
-        first = points[problem.searchsorted(self.problems), None]
-        last = points[problem.searchsorted(self.problems, "right") - 1, None]
+    def _first_stretches(self, first: Values, last: Values) -> Stretches:
+        lower, upper, edges = self.task.lower, self.task.upper, self._edges
         table = np.concatenate((edges + 0 * last, self.task.marks, first, last), axis=1)
-        table = np.sort(np.fmin(np.fmax(table, edges[0]), np.maximum(last, edges[1])), axis=1)
+        table = np.fmin(np.fmax(table, edges[0]), np.maximum(last, edges[1]))
+        table.sort()
         kept = table[:, :-1] < table[:, 1:]
         start, stop = table[:, :-1][kept], table[:, 1:][kept]
         anchor = np.where(stop - lower <= upper - start, lower, upper)
-        if np.isinf(lower) and np.isinf(upper):
+        if lower == -np.inf and upper == np.inf:
             anchor = np.where(np.sign(start) == np.sign(stop), 0.0, 2 * start - stop)
         return Stretches(kept.nonzero()[0], anchor, start, stop)
 
-    def _refine(self, problem: Values, points: Values) -> None:
-        """Split panels until each one's error is small beside the least integral that has it."""
-        while True:
-            owner, _, start, stop = self.stretches
-            self._firsts = owner.searchsorted(self.problems)
-            self._columns = np.arange(owner.size) - self._firsts[owner] + 1
-            self._stops = self._keys(owner, stop)
-            self._totals = self._accumulated(self._beyond, self.measures.mass)
-            following = self._points.searchsorted(self._keys(owner, start), "right")
-            following = np.minimum(following, problem.searchsorted(owner, "right") - 1)
-            smallest = self._totals[owner, self._passed(owner, points[following])]
-            # A log of size 1e6 carries a rounding error of 1e-10, which no splitting removes.
-            allowed = smallest + np.log(_TOLERANCE + 4e-15 * np.fmin(np.abs(smallest), 1e300))
-            self._is_rough = self.measures.error > allowed
-            divisible = stop - start > 2e-15 * np.abs(stop) + 1e-305
-            divisible &= (
-                np.bincount(owner)[owner] < _MOST_PANELS + 200 * np.bincount(problem)[owner]
-            )
-            split = self._is_rough & divisible
-            if self.task.features and not split.any():
-                split = self._weigh_features(self.task.features, smallest) & divisible
-            if not split.any():
-                return
-            earlier = split.cumsum() - split
-            self._split(split & (earlier - earlier[self._firsts][owner] < _MOST_SPLITS))
+    def _to_split(self, points: Values) -> Values:
+        """The panels whose error is not small beside the least integral that includes them."""
+        (owner, _, start, stop), measures = self.stretches, self.measures
+        self._firsts = firsts = owner.searchsorted(self.problems)
+        self._columns = np.arange(1, owner.size + 1) - firsts[owner]
+        self._stops = self._keys(owner, stop)
+        self._totals = self._accumulated(self._beyond, measures.mass)
+        following = self._points.searchsorted(self._keys(owner, start), "right")
+        passed = self._passed(owner, points[np.minimum(following, self._lasts[owner])])
+        smallest = self._totals[owner, passed]
+        if not self._has_rim:
+            is_fading = measures.heights[firsts, 0] < measures.heights[firsts, -1] / 2
+            is_gone = measures.peak[firsts] < smallest[firsts] + _NEGLIGIBLE
+            if not (is_fading & is_gone | (measures.mass[firsts] == -np.inf)).all():
+                self._beyond, self._beyond_error = self.rim.area(self.problems, start[0], True)
+                self._has_rim = True
+                return self._to_split(points)
+        # A log of size 1e6 carries a rounding error of 1e-10, which no splitting removes.
+        allowed = smallest + np.log(_TOLERANCE + 4e-15 * np.fmin(np.abs(smallest), 1e300))
+        self._is_rough = measures.error > allowed
+        split = self._affordable(self._is_rough)
+        if self.task.features and not split.any():
+            return self._affordable(self._weigh_features(self.task.features, smallest))
+        return split
+
+    def _affordable(self, rough: Values) -> Values:
+        if not rough.any():
+            return rough
+        owner, _, start, stop = self.stretches
+        split = rough & (stop - start > 2e-15 * np.abs(stop) + 1e-305)
+        split &= (np.bincount(owner) < self._budget)[owner]
+        earlier = split.cumsum() - split
+        return split & (earlier - earlier[self._firsts][owner] < _MOST_SPLITS)
 
     def _split(self, split: Values) -> None:
         finer = self.stretches.take(split).quartered()
@@ -144,20 +165,19 @@ class _Mesh:
 
     def _weigh_features(self, features: Integrand, smallest: Values) -> Values:
         """Work out their running means, and say in which panels they need more nodes."""
-        nodes, growth = self.stretches.nodes()
-        weighted = self.measures.heights * features(nodes, self.stretches.problem)
+        measures = self.measures
+        weighted = features(measures.nodes, self.stretches.problem) * measures.heights
         weighted[~np.isfinite(weighted)] = 0.0  # only where the integrand has long since vanished
-        first = np.zeros((len(weighted), self.problems.size))
-        if (self._beyond[self.stretches.problem] > smallest - 45).any():
-            first = self.rim.means(features(self.rim.edges, self.problems))
-        signs = np.array([1.0, -1.0])[:, None, None]
-        pairs = ((first, self._beyond), (weighted @ _WEIGHTS, self.measures.peak))
-        sums = self._accumulated(*(log + np.log(np.maximum(signs * x, 0.0)) for x, log in pairs))
-        self._means = np.subtract(*_share(sums, self._totals))
-        self._weighted = weighted
-        errors = roughness(weighted) * np.minimum(np.exp(self.measures.mass - smallest), 1.0)
-        is_rough = (errors > _FEATURE_TOLERANCE * np.abs(weighted).max(axis=-1)).any(axis=0)
-        return is_rough & (np.abs(growth[:, 0]) > _NARROWEST_FOR_FEATURES)
+        first = np.full((2, len(weighted), self.problems.size), -np.inf)
+        if self._has_rim:
+            means = self.rim.means(features(self.rim.edges, self.problems))
+            first = self._beyond + _logs_by_sign(means)
+        sums = self._accumulated(first, measures.peak + _logs_by_sign(weighted @ _WEIGHTS))
+        above, below = _share(sums, self._totals)
+        self._means, self._weighted = above - below, weighted
+        errors = roughness(weighted) * np.minimum(np.exp(measures.mass - smallest), 1.0)
+        is_rough = (errors > _FEATURE_TOLERANCE * (np.abs(weighted) @ _WEIGHTS)).any(axis=0)
+        return is_rough & (np.abs(measures.growth) > _NARROWEST_FOR_FEATURES)
 
     def _accumulated(self, first: Values, logs: Values) -> Values:
         """Running sums in log space: a row for each problem, and a column for each panel passed."""
@@ -170,41 +190,41 @@ class _Mesh:
         return self._stops.searchsorted(self._keys(problem, x), "right") - self._firsts[problem]
 
     def up_to(self, problem: Values, x: Values) -> Values:
-        passed = self._passed(problem, x)
-        before = self._totals[problem, passed]
-        # A problem's last point has passed all its panels, so it is inside none.
-        holder = np.minimum(self._firsts[problem] + passed, self._columns.size - 1)
-        inside = (self.stretches.problem[holder] == problem) & (self.stretches.start[holder] < x)
-        inside &= x < self.stretches.stop[holder]
-        heights = self.measures.heights[None]
-        means = np.empty((0, x.size))
+        """The log of the integral up to each x, and then the features' means."""
+        stretches, measures = self.stretches, self.measures
+        # Each x is held by the panel that it lies in, or else ends.
+        holder = self._stops.searchsorted(self._keys(problem, x))
+        heights, means = measures.heights[None], np.empty((0, self._columns.size))
+        places = stretches.problem, self._columns - 1
         if self.task.features:
             heights = np.concatenate((heights, self._weighted))
-            means = self._means[:, problem, passed]
-        if not inside.any():
-            return np.concatenate((before[None], means))
-        areas = partial_areas(heights, self.stretches, holder, np.where(inside, x, np.nan))
-        areas[:, ~inside] = 0.0
-        peak = self.measures.peak[holder]
-        total = np.logaddexp(before, peak + np.log(np.maximum(areas[0], 0.0)))
-        means = means * _share(before, total) + areas[1:] * np.where(inside, _share(peak, total), 0)
-        return np.concatenate((total[None], means))
+            means = self._means[:, places[0], places[1]]
+        # All is relative to the total at the panel's end, of which the tolerance keeps enough.
+        after = self._totals[stretches.problem, self._columns]
+        earlier, scale = _share(self._totals[places], after), _share(measures.peak, after)
+        start, anchor = stretches.start[holder], stretches.anchor[holder]
+        fractions = _log_ratio(x, start, anchor) / measures.growth[holder]
+        rows = partial_areas(heights * scale[:, None], holder, fractions)
+        rows += np.concatenate((earlier[None], means * earlier)).take(holder, axis=1)
+        # A panel too narrow to split has no polynomial worth the name, but these bounds hold.
+        rows[0] = np.where(fractions < 1, np.fmax(rows[0], earlier[holder]), 1.0)
+        rows[1:] /= rows[0]
+        rows[0] = after[holder] + np.log(rows[0])
+        return rows
 
     def errors_up_to(self, problem: Values, x: Values) -> Values:
         """The log of the error that is left in the panels up to each x, its own included."""
         stretches, measures = self.stretches, self.measures
+        if not (self._is_rough | measures.is_blind).any():
+            return self._beyond_error[problem]
         errors = np.where(self._is_rough, measures.error, -np.inf)
         if measures.is_blind.any():
             # An unknown integrand has merely overflowed only if it had already died away.
-            density = measures.mass - np.log(
-                np.abs(stretches.log_ratio(stretches.stop[:, None])[:, 0])
-            )
+            density = measures.mass - np.log(np.abs(measures.growth))
             joined = stretches.problem[1:] == stretches.problem[:-1]
             for own, other in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
                 beside = np.where(joined & measures.is_blind[own], density[other], -np.inf)
                 errors[own] = np.fmax(errors[own], beside)
-        if errors.max() == -np.inf:
-            return self._beyond_error[problem]
         starts = self._keys(stretches.problem, stretches.start)
         begun = starts.searchsorted(self._keys(problem, x)) - self._firsts[problem]
         return self._accumulated(self._beyond_error, errors)[problem, begun]
@@ -213,3 +233,8 @@ class _Mesh:
 def _share(part: Values, whole: Values) -> Values:
     """The ratio of two amounts that are given by their logs. Nothing is no share of nothing."""
     return np.where(part > -np.inf, np.exp(part - whole), 0.0)
+
+
+def _logs_by_sign(x: Values) -> Values:
+    """The logs of the positive values, and then of the negative ones' sizes."""
+    return np.log(np.maximum(np.array([x, -x]), 0.0))
