@@ -274,7 +274,7 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
 
 def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape))
+    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape), closed=True)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -356,15 +356,17 @@ def _suspensions(rows: Values, scale: Values, shape: Values) -> tuple[Values, ..
         sum1 += nx.dot(count, x3, d0)
         sum2 += nx.dot(count, x3, d1)
         x4 = c4 * d0 + c5 * d1
-        x5 = x4 * x4 * x3
-        sum3 += nx.dot(count, x5, d0)
-        sum4 += nx.dot(count, x5, d1)
-        sum5 += nx.dot(count, x5, x3)
-        sum6 += nx.dot(count, x0 * (x1 + x3) * x4, x3)
-        x6 = x0 * x0 * x3
-        sum7 += nx.dot(count, x6, d0)
-        sum8 += nx.dot(count, x6, d1)
-        sum9 += nx.dot(count, x6, x3)
+        x5 = x3 * x4
+        x6 = x5 * x4
+        sum3 += nx.dot(count, x6, d0)
+        sum4 += nx.dot(count, x6, d1)
+        x7 = x3 * x3
+        sum5 += nx.dot(count, x7 * x4, x4)
+        sum6 += nx.dot(count, x5 * x0, x1 + x3)
+        x8 = x3 * x0 * x0
+        sum7 += nx.dot(count, x8, d0)
+        sum8 += nx.dot(count, x8, d1)
+        sum9 += nx.dot(count, x7 * x0, x0)
     c6 = 1 / shape**2
     c7 = 1 / shape**3
     c8 = 1 / shape**5

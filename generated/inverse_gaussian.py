@@ -384,7 +384,7 @@ def _integrand_marks(mu: Values, shape: Values) -> tuple[Values, ...]:
 
 def _life_at_level(level: Values, mu: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape))
+    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape), closed=True)
 
 
 _TAIL1 = nx.Integral(
@@ -479,46 +479,48 @@ def _suspensions(rows: Values, mu: Values, shape: Values) -> tuple[Values, ...]:
         x8 = nx.odds(x7)
         sum2 += nx.total(count, x8)
         x9 = nx.mills(x5, x6)
-        sum3 += nx.dot(count, x9 * x8, d1)
+        sum3 += nx.dot(count, x8 * x9, d1)
         x10 = nx.mills(x2, x3)
-        sum4 += nx.dot(count, x10 * x8, d1)
+        sum4 += nx.dot(count, x8 * x10, d1)
         sum5 += nx.dot(count, x10, d1)
         sum6 += nx.dot(count, x10, d0)
         x11 = c6 * d1
         x12 = c5 * d0 + x11
         x13 = c7 * d0 + x11
         x14 = c3 + x12 * x9 - x13 * x10
-        sum7 += nx.dot(count, x14, x8)
+        sum7 += nx.dot(count, x8, x14)
         x15 = x0 + x1 + x10
         x16 = x4 + x1 + x9
         sum8 += (
-            nx.dot(count, c9 + c10 * d1 * x9 + c11 * d1 * x10 + c13 * t * x15 * x10 + c14 * t * x16
-            * x9, x8)
+            nx.dot(count, x8, c9 + c10 * d1 * x9 + c11 * d1 * x10 + c13 * t * x15 * x10 + c14 * t
+            * x16 * x9)
         )
         x17 = c16 + c17 * d1 * x9 + c18 * d1 * x10
-        x18 = x17 * x17
-        sum9 += nx.dot(count, x18, x8)
-        sum10 += nx.dot(count, x18 * x8, x8)
+        sum9 += nx.dot(count, x8 * x17, x17)
+        x18 = x8 * x8
+        sum10 += nx.dot(count, x18 * x17, x17)
         sum11 += nx.dot(count, x10, d2)
-        sum12 += nx.dot(count, x10 * x10, t)
+        x19 = x10 * x10
+        sum12 += nx.dot(count, x19, t)
         sum13 += (
-            nx.dot(count, c19 + c20 * d1 * x9 + c21 * d1 * x10 + c17 * d1 * x13 * x15 * x10 + c18
-            * d1 * x12 * x16 * x9, x8)
+            nx.dot(count, x8, c19 + c20 * d1 * x9 + c21 * d1 * x10 + c17 * d1 * x13 * x15 * x10
+            + c18 * d1 * x12 * x16 * x9)
         )
-        sum14 += nx.dot(count, (1 + x8) * x14 * x17, x8)
-        sum15 += nx.dot(count, x13 * x15 * x10, d1)
-        x19 = c24 * d1
+        x20 = x8 * x14
+        sum14 += nx.dot(count, x20 * x17, 1 + x8)
+        x21 = x10 * x13
+        sum15 += nx.dot(count, x21 * x15, d1)
+        x22 = c24 * d1
         sum16 += (
-            nx.dot(count, (c23 * d0 + x19) * x9 + x13**2 * x15 * x10 - (c25 * d0 + x19) * x10
-            - x12**2 * x16 * x9, x8)
+            nx.dot(count, x8, (c23 * d0 + x22) * x9 + x13**2 * x15 * x10 - (c25 * d0 + x22) * x10
+            - x12**2 * x16 * x9)
         )
-        x20 = x13 * x13 * x10
-        sum17 += nx.dot(count, x20, d0)
-        sum18 += nx.dot(count, x20, d1)
-        sum19 += nx.dot(count, x20, x10)
-        x21 = x14 * x14
-        sum20 += nx.dot(count, x21, x8)
-        sum21 += nx.dot(count, x21 * x8, x8)
+        x23 = x21 * x13
+        sum17 += nx.dot(count, x23, d0)
+        sum18 += nx.dot(count, x23, d1)
+        sum19 += nx.dot(count, x19 * x13, x13)
+        sum20 += nx.dot(count, x20, x14)
+        sum21 += nx.dot(count, x18 * x14, x14)
     c26 = shape**1.5
     return (
         sum0 + sum1,

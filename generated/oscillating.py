@@ -255,7 +255,7 @@ def _logcdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) ->
 
 def _life_at_level(level: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (rate, amplitude, omega))
+    return _FAMILY.solve_life(logsf, hazard, level, (rate, amplitude, omega), closed=True)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -287,15 +287,15 @@ def _failures(rows: Values, rate: Values, amplitude: Values, omega: Values) -> t
         sum1 += nx.total(count, np.log1p(x4))
         x5 = 1 + x4
         x6 = 1 / x5
-        sum2 += nx.dot(count, x6, x3)
+        sum2 += nx.dot(count, x3, x6)
         x7 = np.cos(x2)
         sum3 += nx.dot(count, x6 * x7, t)
         x8 = np.cos(x0)
-        sum4 += nx.dot(count, x8 * x1, t)
+        sum4 += nx.dot(count, x1 * x8, t)
         x9 = 1 / x5**2
-        sum5 += nx.dot(count, x9 * x3, x3)
-        sum6 += nx.dot(count, x9 * x7 * x3, t)
-        sum7 += nx.dot(count, x6 * x3, d0)
+        sum5 += nx.dot(count, x3 * x3, x9)
+        sum6 += nx.dot(count, x3 * x9 * x7, t)
+        sum7 += nx.dot(count, x3 * x6, d0)
         x10 = amplitude * x3 + c2 * t * x7
         sum8 += nx.dot(count, x9 * x10, x10)
         sum9 += nx.dot(count, x8 * x8, d0)
@@ -338,7 +338,7 @@ def _suspensions(
         x1 = np.sin(x0)
         sum0 += nx.dot(count, x1, x1)
         x2 = np.cos(x0)
-        sum1 += nx.dot(count, x2 * x1, t)
+        sum1 += nx.dot(count, x1 * x2, t)
         sum2 += nx.dot(count, x2 * x2, d0)
         sum3 += nx.dot(count, x1 * x1, d0)
     return (

@@ -710,7 +710,9 @@ def _life_at_level(
     level: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, shape2, change_point))
+    return _FAMILY.solve_life(
+        logsf, hazard, level, (scale1, shape1, shape2, change_point), closed=True
+    )
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -730,147 +732,121 @@ def _failures(
     (n,) = rows.totals
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
-    c0 = -shape1 * log_scale1
-    c1 = np.exp(shape1 * log_change_point + c0)
-    c2 = 1 - shape1
-    c3 = shape1 - 1
-    c4 = np.exp(c2 * log_scale1 + c3 * log_change_point)
-    c5 = change_point * shape1 * c4 / (scale1 * shape2)
-    log_shape1 = np.log(shape1)
-    c6 = log_shape1 - log_scale1
-    c7 = shape1 - shape2
-    c8 = c7 * log_change_point + c0 + log_shape1
-    c9 = shape2 - 1
-    c10 = -shape1 / scale1
-    c11 = -shape1 * c1 / scale1
-    c12 = 1 / scale1**2
-    c13 = -change_point * shape1 * c12 * c4 / shape2
-    c14 = change_point * shape1 * c12 * c2 * c4 / shape2
-    c15 = -1 / scale1
-    c16 = c15 - c3 / scale1
-    c17 = log_change_point - log_scale1
-    c18 = c17 * c1
-    c19 = change_point * c4 / (scale1 * shape2)
-    c20 = change_point * shape1 * c17 * c4 / (scale1 * shape2)
-    c21 = 1 / shape1 + log_change_point - log_scale1
-    c22 = 1 / shape2**2
-    c23 = -change_point * shape1 * c22 * c4 / scale1
-    c24 = shape1 * c1 / change_point
-    c25 = -shape1 * c4 / scale1
-    c26 = shape1 * c4 / (scale1 * shape2)
-    c27 = shape1 * c3 * c4 / (scale1 * shape2)
-    c28 = c7 / change_point
-    c29 = shape1 * c12
-    c30 = shape1**2
-    c31 = c12 * c30
-    c32 = shape1 * c12 * c1 + c12 * c30 * c1
-    c33 = 1 / scale1**3
-    c34 = 2 * change_point * shape1 * c33 * c4 / shape2
-    c35 = change_point * shape1 * c33 * c2**2 * c4 / shape2
-    c36 = -3 * change_point * shape1 * c33 * c2 * c4 / shape2
-    c37 = c12 + c12 * c3
-    c38 = -c1 / scale1 - shape1 * c17 * c1 / scale1
-    c39 = -change_point * c12 * c4 / shape2
-    c40 = change_point * c12 * c2 * c4 / shape2
-    c41 = -change_point * shape1 * c12 * c17 * c4 / shape2
-    c42 = change_point * shape1 * c12 * c2 * c17 * c4 / shape2
-    c43 = change_point * shape1 * c12 * c22 * c4
-    c44 = -change_point * shape1 * c12 * c22 * c2 * c4
-    c45 = -c30 * c1 / (change_point * scale1)
-    c46 = shape1 * c12 * c4
-    c47 = -shape1 * c12 * c4 / shape2
-    c48 = -shape1 * c12 * c2 * c4
-    c49 = shape1 * c12 * c2 * c4 / shape2
-    c50 = -shape1 * c12 * c3 * c4 / shape2
-    c51 = shape1 * c12 * c2 * c3 * c4 / shape2
-    c52 = c17**2
-    c53 = c52 * c1
-    c54 = 2 * change_point * c17 * c4 / (scale1 * shape2)
-    c55 = change_point * shape1 * c52 * c4 / (scale1 * shape2)
-    c56 = -change_point * c22 * c4 / scale1
-    c57 = -change_point * shape1 * c22 * c17 * c4 / scale1
-    c58 = c1 / change_point + shape1 * c17 * c1 / change_point
-    c59 = -c4 / scale1
-    c60 = c4 / (scale1 * shape2)
-    c61 = c3 * c4 / (scale1 * shape2)
-    c62 = -shape1 * c17 * c4 / scale1
-    c63 = shape1 * c17 * c4 / (scale1 * shape2)
-    c64 = shape1 * c3 * c17 * c4 / (scale1 * shape2)
-    c65 = 2 * change_point * shape1 * c4 / (scale1 * shape2**3)
-    c66 = -2 * change_point * shape1 * c22 * c4 / scale1
-    c67 = -shape1 * c22 * c4 / scale1
-    c68 = -shape1 * c22 * c3 * c4 / scale1
-    c69 = -1 / change_point
-    c70 = 1 / change_point**2
-    c71 = c70 * c30 * c1 - shape1 * c70 * c1
-    c72 = -shape1 * c4 / (change_point * scale1)
-    c73 = shape1 * shape2 * c4 / (change_point * scale1)
-    c74 = -2 * shape1 * c3 * c4 / (change_point * scale1)
-    c75 = shape1 * c3**2 * c4 / (change_point * scale1 * shape2)
-    c76 = shape1 * c3 * c4 / (change_point * scale1 * shape2)
-    c77 = -c70 * c7
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
-    sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
-    sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = sum22 = sum23 = 0.0
+    sum8 = sum9 = sum10 = sum11 = 0.0
     for count, t, log_t in rows.blocks:
         x0 = change_point >= t
-        x1 = log_t - log_scale1
-        x2 = np.exp(shape1 * x1)
-        x3 = log_t - log_change_point
-        x4 = shape2 * x3
-        x5 = np.expm1(x4)
-        sum0 += nx.total(count, np.where(x0, x2, c1 + c5 * x5))
-        sum1 += nx.total(count, np.where(x0, c6 + c3 * x1, c8 + c9 * log_t))
-        x6 = c13 * x5
-        sum2 += nx.total(count, np.where(x0, c10 * x2, c11 + x6 + c14 * x5))
-        sum3 += nx.total(count, np.where(x0, c16, c10))
-        sum4 += nx.total(count, np.where(x0, x2 * x1, c18 + c19 * x5 + c20 * x5))
-        sum5 += nx.total(count, np.where(x0, 1 / shape1 + x1, c21))
-        x7 = np.exp(x4)
-        sum6 += nx.total(count, np.where(x0, 0, c23 * x5 + c5 * x7 * x3))
-        sum7 += nx.total(count, np.where(x0, 0, log_t - log_change_point))
-        x8 = c26 * x5
-        sum8 += nx.total(count, np.where(x0, 0, c24 + c25 * x7 + x8 + c27 * x5))
-        sum9 += nx.total(count, np.where(x0, 0, c28))
-        sum10 += (
-            nx.total(count, np.where(x0, c29 * x2 + c31 * x2, c32 + c34 * x5 + c35 * x5 + c36 * x5))
-        )
-        sum11 += nx.total(count, np.where(x0, c37, c29))
-        x9 = c38 + c39 * x5 + c40 * x5 + x6 + c41 * x5 + c42 * x5
-        sum12 += nx.total(count, np.where(x0, c15 * x2 + c10 * x2 * x1, x9))
-        x10 = c43 * x5 + c13 * x7 * x3 + c44 * x5 + c14 * x7 * x3
-        sum13 += nx.total(count, np.where(x0, 0, x10))
-        x11 = c45 + c46 * x7 + c47 * x5 + c48 * x7 + c49 * x5 + c50 * x5 + c51 * x5
-        sum14 += nx.total(count, np.where(x0, 0, x11))
-        sum15 += nx.total(count, np.where(x0, x1**2 * x2, c53 + c54 * x5 + c55 * x5))
-        x12 = c56 * x5 + c19 * x7 * x3 + c57 * x5 + c20 * x7 * x3
-        sum16 += nx.total(count, np.where(x0, 0, x12))
-        x13 = c58 + c59 * x7 + c60 * x5 + x8 + c61 * x5 + c62 * x7 + c63 * x5 + c64 * x5
-        sum17 += nx.total(count, np.where(x0, 0, x13))
-        sum18 += nx.total(count, np.where(x0, 0, 1 / change_point))
-        sum19 += nx.total(count, np.where(x0, 0, c65 * x5 + c5 * x3**2 * x7 + c66 * x7 * x3))
-        x14 = c67 * x5 + c25 * x7 * x3 + c26 * x7 * x3 + c68 * x5 + c27 * x7 * x3
-        sum20 += nx.total(count, np.where(x0, 0, x14))
-        sum21 += nx.total(count, np.where(x0, 0, c69))
-        x15 = c71 + c72 * x7 + c73 * x7 + c74 * x7 + c75 * x5 + c76 * x5
-        sum22 += nx.total(count, np.where(x0, 0, x15))
-        sum23 += nx.total(count, np.where(x0, 0, c77))
+        x1 = np.where(x0, 1, 0)
+        piece0 = nx.among(count, x1)
+        x2 = np.where(x0, 0, 1)
+        piece1 = nx.among(count, x2)
+        x3 = log_t - log_scale1
+        x4 = np.exp(shape1 * x3)
+        sum0 += nx.total(piece0, x4)
+        x5 = log_t - log_change_point
+        x6 = shape2 * x5
+        sum1 += nx.total(piece1, np.expm1(x6))
+        sum2 += nx.total(count, x2)
+        sum3 += nx.total(count, x1)
+        sum4 += nx.total(piece0, x3)
+        sum5 += nx.total(piece1, log_t)
+        sum6 += nx.dot(piece0, x4, x3)
+        x7 = np.exp(x6)
+        sum7 += nx.dot(piece1, x7, x5)
+        sum8 += nx.total(piece1, log_t - log_change_point)
+        sum9 += nx.total(piece1, x7)
+        sum10 += nx.dot(piece0, x4 * x3, x3)
+        sum11 += nx.dot(piece1, x7 * x5, x5)
+    c0 = -shape1 * log_scale1
+    c1 = np.exp(shape1 * log_change_point + c0)
+    c2 = shape1 - shape2
+    log_shape1 = np.log(shape1)
+    c3 = shape1 - 1
+    c4 = 1 - shape1
+    c5 = np.exp(c4 * log_scale1 + c3 * log_change_point)
+    c6 = 1 / scale1**2
+    c7 = change_point * shape1 * c6 * c5 / shape2
+    c8 = c7 - change_point * shape1 * c6 * c4 * c5 / shape2
+    c9 = sum2 * (shape1 * c1 / scale1 - shape1 / scale1)
+    c10 = log_change_point - log_scale1
+    c11 = (
+        -change_point * c5 / (scale1 * shape2) - change_point * shape1 * c10 * c5 / (scale1
+        * shape2)
+    )
+    c12 = 1 / shape2**2
+    c13 = -shape1 * c5 / (scale1 * shape2)
+    c14 = -shape1 * c3 * c5 / (scale1 * shape2)
+    c15 = sum2 * (c2 / change_point - shape1 * c1 / change_point)
+    c16 = shape1**2
+    c17 = 1 / scale1**3
+    c18 = (
+        3 * change_point * shape1 * c17 * c4 * c5 / shape2 - 2 * change_point * shape1 * c17 * c5
+        / shape2 - change_point * shape1 * c17 * c4**2 * c5 / shape2
+    )
+    c19 = sum2 * (shape1 * c6 - shape1 * c6 * c1 - c6 * c16 * c1)
+    c20 = (
+        change_point * c6 * c5 / shape2 + c7 + change_point * shape1 * c6 * c10 * c5 / shape2
+        - change_point * c6 * c4 * c5 / shape2 - change_point * shape1 * c6 * c4 * c10 * c5 / shape2
+    )
+    c21 = sum2 * (c1 / scale1 + shape1 * c10 * c1 / scale1)
+    c22 = change_point * shape1 * c6 * c12 * c4 * c5 - change_point * shape1 * c6 * c12 * c5
+    c23 = (
+        shape1 * c6 * c5 / shape2 + shape1 * c6 * c3 * c5 / shape2 - shape1 * c6 * c4 * c5 / shape2
+        - shape1 * c6 * c4 * c3 * c5 / shape2
+    )
+    c24 = c10**2
+    c25 = (
+        -2 * change_point * c10 * c5 / (scale1 * shape2) - change_point * shape1 * c24 * c5
+        / (scale1 * shape2)
+    )
+    c26 = change_point * c12 * c5 / scale1 + change_point * shape1 * c12 * c10 * c5 / scale1
+    c27 = (
+        c13 - c5 / (scale1 * shape2) - c3 * c5 / (scale1 * shape2) - shape1 * c10 * c5 / (scale1
+        * shape2) - shape1 * c3 * c10 * c5 / (scale1 * shape2)
+    )
+    c28 = 1 / change_point - c1 / change_point - shape1 * c10 * c1 / change_point
+    c29 = sum9 * (c5 / scale1 + shape1 * c10 * c5 / scale1)
+    c30 = shape1 * c12 * c5 / scale1 + shape1 * c12 * c3 * c5 / scale1
+    c31 = -shape1 * c3**2 * c5 / (change_point * scale1 * shape2)
+    c32 = c31 - shape1 * c3 * c5 / (change_point * scale1 * shape2)
+    c33 = 1 / change_point**2
+    c34 = sum2 * (shape1 * c33 * c1 - c33 * c2 - c33 * c16 * c1)
+    c35 = (
+        shape1 * c5 / (change_point * scale1) + 2 * shape1 * c3 * c5 / (change_point * scale1)
+        - shape1 * shape2 * c5 / (change_point * scale1)
+    )
     return (
-        sum1 - sum0,
-        sum3 - sum2,
-        sum5 - sum4,
-        sum7 - sum6,
-        sum9 - sum8,
-        sum11 - sum10,
-        -sum12 - n / scale1,
-        -sum13,
-        -sum14,
-        -sum15 - n / shape1**2,
-        -sum16,
-        sum18 - sum17,
-        -sum19,
-        sum21 - sum20,
-        sum23 - sum22,
+        (
+            sum2 * (c2 * log_change_point + c0 + log_shape1 - c1) + sum3 * (log_shape1
+            - log_scale1) + sum4 * c3 + sum5 * (shape2 - 1) - sum0 - sum1 * change_point * shape1
+            * c5 / (scale1 * shape2)
+        ),
+        sum1 * c8 + c9 + sum3 * (-1 / scale1 - c3 / scale1) + sum0 * shape1 / scale1,
+        (
+            sum4 + sum1 * c11 + sum2 * (1 / shape1 + log_change_point - log_scale1 - c10 * c1)
+            + sum3 / shape1 - sum6
+        ),
+        (
+            sum8 + sum1 * change_point * shape1 * c12 * c5 / scale1 - sum7 * change_point * shape1
+            * c5 / (scale1 * shape2)
+        ),
+        sum1 * (c13 + c14) + c15 + sum9 * shape1 * c5 / scale1,
+        sum0 * (-shape1 * c6 - c6 * c16) + sum1 * c18 + c19 + sum3 * (c6 + c6 * c3),
+        sum0 / scale1 + sum1 * c20 + c21 + sum6 * shape1 / scale1 - n / scale1,
+        sum1 * c22 + sum7 * c8,
+        (
+            sum1 * c23 + sum9 * (shape1 * c6 * c4 * c5 - shape1 * c6 * c5) + sum2 * c16 * c1
+            / (change_point * scale1)
+        ),
+        sum1 * c25 - sum10 - n / shape1**2 - sum2 * c24 * c1,
+        sum1 * c26 + sum7 * c11,
+        sum1 * c27 + sum2 * c28 + c29,
+        (
+            2 * sum7 * change_point * shape1 * c12 * c5 / scale1 - sum11 * change_point * shape1
+            * c5 / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c5 / (scale1 * shape2**3)
+        ),
+        sum1 * c30 + sum7 * (shape1 * c5 / scale1 + c13 + c14) - sum2 / change_point,
+        sum1 * c32 + c34 + sum9 * c35,
     )
 
 
@@ -885,125 +861,100 @@ def _suspensions(
 ) -> tuple[Values, ...]:
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
+    sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
+    for count, t, log_t in rows.blocks:
+        x0 = change_point >= t
+        piece0 = nx.among(count, np.where(x0, 1, 0))
+        x1 = np.where(x0, 0, 1)
+        piece1 = nx.among(count, x1)
+        x2 = log_t - log_scale1
+        x3 = np.exp(shape1 * x2)
+        sum0 += nx.total(piece0, x3)
+        x4 = log_t - log_change_point
+        x5 = shape2 * x4
+        sum1 += nx.total(piece1, np.expm1(x5))
+        sum2 += nx.total(count, x1)
+        sum3 += nx.dot(piece0, x3, x2)
+        x6 = np.exp(x5)
+        sum4 += nx.dot(piece1, x6, x4)
+        sum5 += nx.total(piece1, x6)
+        sum6 += nx.dot(piece0, x3 * x2, x2)
+        sum7 += nx.dot(piece1, x6 * x4, x4)
     c0 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
     c1 = 1 - shape1
     c2 = shape1 - 1
     c3 = np.exp(c1 * log_scale1 + c2 * log_change_point)
-    c4 = change_point * shape1 * c3 / (scale1 * shape2)
-    c5 = -shape1 / scale1
-    c6 = -shape1 * c0 / scale1
-    c7 = 1 / scale1**2
-    c8 = -change_point * shape1 * c7 * c3 / shape2
-    c9 = change_point * shape1 * c7 * c1 * c3 / shape2
-    c10 = log_change_point - log_scale1
-    c11 = c10 * c0
-    c12 = change_point * c3 / (scale1 * shape2)
-    c13 = change_point * shape1 * c10 * c3 / (scale1 * shape2)
-    c14 = 1 / shape2**2
-    c15 = -change_point * shape1 * c14 * c3 / scale1
-    c16 = shape1 * c0 / change_point
-    c17 = -shape1 * c3 / scale1
-    c18 = shape1 * c3 / (scale1 * shape2)
-    c19 = shape1 * c2 * c3 / (scale1 * shape2)
-    c20 = shape1 * c7
-    c21 = shape1**2
-    c22 = c7 * c21
-    c23 = shape1 * c7 * c0 + c7 * c21 * c0
-    c24 = 1 / scale1**3
-    c25 = 2 * change_point * shape1 * c24 * c3 / shape2
-    c26 = change_point * shape1 * c24 * c1**2 * c3 / shape2
-    c27 = -3 * change_point * shape1 * c24 * c1 * c3 / shape2
-    c28 = -1 / scale1
-    c29 = -c0 / scale1 - shape1 * c10 * c0 / scale1
-    c30 = -change_point * c7 * c3 / shape2
-    c31 = change_point * c7 * c1 * c3 / shape2
-    c32 = -change_point * shape1 * c7 * c10 * c3 / shape2
-    c33 = change_point * shape1 * c7 * c1 * c10 * c3 / shape2
-    c34 = change_point * shape1 * c7 * c14 * c3
-    c35 = -change_point * shape1 * c7 * c14 * c1 * c3
-    c36 = -c21 * c0 / (change_point * scale1)
-    c37 = shape1 * c7 * c3
-    c38 = -shape1 * c7 * c3 / shape2
-    c39 = -shape1 * c7 * c1 * c3
-    c40 = shape1 * c7 * c1 * c3 / shape2
-    c41 = -shape1 * c7 * c2 * c3 / shape2
-    c42 = shape1 * c7 * c1 * c2 * c3 / shape2
-    c43 = c10**2
-    c44 = c43 * c0
-    c45 = 2 * change_point * c10 * c3 / (scale1 * shape2)
-    c46 = change_point * shape1 * c43 * c3 / (scale1 * shape2)
-    c47 = -change_point * c14 * c3 / scale1
-    c48 = -change_point * shape1 * c14 * c10 * c3 / scale1
-    c49 = c0 / change_point + shape1 * c10 * c0 / change_point
-    c50 = -c3 / scale1
-    c51 = c3 / (scale1 * shape2)
-    c52 = c2 * c3 / (scale1 * shape2)
-    c53 = -shape1 * c10 * c3 / scale1
-    c54 = shape1 * c10 * c3 / (scale1 * shape2)
-    c55 = shape1 * c2 * c10 * c3 / (scale1 * shape2)
-    c56 = 2 * change_point * shape1 * c3 / (scale1 * shape2**3)
-    c57 = -2 * change_point * shape1 * c14 * c3 / scale1
-    c58 = -shape1 * c14 * c3 / scale1
-    c59 = -shape1 * c14 * c2 * c3 / scale1
-    c60 = 1 / change_point**2
-    c61 = c60 * c21 * c0 - shape1 * c60 * c0
-    c62 = -shape1 * c3 / (change_point * scale1)
-    c63 = shape1 * shape2 * c3 / (change_point * scale1)
-    c64 = -2 * shape1 * c2 * c3 / (change_point * scale1)
-    c65 = shape1 * c2**2 * c3 / (change_point * scale1 * shape2)
-    c66 = shape1 * c2 * c3 / (change_point * scale1 * shape2)
-    sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
-    sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = 0.0
-    for count, t, log_t in rows.blocks:
-        x0 = change_point >= t
-        x1 = log_t - log_scale1
-        x2 = np.exp(shape1 * x1)
-        x3 = log_t - log_change_point
-        x4 = shape2 * x3
-        x5 = np.expm1(x4)
-        sum0 += nx.total(count, np.where(x0, x2, c0 + c4 * x5))
-        x6 = c8 * x5
-        sum1 += nx.total(count, np.where(x0, c5 * x2, c6 + x6 + c9 * x5))
-        sum2 += nx.total(count, np.where(x0, x2 * x1, c11 + c12 * x5 + c13 * x5))
-        x7 = np.exp(x4)
-        sum3 += nx.total(count, np.where(x0, 0, c15 * x5 + c4 * x7 * x3))
-        x8 = c18 * x5
-        sum4 += nx.total(count, np.where(x0, 0, c16 + c17 * x7 + x8 + c19 * x5))
-        sum5 += (
-            nx.total(count, np.where(x0, c20 * x2 + c22 * x2, c23 + c25 * x5 + c26 * x5 + c27 * x5))
-        )
-        x9 = c29 + c30 * x5 + c31 * x5 + x6 + c32 * x5 + c33 * x5
-        sum6 += nx.total(count, np.where(x0, c28 * x2 + c5 * x2 * x1, x9))
-        x10 = c34 * x5 + c8 * x7 * x3 + c35 * x5 + c9 * x7 * x3
-        sum7 += nx.total(count, np.where(x0, 0, x10))
-        x11 = c36 + c37 * x7 + c38 * x5 + c39 * x7 + c40 * x5 + c41 * x5 + c42 * x5
-        sum8 += nx.total(count, np.where(x0, 0, x11))
-        sum9 += nx.total(count, np.where(x0, x1**2 * x2, c44 + c45 * x5 + c46 * x5))
-        x12 = c47 * x5 + c12 * x7 * x3 + c48 * x5 + c13 * x7 * x3
-        sum10 += nx.total(count, np.where(x0, 0, x12))
-        x13 = c49 + c50 * x7 + c51 * x5 + x8 + c52 * x5 + c53 * x7 + c54 * x5 + c55 * x5
-        sum11 += nx.total(count, np.where(x0, 0, x13))
-        sum12 += nx.total(count, np.where(x0, 0, c56 * x5 + c4 * x3**2 * x7 + c57 * x7 * x3))
-        x14 = c58 * x5 + c17 * x7 * x3 + c18 * x7 * x3 + c59 * x5 + c19 * x7 * x3
-        sum13 += nx.total(count, np.where(x0, 0, x14))
-        x15 = c61 + c62 * x7 + c63 * x7 + c64 * x7 + c65 * x5 + c66 * x5
-        sum14 += nx.total(count, np.where(x0, 0, x15))
+    c4 = 1 / scale1**2
+    c5 = change_point * shape1 * c4 * c3 / shape2
+    c6 = c5 - change_point * shape1 * c4 * c1 * c3 / shape2
+    c7 = log_change_point - log_scale1
+    c8 = (
+        -change_point * c3 / (scale1 * shape2) - change_point * shape1 * c7 * c3 / (scale1 * shape2)
+    )
+    c9 = 1 / shape2**2
+    c10 = -shape1 * c3 / (scale1 * shape2)
+    c11 = -shape1 * c2 * c3 / (scale1 * shape2)
+    c12 = shape1**2
+    c13 = 1 / scale1**3
+    c14 = (
+        3 * change_point * shape1 * c13 * c1 * c3 / shape2 - 2 * change_point * shape1 * c13 * c3
+        / shape2 - change_point * shape1 * c13 * c1**2 * c3 / shape2
+    )
+    c15 = (
+        change_point * c4 * c3 / shape2 + c5 + change_point * shape1 * c4 * c7 * c3 / shape2
+        - change_point * c4 * c1 * c3 / shape2 - change_point * shape1 * c4 * c1 * c7 * c3 / shape2
+    )
+    c16 = sum2 * (c0 / scale1 + shape1 * c7 * c0 / scale1)
+    c17 = change_point * shape1 * c4 * c9 * c1 * c3 - change_point * shape1 * c4 * c9 * c3
+    c18 = (
+        shape1 * c4 * c3 / shape2 + shape1 * c4 * c2 * c3 / shape2 - shape1 * c4 * c1 * c3 / shape2
+        - shape1 * c4 * c1 * c2 * c3 / shape2
+    )
+    c19 = c7**2
+    c20 = (
+        -2 * change_point * c7 * c3 / (scale1 * shape2) - change_point * shape1 * c19 * c3 / (scale1
+        * shape2)
+    )
+    c21 = change_point * c9 * c3 / scale1 + change_point * shape1 * c9 * c7 * c3 / scale1
+    c22 = (
+        c10 - c3 / (scale1 * shape2) - c2 * c3 / (scale1 * shape2) - shape1 * c7 * c3 / (scale1
+        * shape2) - shape1 * c2 * c7 * c3 / (scale1 * shape2)
+    )
+    c23 = -c0 / change_point - shape1 * c7 * c0 / change_point
+    c24 = sum5 * (c3 / scale1 + shape1 * c7 * c3 / scale1)
+    c25 = shape1 * c9 * c3 / scale1 + shape1 * c9 * c2 * c3 / scale1
+    c26 = -shape1 * c2**2 * c3 / (change_point * scale1 * shape2)
+    c27 = c26 - shape1 * c2 * c3 / (change_point * scale1 * shape2)
+    c28 = 1 / change_point**2
+    c29 = (
+        shape1 * c3 / (change_point * scale1) + 2 * shape1 * c2 * c3 / (change_point * scale1)
+        - shape1 * shape2 * c3 / (change_point * scale1)
+    )
     return (
-        -sum0,
-        -sum1,
-        -sum2,
-        -sum3,
-        -sum4,
-        -sum5,
-        -sum6,
-        -sum7,
-        -sum8,
-        -sum9,
-        -sum10,
-        -sum11,
-        -sum12,
-        -sum13,
-        -sum14,
+        -sum0 - sum2 * c0 - sum1 * change_point * shape1 * c3 / (scale1 * shape2),
+        sum1 * c6 + sum0 * shape1 / scale1 + sum2 * shape1 * c0 / scale1,
+        sum1 * c8 - sum3 - sum2 * c7 * c0,
+        (
+            sum1 * change_point * shape1 * c9 * c3 / scale1 - sum4 * change_point * shape1 * c3
+            / (scale1 * shape2)
+        ),
+        sum1 * (c10 + c11) + sum5 * shape1 * c3 / scale1 - sum2 * shape1 * c0 / change_point,
+        sum0 * (-shape1 * c4 - c4 * c12) + sum1 * c14 + sum2 * (-shape1 * c4 * c0 - c4 * c12 * c0),
+        sum0 / scale1 + sum1 * c15 + c16 + sum3 * shape1 / scale1,
+        sum1 * c17 + sum4 * c6,
+        (
+            sum1 * c18 + sum5 * (shape1 * c4 * c1 * c3 - shape1 * c4 * c3) + sum2 * c12 * c0
+            / (change_point * scale1)
+        ),
+        sum1 * c20 - sum6 - sum2 * c19 * c0,
+        sum1 * c21 + sum4 * c8,
+        sum1 * c22 + sum2 * c23 + c24,
+        (
+            2 * sum4 * change_point * shape1 * c9 * c3 / scale1 - sum7 * change_point * shape1 * c3
+            / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c3 / (scale1 * shape2**3)
+        ),
+        sum1 * c25 + sum4 * (shape1 * c3 / scale1 + c10 + c11),
+        sum1 * c27 + sum2 * (shape1 * c28 * c0 - c28 * c12 * c0) + sum5 * c29,
     )
 
 

@@ -262,12 +262,13 @@ def _failures(rows: Values, scale: Values, shape: Values, location: Values) -> t
         sum2 += nx.dot(count, x2, x1)
         x3 = 1 / x0
         sum3 += nx.total(count, x3)
-        sum4 += nx.dot(count, x3, x2)
-        sum5 += nx.dot(count, x1 * x1, x2)
-        sum6 += nx.dot(count, x3 * x2, x1)
-        x4 = 1 / x0**2
-        sum7 += nx.total(count, x4)
-        sum8 += nx.dot(count, x4, x2)
+        sum4 += nx.dot(count, x2, x3)
+        x4 = x2 * x1
+        sum5 += nx.dot(count, x4, x1)
+        sum6 += nx.dot(count, x4, x3)
+        x5 = 1 / x0**2
+        sum7 += nx.total(count, x5)
+        sum8 += nx.dot(count, x2, x5)
     c0 = shape - 1
     c1 = 1 - shape
     c2 = 1 / scale**2
@@ -302,10 +303,11 @@ def _suspensions(
         sum0 += nx.total(count, x2)
         sum1 += nx.dot(count, x2, x1)
         x3 = 1 / x0
-        sum2 += nx.dot(count, x3, x2)
-        sum3 += nx.dot(count, x1 * x1, x2)
-        sum4 += nx.dot(count, x3 * x2, x1)
-        sum5 += nx.dot(count, 1 / x0**2, x2)
+        sum2 += nx.dot(count, x2, x3)
+        x4 = x2 * x1
+        sum3 += nx.dot(count, x4, x1)
+        sum4 += nx.dot(count, x4, x3)
+        sum5 += nx.dot(count, x2, 1 / x0**2)
     c0 = 1 / scale**2
     c1 = shape**2
     return (

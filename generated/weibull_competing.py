@@ -319,7 +319,7 @@ def _life_at_level(
     level: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, scale2, shape2))
+    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, scale2, shape2), closed=True)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -375,11 +375,12 @@ def _failures(
         sum11 += nx.dot(count, x8, x2)
         sum12 += nx.dot(count, x1 * x0, x0)
         x9 = 1 / shape1 + x0
-        sum13 += nx.dot(count, x9 * x9 * x6, x7)
-        sum14 += nx.dot(count, x9 * (c8 - x2) * x6, x7)
+        x10 = x8 * x9
+        sum13 += nx.dot(count, x10, x9)
+        sum14 += nx.dot(count, x10, c8 - x2)
         sum15 += nx.dot(count, x3 * x2, x2)
-        x10 = 1 / shape2 + x2
-        sum16 += nx.dot(count, x10 * x10 * x6, x7)
+        x11 = 1 / shape2 + x2
+        sum16 += nx.dot(count, x8 * x11, x11)
     c9 = -1 / scale1 - c1 / scale1
     c10 = -1 / scale2 - c3 / scale2
     c11 = 1 / scale1**2

@@ -254,7 +254,7 @@ def _logcdf_by_row(t: Values, fraction: Values, scale: Values, shape: Values) ->
 
 def _life_at_level(level: Values, fraction: Values, scale: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (fraction, scale, shape))
+    return _FAMILY.solve_life(logsf, hazard, level, (fraction, scale, shape), closed=True)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -321,13 +321,13 @@ def _suspensions(
         sum1 += nx.total(count, x3)
         x4 = nx.expit(c3 + x1)
         sum2 += nx.total(count, x4)
-        sum3 += nx.dot(count, x1, x3)
-        x5 = x1 * x3
+        sum3 += nx.dot(count, x3, x1)
+        x5 = x3 * x1
         sum4 += nx.dot(count, x5, x0)
         sum5 += nx.dot(count, x3, x4)
         sum6 += nx.dot(count, x5, x4)
         sum7 += nx.dot(count, x5 * x4, x0)
-        x6 = x1 * x1 * x3
+        x6 = x5 * x1
         sum8 += nx.dot(count, x6, x4)
         x7 = x6 * x4
         sum9 += nx.dot(count, x7, x0)

@@ -68,8 +68,8 @@ class Inverse:
 class Fitting:
     """What only the fitter needs."""
 
-    failures: Kernel
-    suspensions: Kernel
+    kernels: Mapping[str, Kernel]
+    """The sums of log f ("failures"), log R ("suspensions") and at times log h ("hazards")."""
     by_row: Mapping[str, Program]
     """logpdf, logsf and logcdf, each with its gradient and its Hessian's triangle."""
     hints: Mapping[str, Setting]

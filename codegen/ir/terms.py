@@ -64,7 +64,7 @@ class Condition:
 class Apply:
     """An operation by its class's name in `operations.py`, one of its PLAIN functions, or sqrt.
 
-    A kernel also has Size, Mean, Total and Dot, which sum over rows and take the counts first.
+    A kernel also has Size, Mean, Total, Dot and Among, which take the rows' counts first.
     """
 
     operation: str

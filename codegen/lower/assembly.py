@@ -102,14 +102,20 @@ def _fitting(formulas: Formulas, repairs: Repairs, programs: Programs) -> Fittin
     }
     slopes = {name: formulas.calculus.up_to_hessian(x) for name, x in logs.items()}
     hints = fitting_hints(formulas, programs)
-    if any(isinstance(x, op.Area) for x in parts_of([formulas.logpdf, formulas.logsf])):
+    sums = {"failures": slopes["logpdf"], "suspensions": slopes["logsf"]}
+    if _has_quadrature(formulas.logpdf, formulas.logsf):
         hints["numerical"] = True
+        if not _has_quadrature(log_hazard := formulas.logpdf - formulas.logsf):
+            sums["hazards"] = formulas.calculus.up_to_hessian(log_hazard)
     return Fitting(
-        kernel(slopes["logpdf"], formulas.t, formulas.parameters),
-        kernel(slopes["logsf"], formulas.t, formulas.parameters),
+        {name: kernel(x, formulas.t, formulas.parameters) for name, x in sums.items()},
         {name: programs(f"_{name}_by_row", x, formulas.t) for name, x in slopes.items()},
         hints,
     )
+
+
+def _has_quadrature(*expressions: sp.Expr) -> bool:
+    return any(isinstance(x, op.Area) for x in parts_of(expressions))
 
 
 def _summary(derivation: Derivation) -> tuple[str, ...]:

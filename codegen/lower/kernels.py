@@ -2,10 +2,13 @@
 
 Each output is a polynomial in a few per-row quantities, with coefficients in the parameters
 alone. So the rows need only supply the sums of its monomials, which all outputs share. A monomial
-of the data alone is summed once for the whole fit, and so is a power of `log t - mu`.
+of the data alone is summed once for the whole fit, and so is a power of `log t - mu`. The
+monomials of a piecewise formula are summed piece by piece, each over its own rows.
 """
 
+from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,6 +19,14 @@ from symlife.codegen.ir.terms import Apply, Name
 
 Polynomial = dict[sp.Expr, sp.Expr]
 _MOST_TERMS_TO_EXPAND = 3
+"""Of a bracket in a product. Any more, and their sums cost more than working the bracket out."""
+
+
+class _RowSum(NamedTuple):
+    """The sum of one factor, or of the product of two, over the rows where `mask` is 1."""
+
+    mask: sp.Expr
+    factors: tuple[sp.Expr, ...]
 
 
 class _Collector:
@@ -49,6 +60,11 @@ class _Collector:
             if base.is_Add and power.is_Integer and (parts := self.offset(base)):
                 number = parts[0].as_coeff_Mul()[0]
                 constant, varying[place] = constant * number**power, (base / number) ** power
+        if len(varying) == 1 and self._is_piecewise(varying[0]):
+            condition, *pieces = varying[0].args
+            masks = op.Where(condition, 1, 0), op.Where(condition, 0, 1)
+            parts = zip(masks, map(self.polynomial, pieces), strict=True)
+            return {mask * m: constant * c for mask, part in parts for m, c in part.items()}
         sums = [
             y for y in varying if y.is_Add and self.stage(y) == Stage.BOTH and not self.offset(y)
         ]
@@ -58,6 +74,12 @@ class _Collector:
             rest = sp.Mul(*(y for y in varying if y != sums[0]))
             return {rest * m: constant * c for m, c in self.polynomial(sums[0]).items()}
         return {sp.Mul(*varying): constant}
+
+    def _is_piecewise(self, x: sp.Expr) -> bool:
+        """Whether it changes its formula at some age, as against guarding a tail."""
+        if not (isinstance(x, op.Where) and isinstance(x.args[0], sp.Rel)):
+            return False
+        return {self.stage(side) for side in x.args[0].args} == {Stage.DATA, Stage.PARAMETERS}
 
     def offset(self, x: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         """(d, p) if x is d + p, with d of the data alone and p of the parameters alone."""
@@ -77,6 +99,10 @@ class _Collector:
             return None
         return op.Log(data), sp.Add(*(power * op.Log(base) for base, power in powers))
 
+    def is_cheap(self, factor: sp.Expr) -> bool:
+        """Whether its sums follow from sums of the data alone."""
+        return self.stage(factor) == Stage.DATA or self.offset(factor) is not None
+
     def without_logs_of_ratios(self, x: sp.Basic) -> sp.Basic:
         """log(t/s) as log(t) - log(s), so that no logarithm of a row is taken twice in a fit."""
         if x not in self._unsplit:
@@ -91,16 +117,18 @@ class _Collector:
                 self._unsplit[x] = x.func(*arguments, **options)
         return self._unsplit[x]
 
-    def factors(self, monomial: sp.Expr) -> list[sp.Expr]:
-        """The monomial's factors with repeats, those that others are likeliest to share first."""
-        data = sp.Mul(*(y for y in sp.Mul.make_args(monomial) if self.stage(y) != Stage.BOTH))
-        costly: list[sp.Expr] = []
-        cheap: list[sp.Expr] = []
-        for factor in (y for y in sp.Mul.make_args(monomial) if self.stage(y) == Stage.BOTH):
+    def factors(self, monomial: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]]:
+        """The monomial's mask, and its other factors with repeats."""
+        mask, data, factors = sp.S.One, sp.S.One, []
+        for factor in sp.Mul.make_args(monomial):
             base, power = factor.as_base_exp()
-            repeated = [base] * int(power) if power in (1, 2, 3, 4) else [factor]
-            (cheap if self.offset(repeated[0]) else costly).extend(repeated)
-        return [*costly, *cheap, *([data] if data != 1 else [])]
+            if isinstance(base, op.Where) and {*base.args[1:]} == {0, 1}:
+                mask *= base
+            elif self.stage(factor) != Stage.BOTH:
+                data *= factor
+            else:
+                factors += [base] * int(power) if power in (1, 2, 3, 4) else [factor]
+        return mask, factors + [data] * (data != 1)
 
 
 def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Symbol]) -> Kernel:
@@ -108,7 +136,12 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
     collector = _Collector(t)
     once: dict[sp.Expr, sp.Symbol] = {}
     centres: dict[sp.Expr, sp.Symbol] = {}
-    each_step: dict[tuple[sp.Expr, ...], sp.Symbol] = {}
+    each_step: dict[_RowSum, sp.Symbol] = {}
+    polynomials = [{m: c for m, c in collector.polynomial(x).items() if c != 0} for x in outputs]
+    split = {m: collector.factors(m) for polynomial in polynomials for m in polynomial}
+    uses = Counter(y for _, factors in split.values() for y in dict.fromkeys(factors))
+    # The commonest factors are multiplied first, so that the most monomials share each product.
+    ranked = sorted(uses, key=lambda y: (collector.is_cheap(y), -uses[y]))
 
     def total_of(data: sp.Expr) -> sp.Expr:
         if isinstance(data, op.Centred):
@@ -116,8 +149,8 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
         return once.setdefault(data, sp.Symbol(f"total{len(once)}."))
 
     def sum_of(monomial: sp.Expr) -> sp.Expr:
-        factors = collector.factors(monomial)
-        if all(collector.stage(y) == Stage.DATA or collector.offset(y) for y in factors):
+        mask, factors = split[monomial]
+        if mask == 1 and all(map(collector.is_cheap, factors)):
             # About the data's own mean, so that a far-off origin cannot cancel the digits away.
             terms: Polynomial = {sp.S.One: sp.S.One}
             for factor in factors:
@@ -133,15 +166,17 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
                     for more, weight in choices:
                         terms[data * more] = terms.get(data * more, 0) + coefficient * weight
             return sp.Add(*(coefficient * total_of(data) for data, coefficient in terms.items()))
+        if not factors:
+            mask, factors = sp.S.One, [mask]
+        else:
+            factors = sorted(factors, key=ranked.index)
         lead, *others = map(collector.without_logs_of_ratios, factors)
         for factor in others[:-1]:
             lead = op.Product(lead, factor)
-        return each_step.setdefault((lead, *others[-1:]), sp.Symbol(f"sum{len(each_step)}."))
+        key = _RowSum(mask, (lead, *others[-1:]))
+        return each_step.setdefault(key, sp.Symbol(f"sum{len(each_step)}."))
 
-    results = [
-        sp.Add(*(c * sum_of(m) for m, c in collector.polynomial(output).items() if c != 0))
-        for output in outputs
-    ]
+    results = [sp.Add(*(c * sum_of(m) for m, c in x.items())) for x in polynomials]
     return _scheduled(results, once, centres, each_step, t, parameters)
 
 
@@ -149,14 +184,15 @@ def _scheduled(
     results: list[sp.Expr],
     once: dict[sp.Expr, sp.Symbol],
     centres: dict[sp.Expr, sp.Symbol],
-    each_step: dict[tuple[sp.Expr, ...], sp.Symbol],
+    each_step: dict[_RowSum, sp.Symbol],
     t: sp.Symbol,
     parameters: Sequence[sp.Symbol],
 ) -> Kernel:
     # A centre is a constant of the data, which the program must not take for a parameter.
     constants = {data: op.Constant(symbol) for data, symbol in centres.items()}
     totals = [data.replace(op.Centred, lambda x: op.Plus(x, -constants[x])) for data in once]
-    per_row = [factor for factors in each_step for factor in factors]
+    masks = list(dict.fromkeys(mask for mask, _ in each_step if mask != 1))
+    per_row = [*masks, *(factor for _, factors in each_step for factor in factors)]
     schedule = Schedule([*centres, *totals, *per_row, *results], t, parameters, staged=True)
     names = schedule.names
     counts, rows = schedule.fresh("count"), schedule.fresh("rows")
@@ -165,20 +201,23 @@ def _scheduled(
     for data, symbol in once.items():
         names[symbol] = schedule.fresh("n") if data == 1 else schedule.fresh("total", True)
 
-    def summed(symbol: sp.Symbol, operation: str, stage: Stage, *factors: sp.Expr) -> list[Step]:
-        value = Apply(operation, (Name(counts), *(schedule.term(x, stage) for x in factors)))
-        needed = schedule.take_steps(stage)
-        return [*needed, Step(names[symbol], value)]
+    def step(name: str, operation: str, weights: str, stage: Stage, *of: sp.Expr) -> list[Step]:
+        value = Apply(operation, (Name(weights), *(schedule.term(x, stage) for x in of)))
+        return [*schedule.take_steps(stage), Step(name, value)]
 
     preparation: list[Step] = []
     for data, symbol in centres.items():
-        preparation += summed(symbol, "Mean", Stage.DATA, data)
+        preparation += step(names[symbol], "Mean", counts, Stage.DATA, data)
     for data, symbol in zip(totals, once.values(), strict=True):
         operation, operand = ("Size", t) if data == 1 else ("Total", data)
-        preparation += summed(symbol, operation, Stage.DATA, operand)
+        preparation += step(names[symbol], operation, counts, Stage.DATA, operand)
     loop: list[Step] = []
-    for factors, symbol in each_step.items():
-        loop += summed(symbol, "Dot" if len(factors) == 2 else "Total", Stage.BOTH, *factors)
+    weights = {sp.S.One: counts} | {mask: schedule.fresh("piece", numbered=True) for mask in masks}
+    for mask in masks:
+        loop += step(weights[mask], "Among", counts, Stage.BOTH, mask)
+    for (mask, factors), symbol in each_step.items():
+        operation = "Dot" if len(factors) == 2 else "Total"
+        loop += step(names[symbol], operation, weights[mask], Stage.BOTH, *factors)
     preparation += schedule.take_steps(Stage.DATA)
     setup = schedule.take_steps()
     returned = tuple(schedule.term(result) for result in results)

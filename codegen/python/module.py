@@ -29,8 +29,7 @@ def render(family: Family, source: str, command: str) -> str:
     invoked, statements = routines(family.integrals, family.inverses)
     functions = [annotated(x) for x in (*programs, *invoked) if x] + [_life(family, names)]
     for_fitting = [
-        *kernel_functions("failures", fitting.failures),
-        *kernel_functions("suspensions", fitting.suspensions),
+        *(text for name, x in fitting.kernels.items() for text in kernel_functions(name, x)),
         *(annotated(x) for x in fitting.hints.values() if isinstance(x, Program)),
     ]
     blueprint = {f"{name}_by_row": x for name, x in fitting.by_row.items()} | {**fitting.hints}
@@ -46,6 +45,7 @@ def render(family: Family, source: str, command: str) -> str:
         routines=statements,
         fitting=for_fitting,
         family=_family(family),
+        kernels=list(fitting.kernels),
         blueprint=[line for key, x in blueprint.items() for line in _setting(key, x)],
         uses_special=any("special." in text for text in functions + for_fitting),
         has_ambiguous_name=bool({"l", "I", "O"} & {*names}),
@@ -86,11 +86,12 @@ def _evaluation(curve: Curve, family: Family, names: list[str]) -> list[str]:
 
 
 def _life(family: Family, names: list[str]) -> str:
-    level = _unused("level", names)
+    level, is_closed = _unused("level", names), not family.fitting.hints.get("numerical")
     if family.life:
         call = listing("return _FAMILY.life", [family.life.name, level, as_tuple(names)], 4)
     else:
-        call = listing("return _FAMILY.solve_life", ["logsf", "hazard", level, as_tuple(names)], 4)
+        operands = ["logsf", "hazard", level, as_tuple(names)]
+        call = listing("return _FAMILY.solve_life", operands + ["closed=True"] * is_closed, 4)
     head = signature("_life_at_level", [level, *names], "Values", "Values")
     return "\n    ".join([head, f'"""The time at which log R equals {level}."""', *call]) + "\n"
 

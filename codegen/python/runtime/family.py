@@ -167,14 +167,19 @@ class Family(NamedTuple):
 
     @vouched
     def solve_life(
-        self, logsf: Formula, hazard: Formula, level: Any, parameters: Sequence[Any]
+        self,
+        logsf: Formula,
+        hazard: Formula,
+        level: Any,
+        parameters: Sequence[Any],
+        closed: bool = False,
     ) -> Values:
-        """The time at which log R = level, by iteration."""
+        """The time at which log R = level, by iteration. A `closed` R is cheap at any age."""
         level, values = _paired(level, parameters)
         with np.errstate(all="ignore"):
             levels = np.where(self.allows(*values), level.ravel(), np.nan)
             lower, upper = self.support(*values)
-            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper)
+            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper, closed)
         return times.reshape(level.shape)[()]
 
     @vouched
@@ -249,6 +254,8 @@ class Blueprint(NamedTuple):
     logpdf_by_row: Formula = _absent
     logcdf_by_row: Formula = _absent
     """As `logsf_by_row`, in the form that holds where F is tiny."""
+    hazards: Kernel | None = None
+    """Sums log h, if only log R takes a quadrature. One of these can then serve all the rows."""
 
 
 def is_within(value: Values, low: float, high: float) -> Values:

@@ -3,7 +3,12 @@
 import numpy as np
 from scipy import special
 
-from symlife.codegen.python.runtime.special import MANY, Values, log1mexp, mended, weighted
+from symlife.codegen.python.runtime.special import Values, log1mexp, mended, weighted
+
+_WORTH_A_SERIES = 100
+"""From this many points on, the series' setting up costs less than SciPy's functions do."""
+_GROUP = 8
+_COUNTING = np.arange(1.0, 1 + 11 * _GROUP)
 
 
 def trigamma(x: Values) -> Values:
@@ -43,12 +48,16 @@ def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]
     first = slope / (lower - 1)
     second = bend / (lower - 1) - first * first
     if (beyond := ~(x < _series_reach(a))).any():
-        first[beyond], second[beyond] = _differences_by_shape(a, x[beyond], side)
+        far = (np.broadcast_to(y, beyond.shape)[beyond] for y in (a, x))
+        first[beyond], second[beyond] = _differences_by_shape(*far, side)
     return first, second
 
 
 def _suits_series(a: Values, x: Values) -> bool:
-    return bool(np.ndim(a) == 0 and np.size(x) >= MANY and 0.1 < a < 25)
+    """Whether each `a` is moderate, and has enough points along the last axis to pay its way."""
+    is_shared = np.ndim(a) == 0 or (a.shape[-1] == 1 and a.ndim == np.ndim(x))
+    is_long = np.size(x) >= _WORTH_A_SERIES and x.shape[-1] > 2
+    return bool(is_shared and is_long and np.all((a > 0.1) & (a < 25)))
 
 
 def _series_reach(a: Values) -> Values:
@@ -62,17 +71,16 @@ def _series(a: Values, x: Values, order: int) -> list[Values]:
     All points share the coefficients, which makes this several times as fast as SciPy.
     """
     reach = _series_reach(a)
-    steps = 1 / (a + np.arange(1.0, 90.0))
-    terms = np.cumprod(np.r_[1.0, steps * reach])
-    count = int(np.sum(terms > 1e-17))
-    harmonic, squares = (np.r_[0.0, np.cumsum(steps**k)] for k in (1, 2))
-    scaled, sums = x / reach, []
-    for factors in (1.0, -harmonic, harmonic**2 + squares)[: order + 1]:
-        total = np.zeros_like(scaled)
-        for coefficient in (terms * factors)[count::-1].tolist():
-            total *= scaled
-            total += coefficient
-        sums.append(total)
+    steps = 1 / (a + _COUNTING)
+    terms = (steps * reach).cumprod(axis=-1)
+    terms[terms < 1e-17] = 0.0
+    factors = [terms]
+    if order:
+        harmonic = steps.cumsum(axis=-1)
+        factors += [-terms * harmonic, terms * (harmonic**2 + (steps * steps).cumsum(axis=-1))]
+    count = np.count_nonzero(terms, axis=-1).max()
+    sums = _power_series(np.array(factors), count, x / reach)
+    sums[0] += 1
     log_x = np.log(x)
     front = np.exp(a * log_x - x - special.gammaln(a + 1))
     if not order:
@@ -80,6 +88,26 @@ def _series(a: Values, x: Values, order: int) -> list[Values]:
     tilt = log_x - special.digamma(a + 1)
     bend = (tilt * tilt - trigamma(a + 1)) * sums[0] + 2 * tilt * sums[1] + sums[2]
     return [front * sums[0], weighted(front, tilt * sums[0] + sums[1]), weighted(front, bend)]
+
+
+def _power_series(coefficients: Values, count: int, x: Values) -> Values:
+    """The sums of c[k - 1] * x**k up to k = `count`, for each c in `coefficients`.
+
+    A matrix product takes the terms in groups, and Horner's rule then joins the groups. Either
+    all points share each c, or each row of them has its own.
+    """
+    groups = -(-count // _GROUP)
+    powers = np.empty((_GROUP, *x.shape))
+    powers[0] = x
+    for known in (1, 2, 4):
+        np.multiply(powers[:known], powers[known - 1], out=powers[known : 2 * known])
+    rows = powers.reshape(_GROUP, coefficients[0, ..., 0].size, -1).swapaxes(0, 1)
+    table = coefficients.reshape(len(coefficients), len(rows), -1).swapaxes(0, 1)
+    sums = np.zeros((len(rows), len(coefficients), rows.shape[-1]))
+    for group in range(groups - 1, -1, -1):
+        sums *= rows[:, -1:]
+        sums += table[..., group * _GROUP : (group + 1) * _GROUP] @ rows
+    return sums.swapaxes(0, 1).reshape(-1, *x.shape)
 
 
 def _differences_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
@@ -121,9 +149,9 @@ def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
 
 
 def _log_far_gamma_tail(a: Values, x: Values) -> Values:
-    """By continued fractions, which converge in a few terms where the tail underflows."""
-    upper, lower = x + 61 - a, a + 60
-    for k in range(30, 0, -1):
+    """By continued fractions, which converge in seven terms where the tail underflows."""
+    upper, lower = x + 15 - a, a + 14
+    for k in range(7, 0, -1):
         upper = x + (2 * k - 1) - a - k * (k - a) / upper
         lower = a + (2 * k - 2) - (a + k - 1) * x / (a + (2 * k - 1) + k * x / lower)
     return a * np.log(x) - x - special.gammaln(a) - np.log(np.where(x < a, lower, upper))

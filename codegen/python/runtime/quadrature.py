@@ -59,12 +59,12 @@ def running_integrals(task: Task, problem: Values, points: Values) -> Values:
     Every problem has a point, and the points are above `lower` and sorted within each problem.
     """
     doubts, edges = DOUBTS.count, first_edges(task.lower, task.upper)
-    within = np.minimum(np.maximum(points, edges[0]), edges[-1])
+    within = np.minimum(np.maximum(points, np.nextafter(edges[0], np.inf)), edges[-1])
     mesh = _Mesh(task, edges, problem, within)
     blocks = (slice(start, start + BLOCK) for start in range(0, points.size, BLOCK))
     rows = np.concatenate([mesh.up_to(problem[x], within[x]) for x in blocks], axis=1)
     errors = mesh.errors_up_to(problem, within)
-    if (early := points < edges[0]).any():
+    if (early := points < within).any():
         rows[0, early], errors[early] = mesh.rim.area(problem[early], points[early], to_end=True)
     if (late := points > edges[-1]).any():
         rim = Rim.at(task.upper, edges[:-4:-1], task.log_integrand, mesh.problems)
@@ -109,7 +109,7 @@ class _Mesh:
     def _first_stretches(self, first: Values, last: Values) -> Stretches:
         lower, upper, edges = self.task.lower, self.task.upper, self._edges
         table = np.concatenate((edges + 0 * last, self.task.marks, first, last), axis=1)
-        table = np.fmin(np.fmax(table, edges[0]), np.maximum(last, edges[1]))
+        table = np.fmin(np.fmax(table, edges[0]), last)
         table.sort()
         kept = table[:, :-1] < table[:, 1:]
         start, stop = table[:, :-1][kept], table[:, 1:][kept]
@@ -207,7 +207,8 @@ class _Mesh:
         rows = partial_areas(heights * scale[:, None], holder, fractions)
         rows += np.concatenate((earlier[None], means * earlier)).take(holder, axis=1)
         # A panel too narrow to split has no polynomial worth the name, but these bounds hold.
-        rows[0] = np.where(fractions < 1, np.fmax(rows[0], earlier[holder]), 1.0)
+        share = np.fmax(rows[0], earlier[holder])
+        rows[0] = np.where((fractions < 1) & (share > 0), share, 1.0)
         rows[1:] /= rows[0]
         rows[0] = after[holder] + np.log(rows[0])
         return rows
@@ -231,8 +232,8 @@ class _Mesh:
 
 
 def _share(part: Values, whole: Values) -> Values:
-    """The ratio of two amounts that are given by their logs. Nothing is no share of nothing."""
-    return np.where(part > -np.inf, np.exp(part - whole), 0.0)
+    """The ratio of two amounts that are given by their logs. Nothing has a share of nothing."""
+    return np.where(whole > -np.inf, np.exp(part - whole), 0.0)
 
 
 def _logs_by_sign(x: Values) -> Values:

@@ -16,8 +16,9 @@ _LARGEST = 1e300
 _WORTH_A_TABLE = 2000
 _MOST_ATTEMPTS = 200
 """Enough to halve any bracket down to one float, with a failed Newton step between each two."""
-_TABLE = np.sinh(np.linspace(-7, 7, 281))
-"""Log odds from -550 to 550, among which a first guess is interpolated."""
+_LOG_AGES = np.arange(-20.0, 25.0, 0.4)
+_LOG_ODDS = np.sinh(np.linspace(-7, 7, 281))
+"""The places among which a first guess is interpolated. A root beyond them only takes longer."""
 
 
 def at_points(values: Sequence[Values], where: Values) -> list[Values]:
@@ -35,6 +36,15 @@ def _between(low: Values, high: Values) -> Values:
     return np.sign(middle) * np.abs(middle).view(np.float64)
 
 
+def _ages_from_table(
+    logsf: Callable[..., Values], goal: Values, start: float, values: Sequence[Values]
+) -> Values:
+    """Rough ages at which log H reaches each goal, for one set of parameters."""
+    logs = np.log(-logsf(start + np.exp(_LOG_AGES), *values))
+    known = np.isfinite(logs)
+    return np.exp(np.interp(goal, logs[known], _LOG_AGES[known])) if known.any() else goal * np.nan
+
+
 @vouched
 def time_at_level(
     logsf: Callable[..., Values],
@@ -44,16 +54,19 @@ def time_at_level(
     upper: Values,
     values: Sequence[Values] = (),
     proper: bool = False,
+    closed: bool = False,
 ) -> Values:
     """The times at which log R equals each of the 1-D `level`; inf if R never falls so far.
 
     The ends and the parameters' `values` are each one number, or one for each level. R is not
-    probed at its far end if it is known to be `proper`, as that may take a quadrature.
+    probed at its far end if it is known to be `proper`, as that may take a quadrature. If it is
+    `closed`, it takes none, and the search starts from a table of it.
     """
 
     def solve(levels: Values, row: Values) -> Values:
         start, stop = at_points([np.asarray(lower), np.asarray(upper)], row)
-        return time_at_level(logsf, hazard, levels, start, stop, at_points(values, row), proper)
+        chosen = at_points(values, row)
+        return time_at_level(logsf, hazard, levels, start, stop, chosen, proper, closed)
 
     with np.errstate(all="ignore"):
         result = np.select([level == 0, level == -np.inf], [lower, upper], np.nan)
@@ -68,7 +81,10 @@ def time_at_level(
         low, high = np.maximum(start, -_LARGEST), np.minimum(stop, _LARGEST)
         is_moved = np.isfinite(start) & (start != 0)
         guess = np.where(is_moved, np.minimum(low + 1, high), _between(low, high))
-        if goal.size > 1 and any(x.ndim for x in values):
+        if closed and 0 < goal.size <= _WORTH_A_TABLE and np.isfinite(start).all():
+            ages = _ages_from_table(logsf, goal, start[0], at_points(values, sought[0]))
+            guess = np.where(start + ages < high, start + ages, guess)
+        elif goal.size > 1 and any(x.ndim for x in values):
             # Sets of parameters that come together are mostly alike, so one answer starts all.
             first = solve(level[sought[:1]], sought[0])
             guess = np.where((low < first) & (first < high), first, guess)
@@ -129,9 +145,11 @@ class Inverse(NamedTuple):
     def _first_guess(self, goal: Values, values: list[Values]) -> Values:
         if any(x.ndim for x in values):
             return np.zeros(goal.size)
-        table = np.broadcast_to(self.rising(_TABLE, *values)[0], _TABLE.shape)
+        table = np.broadcast_to(self.rising(_LOG_ODDS, *values)[0], _LOG_ODDS.shape)
         known = np.isfinite(table)
-        return np.interp(goal, table[known], _TABLE[known]) if known.any() else np.zeros(goal.size)
+        return (
+            np.interp(goal, table[known], _LOG_ODDS[known]) if known.any() else np.zeros(goal.size)
+        )
 
     def _solved(self, goal: Values, values: list[Values]) -> Values:
         result, unsure = np.where(np.isinf(goal), goal, np.nan), np.isfinite(goal)

@@ -58,12 +58,16 @@ def size(count: Values, t: Values) -> Values:
 def total(count: Values, x: Values) -> Values:
     if count is None:
         return np.add.reduce(x) if x.ndim == 1 else np.add.reduce(x, axis=-1, keepdims=True)
-    if count.ndim == x.ndim == 1:
-        return count.dot(x)
-    sums = np.vecdot(count, x)
-    if np.isnan(sums).any():  # a row that one problem leaves out may be impossible for it
+    is_one = count.ndim == x.ndim == 1
+    sums = count.dot(x) if is_one else np.vecdot(count, x)
+    if sums != sums if is_one else np.isnan(sums).any():  # a row that is left out may have no value
         sums = np.vecdot(count, np.where(count == 0, 0.0, x))
-    return sums[:, None]
+    return sums if is_one else sums[:, None]
+
+
+def among(count: Values, mask: Values) -> Values:
+    """The counts of the rows whose mask is 1, and 0 for the others."""
+    return mask * (1.0 if count is None else count)
 
 
 def mean(count: Values, x: Values) -> Values:
