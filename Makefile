@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint types generate bench
+.PHONY: demo test lint generate bench
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -23,18 +23,20 @@ demo: $(VENV)/.installed
 test: $(VENV)/.test-tools
 	$(BIN)/pytest --quiet --numprocesses auto
 
-lint: $(VENV)/.test-tools types
+# mypy and import-linter cannot follow the folder mapping in pyproject.toml, so they read a copy
+# that is laid out as installed.
+lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-
-# mypy cannot follow the folder mapping in pyproject.toml, so it reads a copy laid out as installed.
-types: $(VENV)/.test-tools
 	tree=$$(mktemp -d) && cp -r app $$tree/symlife \
 	&& cp -r symbolic codegen generated fitter analysis $$tree/symlife/ \
-	&& MYPYPATH=$$tree $(BIN)/mypy -p symlife; status=$$?; rm -rf $$tree; exit $$status
+	&& MYPYPATH=$$tree $(BIN)/mypy -p symlife \
+	&& PYTHONPATH=$$tree $(BIN)/lint-imports --no-cache; status=$$?; rm -rf $$tree; exit $$status
 
 generate: $(VENV)/.installed
 	$(BIN)/symlife generate
+	$(BIN)/python docs/write_model_reference.py
+	$(BIN)/python docs/write_api_reference.py
 
 # The peers live in an environment of their own, apart from the product's.
 .venv-bench/.installed: pyproject.toml benchmarks/requirements.txt
