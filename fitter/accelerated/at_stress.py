@@ -119,9 +119,10 @@ class AtStress(Bounded):
                 )
         return found
 
-    def _sources(self, z: float) -> list[Source]:
+    def _sources(self, request: Request) -> list[Source]:
         return [
-            x._replace(curves=self._curves(x.estimate.model)) for x in self._subject._sources(z)
+            x._replace(curves=self._curves(x.estimate.model))
+            for x in self._subject._sources(request)
         ]
 
     def _curves(self, model: Parametric) -> Curves | None:

@@ -82,6 +82,10 @@ class Tested:
                     f"{with_unit(stress, column[0])}, so the data cannot show how life depends on "
                     f"it. Test at a second level, {fixing}."
                 )
+        if len(names) == 1:
+            return NoEstimate(
+                f"{names[0]} has no effect at these stresses. Drop its term, {fixing}."
+            )
         levels = levels_of(self.settings)[0].size
         if len(self.stresses) == 1 and levels < len(names):
             return NoEstimate(

@@ -5,10 +5,12 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
+from symlife.errors import NoEstimate
 from symlife.fitter.accelerated.conditions import Column, checked_columns
 from symlife.fitter.accelerated.design import Point
 from symlife.fitter.accelerated.diagnosis import Tested
@@ -17,8 +19,10 @@ from symlife.fitter.accelerated.parts import LevelPart, Part, by_level, by_row
 from symlife.fitter.accelerated.starts import LinkedStarts, idle_direction
 from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.data.life_data import LifeData
+from symlife.fitter.mle.estimate import Settings, maximum_likelihood
 from symlife.fitter.mle.family import FamilyLikelihood
-from symlife.fitter.mle.likelihood import Ending, Likelihood
+from symlife.fitter.mle.family_starts import dimensions
+from symlife.fitter.mle.likelihood import Ending, Likelihood, least
 from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.optimize.batch import Locals
 from symlife.fitter.optimize.newton import Local, Vector
@@ -43,14 +47,25 @@ class LinkedLikelihood(Likelihood):
         self._is_logged = np.array([x == (0, math.inf) for x in linkage.links.domains])
         self._size = len(data)
         """About how many rows the parts hold."""
-        if data.lower.min() < 0:
-            FamilyLikelihood(linkage.family, data.groups).require_ages()
+        if min(self.first, least(data.groups.suspensions.time)) <= 0:
+            self._require_ages()
+
+    def _require_ages(self) -> None:
+        """No stress makes an age of 0 or less possible, and the family says best why."""
+        family = self._linkage.family
+        if dimensions(family).earliest == 0:
+            FamilyLikelihood(family, self.groups).require_ages()
+            with suppress(NoEstimate):
+                if self.first <= 0:
+                    maximum_likelihood(family, self._data, Settings())
 
     def starts(self, given: Mapping[int, float]) -> LinkedStarts:
         def logliks(values: Array) -> Array:
             return self.thinned(_RANKING_ROWS).many(values, np.arange(len(values))).value
 
-        self._starts = LinkedStarts(self, self._linkage, self._data, self._columns, given, logliks)
+        self._starts = LinkedStarts(
+            self, self._linkage, self._data, self._columns, given, self._free, logliks
+        )
         self._require_determined(self._free)
         return self._starts
 
@@ -114,6 +129,8 @@ class LinkedLikelihood(Likelihood):
         return self._weights[which]
 
     def _total(self, point: Point, weights: Array | None) -> Derivatives:
+        if point.u.ndim > 1 and not len(point.u):
+            return Derivatives(point.u.sum(axis=1), point.u, point.u[:, None] * point.u[..., None])
         found = self._parts[0].total(point, weights)
         for part in self._parts[1:]:
             found = Derivatives(*map(np.add, found, part.total(point, weights)))

@@ -42,7 +42,7 @@ class Linkage:
             return self.family(*own)
         except ModelError as error:
             where = in_words(self.stresses, settings)
-            if self.never_fails(own):
+            if self.never_fails(own) and not all(x.is_linear for x in self.links.links):
                 raise DataError(
                     f"By this model no unit ever fails at {where}: that is beyond the limit in "
                     "its link, so the life is infinite."

@@ -126,7 +126,10 @@ class LinkedModel(CompoundModel):
                 f"from one stress to another. Link other parameters, and leave {moving[0]} alone."
             )
         is_plain = len(names) <= 2 and own.ends == (None, None) and not own.components
-        is_linear = all(link.is_linear for link in self._linkage.links.links)
+        # Named relations are linear in the log of the time scale, whatever carries it.
+        is_linear = not self._specification.links or all(
+            x.is_linear for x in self._linkage.links.links
+        )
         return Traits(
             numerical=own.numerical,
             ends=(places.get(own.ends[0]), places.get(own.ends[1])),  # type: ignore[arg-type]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,16 +50,21 @@ class LinkedStarts(Starts):
         data: LifeData,
         columns: Sequence[Column],
         given: Mapping[int, float],
+        free: Collection[int],
         logliks: Callable[[Array], Array],
     ) -> None:
         self._likelihood, self._linkage, self._logliks = likelihood, linkage, logliks
         self.given, domains = given, linkage.links.domains
+        self._fixed = {place: x for place, x in given.items() if place not in free}
         self.is_logged = np.array([domain == POSITIVE for domain in domains])
         ends = likelihood.traits.ends
         self._mixed = [k for k, x in enumerate(domains) if x in (REAL, POSITIVE) and k not in ends]
         self._frames: dict[tuple[int, ...], Frame] = {}
         self.axes = self._own_axes()
-        for rows in _samples(data, columns):
+        # A start from the user is dropped if the links have no value there, or no slope.
+        choices = [given] if given == self._fixed else [given, self._fixed]
+        for rows, chosen in ((x, y) for x in _samples(data, columns) for y in choices):
+            self.given = chosen
             self.targets = Targets(linkage, data, columns, rows)
             self._aim, self.guess = self._first_guess()
             self.jacobian = self._aim.jacobian(self.working(self.guess))
@@ -122,29 +127,33 @@ class LinkedStarts(Starts):
         return found
 
     def _first_guess(self) -> tuple[Aim, list[float]]:
-        is_linear = all(link.is_linear for link in self._linkage.links.links)
+        is_simple = self._likelihood.traits.single_maximum
         vars(self).pop("_careful", None)
-        if is_linear and (target := self.targets.quick()):
+        if len(self.given) == len(self.axes):
+            return Aim(self._linkage, self.targets.bare()), [
+                x for _, x in sorted(self.given.items())
+            ]
+        if is_simple and (target := self.targets.quick()):
             aim = Aim(self._linkage, target)
-            return aim, self._values(aim.solutions(self._known)[0])
-        return self._careful[0]
+            return aim, self._values(aim.solutions(self._known(self.given))[0])
+        return next(x for x in self._careful if all(x[1][k] == y for k, y in self.given.items()))
 
     @cached_property
     def _careful(self) -> list[tuple[Aim, list[float]]]:
-        """Best first."""
+        """Best first. A poor value from the user must not spoil them all."""
         quick = self.targets.quick()
         targets = [*([quick] if quick else []), *self.targets.careful()]
         found = [
-            (aim, self._values(working))
+            (aim, [given.get(k, x) for k, x in enumerate(self._values(working))])
             for aim in (Aim(self._linkage, target) for target in targets)
-            for working in aim.solutions(self._known)
+            for given in ([self.given] if self.given == self._fixed else [self.given, self._fixed])
+            for working in aim.solutions(self._known(given))
         ]
         heights = np.nan_to_num(self._logliks(np.array([x for _, x in found])), nan=-np.inf)
         return [found[k] for k in np.argsort(-heights, kind="stable")]
 
-    @property
-    def _known(self) -> dict[int, float]:
-        return {k: math.log(x) if self.is_logged[k] else x for k, x in self.given.items()}
+    def _known(self, given: Mapping[int, float]) -> dict[int, float]:
+        return {k: math.log(x) if self.is_logged[k] else x for k, x in given.items()}
 
     def _values(self, working: Array) -> list[float]:
         values = np.exp(working, out=working.copy(), where=self.is_logged).tolist()

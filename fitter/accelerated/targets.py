@@ -72,6 +72,18 @@ class Targets:
         scatter = round(math.log(_WIDENING * self._trend[1]) / _SCATTER_STEP)
         return self._target(self._columns, self._lives, _typical(self._family, scatter))
 
+    def bare(self) -> Target:
+        """The stresses alone, for when the coefficients are known and only need a frame."""
+        if self._is_stepped:
+            histories, cells = self._steps
+            columns, time = (
+                [table[cells] for table in histories.columns],
+                np.full(cells[0].size, self.spread),
+            )
+        else:
+            columns, time = self._columns, np.where(self._can_stretch, self._lives, self.spread)
+        return Target(columns, np.ones((len(self._family.parameters), time.size)), time)
+
     def careful(self) -> Iterator[Target]:
         """From fits of the family to the data, once a guess at the stresses' effect is removed."""
         sample = self._data.take(self.rows, covariates=None)
@@ -113,9 +125,13 @@ class Targets:
         scatter = math.sqrt(residuals @ residuals / spare) if spare > 1 else 1.0
         return logs - residuals, scatter if scatter > 1e-9 else 1.0
 
-    def _for_steps(self, sample: LifeData) -> Iterator[Target]:
+    @cached_property
+    def _steps(self) -> tuple[Histories, tuple[Indices, Indices]]:
         histories = Histories(self._linkage.links, [x[self.rows] for x in self._given])
-        cells = histories.visited(last_ages(sample))
+        return histories, histories.visited(last_ages(self._data)[self.rows])
+
+    def _for_steps(self, sample: LifeData) -> Iterator[Target]:
+        histories, cells = self._steps
         pairs = zip(self._given, histories.settings, strict=True)
         stepped = [table for column, table in pairs if isinstance(column[0], Steps)]
         score = sum((x - x[cells].mean()) / (x[cells].std() or 1.0) for x in stepped)

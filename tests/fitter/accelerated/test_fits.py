@@ -165,6 +165,8 @@ def test_a_fatigue_limit_above_a_level_where_nothing_fails():
     assert fit.params == pytest.approx(without.params, rel=1e-6)
     assert "no unit ever fails at s = 200" in " ".join(fit.warnings)
     assert sl.fit(model, data, fixed={"g": fit.params["g"]}).loglik == pytest.approx(fit.loglik)
+    for start in ({"g": 1000}, {"b0": 0, "b1": 0, "g": 0, "shape": 1}):
+        assert sl.fit(model, data, start=start).loglik == pytest.approx(fit.loglik)
     with pytest.raises(sl.DataError, match="no unit ever fails at s = 210"):
         fit.at(s=210)
 

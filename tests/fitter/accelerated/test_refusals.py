@@ -91,6 +91,13 @@ def test_labels_where_numbers_are_needed_and_a_covariate_that_is_missing(oven, a
         sl.fit(arrhenius, [3.0, 5.0, 9.0])
 
 
+@pytest.mark.parametrize(("age", "message"), [(0, "failure at exactly 0"), (-1, "the time -1")])
+def test_an_age_that_no_stress_makes_possible(arrhenius, age, message):
+    ages = [age, 10, 15, 4, 7]
+    with pytest.raises(sl.DataError, match=message):
+        sl.fit(arrhenius, sl.LifeData(ages, ages, covariates={"temp": [90, 90, 90, 150, 150]}))
+
+
 def test_a_plain_model_warns_of_the_covariates_that_it_ignores(oven):
     assert "ignores the covariate temp" in " ".join(sl.fit("weibull", oven()).warnings)
 
