@@ -105,7 +105,7 @@ def _on_boundary(drifted: Peak) -> Peak | None:
             return drifted._replace(end=End.RIDGE)
         if peak is not None and _is_idle(drifted, place, direction):
             return drifted._replace(end=End.RIDGE)
-        if peak is not None:
+        if peak is not None and problem.likelihood.is_same_life(drifted.values, peak.values):
             return peak.noting(
                 f"{problem.name(place)} is estimated on the boundary of its domain, at {end:g}. "
                 "A simpler model without it fits as well, and it has no standard error."

@@ -17,12 +17,15 @@ from symlife.fitter.mle.family_starts import FamilyStarts, dimensions
 from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood, least
 from symlife.fitter.models.model import Model
 from symlife.fitter.optimize.batch import Indices
+from symlife.fitter.optimize.newton import Vector
 from symlife.fitter.optimize.space import Derivatives
 from symlife.generated import _lifetime_numerics as nx
 from symlife.generated._lifetime_numerics import Values
 
 _CELLS = 2 * nx.BLOCK
 """Problems times rows in one call of a kernel, so that its temporaries stay in cache."""
+_ALIKE = 1e-3
+"""Log densities this close are those of one life."""
 _QUANTILES = 4
 """The quantiles of a summary, for each root of the rows of the sample that it must match."""
 
@@ -146,6 +149,13 @@ class FamilyLikelihood(Likelihood):
                 rows = np.where(closed.weight[block] > 0, rows * closed.weight[block], 0.0)
             total = total + rows.sum(axis=-1)
         return total
+
+    def is_same_life(self, one: Vector, other: Vector) -> bool:
+        """Truncated rows say nothing of the share that fails outside the ages that are watched."""
+        ages = self.failure_times[[0, -1]]
+        logs = (self.model.module.logpdf(ages, *values) for values in (one, other))
+        is_truncated = self.groups.cutoffs.time.size or self.groups.entries.time.size
+        return not is_truncated or np.allclose(*logs, rtol=0, atol=_ALIKE)
 
     def thinned(self, rows: int) -> FamilyLikelihood:
         if self.alone or self.rows < rows:

@@ -82,6 +82,10 @@ class Likelihood(ABC):
         """A cheaper likelihood, as close to it as a sample of `rows` rows, or else itself."""
         return self
 
+    def is_same_life(self, one: Vector, other: Vector) -> bool:
+        """Whether two points that are equally likely also describe the same lives."""
+        return True
+
     def require_estimable(self, free: tuple[int, ...]) -> None:
         """Raise, before any search, if the data cannot determine these parameters."""
         return

@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -153,8 +154,38 @@ def test_a_flat_likelihood_is_named():
         (lambda: sl.fit("weibull", [-3, 4, 9]), "-3"),
         (lambda: sl.fit("lognormal", [0, 4, 9]), "exactly 0"),
         (lambda: sl.fit("weibull", DATA, method="best"), "no method"),
+        (lambda: sl.fit("weibull", sl.LifeData.of([4, 9], [-2])), "suspended at -2"),
+        (lambda: sl.fit_groups("weibull", {"a": DATA}, executor=4), "executor"),
     ],
 )
 def test_bad_data_is_refused(make, reason):
     with pytest.raises(sl.DataError, match=reason):
         make()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"fixed": [2]},
+        {"fixed": 2},
+        {"start": "shape"},
+        {"search": (1, 2)},
+        {"search": {"shape": 1}},
+    ],
+)
+def test_an_option_of_the_wrong_kind_is_explained(options):
+    with pytest.raises(sl.ModelError, match="by name|must be a pair"):
+        sl.fit("weibull", DATA, **options)
+
+
+def test_a_typed_models_fit_pickles_after_its_bounds():
+    fit = sl.fit(sl.define("erlang", pdf="a^2*t*exp(-a*t)"), DATA)
+    bounds = fit.bounds()
+    assert pickle.loads(pickle.dumps(fit)).bounds() == bounds
+
+
+def test_a_plain_model_says_that_it_ignores_covariates():
+    data = sl.LifeData(FAILURES, FAILURES, covariates={"temp": [80, 120] * 5})
+    fits = [sl.fit("weibull", data), sl.fit("weibull", data, method="rrx"), sl.compare(data)[0]]
+    fits += [row.fit for row in sl.fit_groups("weibull", {"a": data, "b": data})]
+    assert all("ignores the covariate temp" in " ".join(fit.warnings) for fit in fits)
