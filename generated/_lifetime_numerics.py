@@ -203,160 +203,6 @@ def vouched(function: Callable[Arguments, Values]) -> Callable[Arguments, Values
     return watched
 
 
-# The incomplete gamma functions: their logs in both tails, and their derivatives by shape.
-
-_WORTH_A_SERIES = 100
-"""From this many points on, the series' setting up costs less than SciPy's functions do."""
-_GROUP = 8
-_COUNTING = np.arange(1.0, 1 + 11 * _GROUP)
-
-
-def trigamma(x: Values) -> Values:
-    return special.zeta(2.0, x)
-
-
-def gamma_q(a: Values, x: Values) -> Values:
-    """The regularised upper incomplete gamma function."""
-    if not _suits_series(a, x):
-        return special.gammaincc(a, x)
-    return mended(1 - _series(a, x, 0)[0], ~(x < _series_reach(a)), special.gammaincc, a, x)
-
-
-def log_gamma_p(a: Values, x: Values) -> Values:
-    """The log of the regularised lower incomplete gamma function."""
-    below, smaller = _smaller_gamma_tail(a, x)
-    return np.where(below, smaller, log1mexp(smaller))
-
-
-def log_gamma_q(a: Values, x: Values) -> Values:
-    """The log of the regularised upper incomplete gamma function."""
-    if _suits_series(a, x):
-        return mended(np.log1p(-_series(a, x, 0)[0]), ~(x < _series_reach(a)), _log_gamma_q, a, x)
-    return _log_gamma_q(a, x)
-
-
-def _log_gamma_q(a: Values, x: Values) -> Values:
-    below, smaller = _smaller_gamma_tail(a, x)
-    return np.where(below, log1mexp(smaller), smaller)
-
-
-def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
-    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1)."""
-    if side > 0 or not _suits_series(a, x):
-        return _differences_by_shape(a, x, side)
-    lower, slope, bend = _series(a, x, 2)
-    first = slope / (lower - 1)
-    second = bend / (lower - 1) - first * first
-    if (beyond := ~(x < _series_reach(a))).any():
-        far = (np.broadcast_to(y, beyond.shape)[beyond] for y in (a, x))
-        first[beyond], second[beyond] = _differences_by_shape(*far, side)
-    return first, second
-
-
-def _suits_series(a: Values, x: Values) -> bool:
-    """Whether each `a` is moderate, and has enough points along the last axis to pay its way."""
-    is_shared = np.ndim(a) == 0 or (a.shape[-1] == 1 and a.ndim == np.ndim(x))
-    is_long = np.size(x) >= _WORTH_A_SERIES and x.shape[-1] > 2
-    return bool(is_shared and is_long and np.all((a > 0.1) & (a < 25)))
-
-
-def _series_reach(a: Values) -> Values:
-    """Up to here Q is above 0.005, so that 1 - P keeps twelve digits."""
-    return a + 2.5 * np.sqrt(a) + 0.3
-
-
-def _series(a: Values, x: Values, order: int) -> list[Values]:
-    """P and its derivatives by `a`, from its power series.
-
-    All points share the coefficients, which makes this several times as fast as SciPy.
-    """
-    reach = _series_reach(a)
-    steps = 1 / (a + _COUNTING)
-    terms = (steps * reach).cumprod(axis=-1)
-    terms[terms < 1e-17] = 0.0
-    factors = [terms]
-    if order:
-        harmonic = steps.cumsum(axis=-1)
-        factors += [-terms * harmonic, terms * (harmonic**2 + (steps * steps).cumsum(axis=-1))]
-    count = np.count_nonzero(terms, axis=-1).max()
-    sums = _power_series(np.array(factors), count, x / reach)
-    sums[0] += 1
-    log_x = np.log(x)
-    front = np.exp(a * log_x - x - special.gammaln(a + 1))
-    if not order:
-        return [front * sums[0]]
-    tilt = log_x - special.digamma(a + 1)
-    bend = (tilt * tilt - trigamma(a + 1)) * sums[0] + 2 * tilt * sums[1] + sums[2]
-    return [front * sums[0], weighted(front, tilt * sums[0] + sums[1]), weighted(front, bend)]
-
-
-def _power_series(coefficients: Values, count: int, x: Values) -> Values:
-    """The sums of c[k - 1] * x**k up to k = `count`, for each c in `coefficients`.
-
-    A matrix product takes the terms in groups, and Horner's rule then joins the groups. Either
-    all points share each c, or each row of them has its own.
-    """
-    groups = -(-count // _GROUP)
-    powers = np.empty((_GROUP, *x.shape))
-    powers[0] = x
-    for known in (1, 2, 4):
-        np.multiply(powers[:known], powers[known - 1], out=powers[known : 2 * known])
-    rows = powers.reshape(_GROUP, coefficients[0, ..., 0].size, -1).swapaxes(0, 1)
-    table = coefficients.reshape(len(coefficients), len(rows), -1).swapaxes(0, 1)
-    sums = np.zeros((len(rows), len(coefficients), rows.shape[-1]))
-    for group in range(groups - 1, -1, -1):
-        sums *= rows[:, -1:]
-        sums += table[..., group * _GROUP : (group + 1) * _GROUP] @ rows
-    return sums.swapaxes(0, 1).reshape(-1, *x.shape)
-
-
-def _differences_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
-    """The derivatives by `a` have no closed form.
-
-    The log of the smaller tail is so smooth in `a` that five points
-    give about ten digits, for a fraction of the cost of a differentiated continued fraction.
-    """
-    step = 0.004 * np.minimum(a, np.sqrt(a))
-    offsets = np.arange(-2.0, 3.0).reshape(5, *[1] * max(np.ndim(a), np.ndim(x)))
-    below = _is_below_centre(a, x)
-    far_left, left, middle, right, far_right = _log_gamma_tail(a + offsets * step, x, below)
-    first = (8 * (right - left) - (far_right - far_left)) / (12 * step)
-    second = (16 * (right + left) - (far_right + far_left) - 30 * middle) / (12 * step * step)
-    odds = 1 / np.expm1(-middle)
-    other = -weighted(odds, first)
-    other_second = -weighted(odds, second + first * first) - other * other
-    wanted = below if side > 0 else ~below
-    return np.where(wanted, first, other), np.where(wanted, second, other_second)
-
-
-def _is_below_centre(a: Values, x: Values) -> Values:
-    # SciPy's upper tail is very slow below x = 1.1, so the lower one serves there while it can.
-    return np.less(x, np.where(a > 0.05, np.maximum(a, 1.1), np.exp(-0.1 / a)))
-
-
-def _smaller_gamma_tail(a: Values, x: Values) -> tuple[Values, Values]:
-    below = _is_below_centre(a, x)
-    return below, _log_gamma_tail(a, x, below)
-
-
-def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
-    """log P where `below`, and log Q elsewhere."""
-    # Each function is given a harmless argument where its result is not wanted.
-    tail = special.gammainc(a, np.where(below, x, 0.0))
-    tail = tail + special.gammaincc(a, np.where(below, np.inf, x))
-    lost = (tail < 1e-290) & (x > 0) & (x < np.inf)
-    return mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
-
-
-def _log_far_gamma_tail(a: Values, x: Values) -> Values:
-    """By continued fractions, which converge in seven terms where the tail underflows."""
-    upper, lower = x + 15 - a, a + 14
-    for k in range(7, 0, -1):
-        upper = x + (2 * k - 1) - a - k * (k - a) / upper
-        lower = a + (2 * k - 2) - (a + k - 1) * x / (a + (2 * k - 1) + k * x / lower)
-    return a * np.log(x) - x - special.gammaln(a) - np.log(np.where(x < a, lower, upper))
-
-
 # A family's parameters as functions of stresses and coefficients.
 
 class Stress(NamedTuple):
@@ -664,6 +510,8 @@ def five_points(function: Callable[[Values], Values], step: Values, *like: Value
 
 # Small enough to stay in cache, and for BLAS to keep a dot product on one thread.
 BLOCK = 8192
+_ONES = np.ones(BLOCK)
+"""A dot product with these takes a third of the time of a sum."""
 
 
 class Rows:
@@ -712,7 +560,9 @@ def size(count: Values, t: Values) -> Values:
 
 def total(count: Values, x: Values) -> Values:
     if count is None:
-        return np.add.reduce(x) if x.ndim == 1 else np.add.reduce(x, axis=-1, keepdims=True)
+        if x.ndim == 1:
+            return x.dot(_ONES[: x.size]) if x.size <= BLOCK else np.add.reduce(x)
+        return np.add.reduce(x, axis=-1, keepdims=True)
     is_one = count.ndim == x.ndim == 1
     sums = count.dot(x) if is_one else np.vecdot(count, x)
     if sums != sums if is_one else np.isnan(sums).any():  # a row that is left out may have no value
@@ -919,132 +769,6 @@ class Inverse(NamedTuple):
         return withheld(result, unsure)
 
 
-# Modified Bessel functions and exponential integrals: logs, by the log u of their argument x.
-#
-# Each leaves out its factor exp(x) or exp(-x), which can then cancel exactly against another.
-
-_DEBYE_REACH = 60.0
-"""From this hypot(order, x) on, nine terms of Debye's series are exact to rounding."""
-_EXPINT_JOINT = 1.5
-"""Below this x the series loses one digit, and above it 70 levels of the fraction suffice."""
-
-
-def _debye_polynomials() -> list[Values]:
-    """u_k(p)/p**k of DLMF 10.41.9, as coefficients in p**2."""
-    p, found = np.polynomial.Polynomial([0.0, 1.0]), [np.polynomial.Polynomial([1.0])]
-    for _ in range(8):
-        last = found[-1]
-        found.append(p**2 * (1 - p**2) * last.deriv() / 2 + ((1 - 5 * p**2) * last).integ() / 8)
-    return [polynomial.coef[k::2] for k, polynomial in enumerate(found)]
-
-
-def _log_debye(order: Values, u: Values, sign: int) -> Values:
-    """The scaled log of I (sign 1) or K (sign -1) where the order or x is large."""
-    order, x = np.abs(order), np.exp(u)
-    radius, total = np.hypot(order, x), 0.0
-    for coefficients in _DEBYE[::-1]:
-        term = np.polynomial.polynomial.polyval((order / radius) ** 2, coefficients)
-        total = total * sign / radius + term
-    angle = np.where(u > 0, np.arcsinh(order / x), np.log(order + radius) - u)
-    log_radius = np.where(radius < np.inf, np.log(radius), u)
-    front = np.log(np.pi / 2) if sign < 0 else -np.log(2 * np.pi)
-    return sign * order * (order / (radius + x) - angle) + (front - log_radius) / 2 + np.log(total)
-
-
-_DEBYE = _debye_polynomials()
-
-
-def _log_bessel(scaled: Values, small: Values, order: Values, u: Values, sign: int) -> Values:
-    """SciPy's `scaled` function, but for where it would overflow, underflow or give up."""
-    x = np.exp(u)
-    is_large = np.hypot(order, x) > _DEBYE_REACH
-    value = scaled(np.where(is_large, 0.0, order), np.where(is_large, 1.0, x))
-    is_lost = (value < UNDERFLOW) | (value > 1 / UNDERFLOW) | (x < UNDERFLOW)
-    logs = mended(np.log(value), is_lost & ~(value < 0), small, order, u)
-    return mended(logs, is_large, lambda order, u: _log_debye(order, u, sign), order, u)
-
-
-def log_bessel_i(order: Values, u: Values) -> Values:
-    """log I(x) - x."""
-    return _log_bessel(special.ive, _log_small_bessel_i, order, u, 1)
-
-
-def _log_small_bessel_i(order: Values, u: Values) -> Values:
-    x = np.exp(u)
-    lead = weighted(order, u - np.log(2)) - special.gammaln(order + 1)
-    return lead + x * x / (4 * order + 4) - x
-
-
-def log_bessel_k(order: Values, u: Values) -> Values:
-    """log K(x) + x."""
-    return _log_bessel(special.kve, _log_small_bessel_k, np.abs(order), u, -1)
-
-
-def _log_small_bessel_k(order: Values, u: Values) -> Values:
-    """Both leading terms, since they are alike for an order near 0 (DLMF 10.27.4)."""
-    x, square = np.exp(u), np.minimum(order, 0.5) ** 2
-    depth = np.log(2) - u
-    span = depth - np.euler_gamma - square * (special.zeta(3) / 3 + square * special.zeta(5) / 5)
-    lead = (
-        special.gammaln(order + 1)
-        + order * depth
-        + np.log(span * special.exprel(-2 * order * span))
-    )
-    return lead - x * x / np.maximum(4 * order - 4, 1.0) + x
-
-
-def log_expint(n: Values, u: Values) -> Values:
-    """log E_n(x) + x, for any real n."""
-    n, u = np.broadcast_arrays(n, u)
-    x, result = np.exp(u), np.full(u.shape, np.nan)
-    is_gamma = (n < 0) & (x < 10 - 4 * n)
-    result = mended(result, is_gamma, _log_expint_by_gamma, 1 - n, u)
-    result = mended(result, ~is_gamma & (x < _EXPINT_JOINT), _log_small_expint, n, u)
-    return mended(result, ~is_gamma & (x >= _EXPINT_JOINT), _log_large_expint, n, u)
-
-
-def _log_expint_by_gamma(a: Values, u: Values) -> Values:
-    return special.gammaln(a) + log_gamma_q(a, np.exp(u)) - a * u + np.exp(u)
-
-
-def _log_large_expint(n: Values, u: Values) -> Values:
-    """By the continued fraction of DLMF 8.19.17, contracted."""
-    x, rest = np.exp(u), 0.0
-    for k in range(70, 0, -1):
-        rest = k * (n + k - 1) / (x + n + 2 * k - rest)
-    return -u - np.log1p((n - rest) / x)
-
-
-def _log_small_expint(n: Values, u: Values) -> Values:
-    """The integral from x to the joint term by term, which has no pole at whole n, and the rest."""
-    joint, k = np.log(_EXPINT_JOINT), np.arange(24.0)[:, None]
-    span, power = joint - u, 1 - n + k
-    size = np.maximum(1 - n, 0.0) * span
-    logs = k * u + np.maximum(power, 0.0) * span - special.gammaln(k + 1) - size
-    terms = (-1) ** k * np.exp(logs) * span * special.exprel(-np.abs(power) * span)
-    beyond = np.exp(_log_large_expint(n, joint) - _EXPINT_JOINT + (1 - n) * span - size)
-    at_zero = np.where(n > 1, -np.log(n - 1), np.inf)
-    return np.where(span < np.inf, size + np.log(terms.sum(axis=0) + beyond) + np.exp(u), at_zero)
-
-
-def log_bessel_i_slopes(order: Values, u: Values) -> tuple[Values, Values]:
-    """The first two derivatives by the order."""
-    return five_points(lambda h: log_bessel_i(order + h, u), shape_step(np.abs(order + 1)), u)[1:]
-
-
-def log_bessel_k_slopes(order: Values, u: Values) -> tuple[Values, Values]:
-    return five_points(lambda h: log_bessel_k(order + h, u), _step_near_pole(order, u))[1:]
-
-
-def log_expint_slopes(n: Values, u: Values) -> tuple[Values, Values]:
-    return five_points(lambda h: log_expint(n + h, u), _step_near_pole(n - 1, u))[1:]
-
-
-def _step_near_pole(distance: Values, u: Values) -> Values:
-    """These have a pole in the order at x = 0, which a small x blurs over a width of 1/|u|."""
-    return shape_step(np.abs(distance), 1 / (1 + np.maximum(-u, 0.0)))
-
-
 # The log of the regularised incomplete beta function, by the log-odds z of its argument.
 
 def log_beta_tail(a: Values, b: Values, z: Values) -> Values:
@@ -1103,6 +827,166 @@ def _log_far_beta_ratio(a: Values, b: Values, z: Values) -> Values:
         if k:
             fraction = 1 + k * (b - k) * x / ((a + 2 * k - 1) * (a + 2 * k) * fraction)
     return -b * softplus(z) - special.betaln(a, b) - np.log(a * fraction)
+
+
+# The incomplete gamma functions: their logs in both tails, and their derivatives by shape.
+
+_WORTH_A_SERIES = 40
+"""From this many points on, the series' setting up costs less than SciPy's functions do."""
+_GROUP = 8
+_COUNTING = np.arange(1.0, 1 + 11 * _GROUP)
+
+
+def trigamma(x: Values) -> Values:
+    return special.zeta(2.0, x)
+
+
+def gamma_q(a: Values, x: Values) -> Values:
+    """The regularised upper incomplete gamma function."""
+    if not _suits_series(a, x):
+        return special.gammaincc(a, x)
+    return mended(1 - _series(a, x, 0)[0], ~(x < _series_reach(a)), special.gammaincc, a, x)
+
+
+def log_gamma_p(a: Values, x: Values) -> Values:
+    """The log of the regularised lower incomplete gamma function."""
+    below, smaller = _smaller_gamma_tail(a, x)
+    return np.where(below, smaller, log1mexp(smaller))
+
+
+def log_gamma_q(a: Values, x: Values) -> Values:
+    """The log of the regularised upper incomplete gamma function."""
+    if _suits_series(a, x):
+        return mended(np.log1p(-_series(a, x, 0)[0]), ~(x < _series_reach(a)), _log_gamma_q, a, x)
+    return _log_gamma_q(a, x)
+
+
+def _log_gamma_q(a: Values, x: Values) -> Values:
+    below, smaller = _smaller_gamma_tail(a, x)
+    return np.where(below, log1mexp(smaller), smaller)
+
+
+def log_gamma_by_shape(a: Values, x: Values, side: int) -> Values:
+    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (-1), then itself."""
+    if side > 0 or not _suits_series(a, x):
+        return _differences_by_shape(a, x, side)
+    lower, slope, bend = _series(a, x, 2)
+    minus_upper = lower - 1
+    first = slope / minus_upper
+    found = first, bend / minus_upper - first * first, np.log1p(-lower)
+    if not (within := x < _series_reach(a)).all():
+        beyond = ~within
+        shapes = np.broadcast_to(a, x.shape)[beyond] if np.ndim(a) else a
+        for row, far in zip(found, _differences_by_shape(shapes, x[beyond], side), strict=True):
+            row[beyond] = far
+    return found
+
+
+def _suits_series(a: Values, x: Values) -> bool:
+    """Whether each `a` is moderate, and has enough points along the last axis to pay its way."""
+    if not isinstance(x, np.ndarray) or x.size < _WORTH_A_SERIES or x.shape[-1] < 3:
+        return False
+    if np.ndim(a) == 0:
+        return bool(0.1 < a < 25)
+    return bool(a.shape == (*x.shape[:-1], 1) and a.min() > 0.1 and a.max() < 25)
+
+
+def _series_reach(a: Values) -> Values:
+    """Up to here Q is above 0.005, so that 1 - P keeps twelve digits."""
+    return a + 2.5 * np.sqrt(a) + 0.3
+
+
+def _series(a: Values, x: Values, order: int) -> Values:
+    """P and its derivatives by `a`, from its power series.
+
+    All points share the coefficients, which makes this several times as fast as SciPy.
+    """
+    reach = _series_reach(a)
+    steps = 1 / (a + _COUNTING)
+    terms = (steps * reach).cumprod(axis=-1)
+    terms[terms < 1e-17] = 0.0
+    factors = [terms]
+    if order:
+        harmonic = steps.cumsum(axis=-1)
+        factors += [-terms * harmonic, terms * (harmonic**2 + (steps * steps).cumsum(axis=-1))]
+    count = terms.nonzero()[-1].max() + 1
+    sums = _power_series(np.array(factors), count, x / reach)
+    sums[0] += 1
+    log_x = np.log(np.maximum(x, 5e-324))  # finite, so that the slopes vanish with P at x = 0
+    front = np.exp(a * log_x - special.gammaln(a + 1) - x) * (x != 0)
+    if order:
+        tilt = log_x - special.digamma(a + 1)
+        slope = tilt * sums[0] + sums[1]
+        sums[2] += tilt * (slope + sums[1]) - trigamma(a + 1) * sums[0]
+        sums[1] = slope
+    sums *= front
+    return sums
+
+
+def _power_series(coefficients: Values, count: int, x: Values) -> Values:
+    """The sums of c[k - 1] * x**k up to k = `count`, for each c in `coefficients`.
+
+    A matrix product takes the terms in groups, and Horner's rule then joins the groups. Either
+    all points share each c, or each row of them has its own.
+    """
+    groups = -(-count // _GROUP)
+    powers = np.empty((_GROUP, *x.shape))
+    powers[0] = x
+    for known in (1, 2, 4):
+        np.multiply(powers[:known], powers[known - 1], out=powers[known : 2 * known])
+    rows = powers.reshape(_GROUP, coefficients[0, ..., 0].size, -1).swapaxes(0, 1)
+    table = coefficients.reshape(len(coefficients), len(rows), -1).swapaxes(0, 1)
+    sums = np.zeros((len(rows), len(coefficients), rows.shape[-1]))
+    for group in range(groups - 1, -1, -1):
+        sums *= rows[:, -1:]
+        sums += table[..., group * _GROUP : (group + 1) * _GROUP] @ rows
+    return sums.swapaxes(0, 1).reshape(-1, *x.shape)
+
+
+def _differences_by_shape(a: Values, x: Values, side: int) -> Values:
+    """The derivatives by `a` have no closed form.
+
+    The log of the smaller tail is so smooth in `a` that five points
+    give about ten digits, for a fraction of the cost of a differentiated continued fraction.
+    """
+    below = _is_below_centre(a, x)
+    found = five_points(lambda shift: _log_gamma_tail(a + shift, x, below), shape_step(a), x)
+    middle, first, second = found
+    wanted = below if side > 0 else ~below
+    if wanted.all():
+        return first, second, middle
+    odds = 1 / np.expm1(-middle)
+    other = -weighted(odds, first)
+    other_second = -weighted(odds, second + first * first) - other * other
+    return np.where(wanted, (first, second, middle), (other, other_second, log1mexp(middle)))
+
+
+def _is_below_centre(a: Values, x: Values) -> Values:
+    # SciPy's upper tail is very slow below x = 1.1, so the lower one serves there while it can.
+    return np.less(x, np.where(a > 0.05, np.maximum(a, 1.1), np.exp(-0.1 / a)))
+
+
+def _smaller_gamma_tail(a: Values, x: Values) -> tuple[Values, Values]:
+    below = _is_below_centre(a, x)
+    return below, _log_gamma_tail(a, x, below)
+
+
+def _log_gamma_tail(a: Values, x: Values, below: Values) -> Values:
+    """log P where `below`, and log Q elsewhere."""
+    # Each function is given a harmless argument where its result is not wanted.
+    tail = special.gammainc(a, np.where(below, x, 0.0))
+    tail = tail + special.gammaincc(a, np.where(below, np.inf, x))
+    lost = (tail < 1e-290) & (x > 0) & (x < np.inf)
+    return mended(np.log(tail), lost, _log_far_gamma_tail, a, x)
+
+
+def _log_far_gamma_tail(a: Values, x: Values) -> Values:
+    """By continued fractions, which converge in seven terms where the tail underflows."""
+    upper, lower = x + 15 - a, a + 14
+    for k in range(7, 0, -1):
+        upper = x + (2 * k - 1) - a - k * (k - a) / upper
+        lower = a + (2 * k - 2) - (a + k - 1) * x / (a + (2 * k - 1) + k * x / lower)
+    return a * np.log(x) - x - special.gammaln(a) - np.log(np.where(x < a, lower, upper))
 
 
 # Adaptive quadrature in log space, accurate relative to each result however small it is.
@@ -1324,6 +1208,132 @@ def _share(part: Values, whole: Values) -> Values:
 def _logs_by_sign(x: Values) -> Values:
     """The logs of the positive values, and then of the negative ones' sizes."""
     return np.log(np.maximum(np.array([x, -x]), 0.0))
+
+
+# Modified Bessel functions and exponential integrals: logs, by the log u of their argument x.
+#
+# Each leaves out its factor exp(x) or exp(-x), which can then cancel exactly against another.
+
+_DEBYE_REACH = 60.0
+"""From this hypot(order, x) on, nine terms of Debye's series are exact to rounding."""
+_EXPINT_JOINT = 1.5
+"""Below this x the series loses one digit, and above it 70 levels of the fraction suffice."""
+
+
+def _debye_polynomials() -> list[Values]:
+    """u_k(p)/p**k of DLMF 10.41.9, as coefficients in p**2."""
+    p, found = np.polynomial.Polynomial([0.0, 1.0]), [np.polynomial.Polynomial([1.0])]
+    for _ in range(8):
+        last = found[-1]
+        found.append(p**2 * (1 - p**2) * last.deriv() / 2 + ((1 - 5 * p**2) * last).integ() / 8)
+    return [polynomial.coef[k::2] for k, polynomial in enumerate(found)]
+
+
+def _log_debye(order: Values, u: Values, sign: int) -> Values:
+    """The scaled log of I (sign 1) or K (sign -1) where the order or x is large."""
+    order, x = np.abs(order), np.exp(u)
+    radius, total = np.hypot(order, x), 0.0
+    for coefficients in _DEBYE[::-1]:
+        term = np.polynomial.polynomial.polyval((order / radius) ** 2, coefficients)
+        total = total * sign / radius + term
+    angle = np.where(u > 0, np.arcsinh(order / x), np.log(order + radius) - u)
+    log_radius = np.where(radius < np.inf, np.log(radius), u)
+    front = np.log(np.pi / 2) if sign < 0 else -np.log(2 * np.pi)
+    return sign * order * (order / (radius + x) - angle) + (front - log_radius) / 2 + np.log(total)
+
+
+_DEBYE = _debye_polynomials()
+
+
+def _log_bessel(scaled: Values, small: Values, order: Values, u: Values, sign: int) -> Values:
+    """SciPy's `scaled` function, but for where it would overflow, underflow or give up."""
+    x = np.exp(u)
+    is_large = np.hypot(order, x) > _DEBYE_REACH
+    value = scaled(np.where(is_large, 0.0, order), np.where(is_large, 1.0, x))
+    is_lost = (value < UNDERFLOW) | (value > 1 / UNDERFLOW) | (x < UNDERFLOW)
+    logs = mended(np.log(value), is_lost & ~(value < 0), small, order, u)
+    return mended(logs, is_large, lambda order, u: _log_debye(order, u, sign), order, u)
+
+
+def log_bessel_i(order: Values, u: Values) -> Values:
+    """log I(x) - x."""
+    return _log_bessel(special.ive, _log_small_bessel_i, order, u, 1)
+
+
+def _log_small_bessel_i(order: Values, u: Values) -> Values:
+    x = np.exp(u)
+    lead = weighted(order, u - np.log(2)) - special.gammaln(order + 1)
+    return lead + x * x / (4 * order + 4) - x
+
+
+def log_bessel_k(order: Values, u: Values) -> Values:
+    """log K(x) + x."""
+    return _log_bessel(special.kve, _log_small_bessel_k, np.abs(order), u, -1)
+
+
+def _log_small_bessel_k(order: Values, u: Values) -> Values:
+    """Both leading terms, since they are alike for an order near 0 (DLMF 10.27.4)."""
+    x, square = np.exp(u), np.minimum(order, 0.5) ** 2
+    depth = np.log(2) - u
+    span = depth - np.euler_gamma - square * (special.zeta(3) / 3 + square * special.zeta(5) / 5)
+    lead = (
+        special.gammaln(order + 1)
+        + order * depth
+        + np.log(span * special.exprel(-2 * order * span))
+    )
+    return lead - x * x / np.maximum(4 * order - 4, 1.0) + x
+
+
+def log_expint(n: Values, u: Values) -> Values:
+    """log E_n(x) + x, for any real n."""
+    n, u = np.broadcast_arrays(n, u)
+    x, result = np.exp(u), np.full(u.shape, np.nan)
+    is_gamma = (n < 0) & (x < 10 - 4 * n)
+    result = mended(result, is_gamma, _log_expint_by_gamma, 1 - n, u)
+    result = mended(result, ~is_gamma & (x < _EXPINT_JOINT), _log_small_expint, n, u)
+    return mended(result, ~is_gamma & (x >= _EXPINT_JOINT), _log_large_expint, n, u)
+
+
+def _log_expint_by_gamma(a: Values, u: Values) -> Values:
+    return special.gammaln(a) + log_gamma_q(a, np.exp(u)) - a * u + np.exp(u)
+
+
+def _log_large_expint(n: Values, u: Values) -> Values:
+    """By the continued fraction of DLMF 8.19.17, contracted."""
+    x, rest = np.exp(u), 0.0
+    for k in range(70, 0, -1):
+        rest = k * (n + k - 1) / (x + n + 2 * k - rest)
+    return -u - np.log1p((n - rest) / x)
+
+
+def _log_small_expint(n: Values, u: Values) -> Values:
+    """The integral from x to the joint term by term, which has no pole at whole n, and the rest."""
+    joint, k = np.log(_EXPINT_JOINT), np.arange(24.0)[:, None]
+    span, power = joint - u, 1 - n + k
+    size = np.maximum(1 - n, 0.0) * span
+    logs = k * u + np.maximum(power, 0.0) * span - special.gammaln(k + 1) - size
+    terms = (-1) ** k * np.exp(logs) * span * special.exprel(-np.abs(power) * span)
+    beyond = np.exp(_log_large_expint(n, joint) - _EXPINT_JOINT + (1 - n) * span - size)
+    at_zero = np.where(n > 1, -np.log(n - 1), np.inf)
+    return np.where(span < np.inf, size + np.log(terms.sum(axis=0) + beyond) + np.exp(u), at_zero)
+
+
+def log_bessel_i_slopes(order: Values, u: Values) -> tuple[Values, Values]:
+    """The first two derivatives by the order."""
+    return five_points(lambda h: log_bessel_i(order + h, u), shape_step(np.abs(order + 1)), u)[1:]
+
+
+def log_bessel_k_slopes(order: Values, u: Values) -> tuple[Values, Values]:
+    return five_points(lambda h: log_bessel_k(order + h, u), _step_near_pole(order, u))[1:]
+
+
+def log_expint_slopes(n: Values, u: Values) -> tuple[Values, Values]:
+    return five_points(lambda h: log_expint(n + h, u), _step_near_pole(n - 1, u))[1:]
+
+
+def _step_near_pole(distance: Values, u: Values) -> Values:
+    """These have a pole in the order at x = 0, which a small x blurs over a width of 1/|u|."""
+    return shape_step(np.abs(distance), 1 / (1 + np.maximum(-u, 0.0)))
 
 
 # The integrals that modules and distributions ask for. One that does not converge is NaN.

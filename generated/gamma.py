@@ -251,20 +251,19 @@ def _suspensions(rows: Values, shape: Values, scale: Values) -> tuple[Values, ..
     c2 = -1 / scale
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     for count, t, log_t in rows.blocks:
-        x0 = t / scale
-        x1 = nx.log_gamma_q(shape, x0)
+        x0 = nx.log_gamma_by_shape(shape, t / scale, -1)
+        x1 = x0[2]
         sum0 += nx.total(count, x1)
-        x2 = nx.log_gamma_by_shape(shape, x0, -1)
-        x3 = x2[0]
-        sum1 += nx.total(count, x3)
-        x4 = log_t + c1
-        x5 = np.exp(c0 + shape * x4 + c2 * t - x1)
-        sum2 += nx.total(count, x5)
-        sum3 += nx.total(count, x2[1])
-        sum4 += nx.dot(count, x5, x3)
-        sum5 += nx.dot(count, x5, x4)
-        sum6 += nx.dot(count, x5, t)
-        sum7 += nx.dot(count, x5, x5)
+        x2 = x0[0]
+        sum1 += nx.total(count, x2)
+        x3 = log_t + c1
+        x4 = np.exp(c0 + shape * x3 + c2 * t - x1)
+        sum2 += nx.total(count, x4)
+        sum3 += nx.total(count, x0[1])
+        sum4 += nx.dot(count, x4, x2)
+        sum5 += nx.dot(count, x4, x3)
+        sum6 += nx.dot(count, x4, t)
+        sum7 += nx.dot(count, x4, x4)
     c3 = 1 / scale**2
     return (
         sum0,

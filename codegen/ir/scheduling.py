@@ -150,8 +150,6 @@ class Schedule:
             return lambda *parts: terms.Invoke(x.args[0].name, order, parts), operands
         if isinstance(x, op.Item):
             return partial(terms.Item, index=int(x.args[1])), x.args[:1]
-        if isinstance(x, op.GammaByShape):
-            return partial(terms.Item, index=0), [op.GammaShapeSlopes(*x.args)]
         if isinstance(x, op.Constant):
             return lambda same: same, x.args
         if isinstance(x, op.Plus | op.Product):

@@ -14,7 +14,7 @@ import sympy as sp
 
 from symlife.codegen.ir import operations as op
 from symlife.codegen.ir.program import Kernel, Step
-from symlife.codegen.ir.scheduling import Schedule, Stage, Stages
+from symlife.codegen.ir.scheduling import Schedule, Stage, Stages, parts_of
 from symlife.codegen.ir.terms import Apply, Name
 
 Polynomial = dict[sp.Expr, sp.Expr]
@@ -32,10 +32,14 @@ class _RowSum(NamedTuple):
 class _Collector:
     """Splits expressions into sums of (coefficient in the parameters) * (monomial of a row)."""
 
-    def __init__(self, t: sp.Symbol) -> None:
+    def __init__(self, t: sp.Symbol, outputs: Sequence[sp.Expr]) -> None:
         self.stage = Stages(t)
         self._known: dict[sp.Expr, Polynomial] = {}
-        self._unsplit: dict[sp.Basic, sp.Basic] = {}
+        self._quicker: dict[sp.Basic, sp.Basic] = {
+            (op.LogGammaP if x.args[2] > 0 else op.LogGammaQ)(*x.args[:2]): op.Item(x, 2)
+            for x in parts_of(outputs)
+            if isinstance(x, op.GammaShapeSlopes)
+        }
 
     def polynomial(self, x: sp.Expr) -> Polynomial:
         if x not in self._known:
@@ -103,19 +107,22 @@ class _Collector:
         """Whether its sums follow from sums of the data alone."""
         return self.stage(factor) == Stage.DATA or self.offset(factor) is not None
 
-    def without_logs_of_ratios(self, x: sp.Basic) -> sp.Basic:
-        """log(t/s) as log(t) - log(s), so that no logarithm of a row is taken twice in a fit."""
-        if x not in self._unsplit:
+    def quicker(self, x: sp.Basic) -> sp.Basic:
+        """log(t/s) as log(t) - log(s), so that no logarithm of a row is taken twice in a fit.
+
+        An incomplete gamma function comes with its derivatives by the shape, which hold its value.
+        """
+        if x not in self._quicker:
             parts = self.offset(x) if isinstance(x, op.Log) else None
-            arguments = [self.without_logs_of_ratios(y) for y in x.args]
+            arguments = [self.quicker(y) for y in x.args]
             if parts:
-                self._unsplit[x] = op.Plus(*parts)
+                self._quicker[x] = op.Plus(*parts)
             elif all(new is old for new, old in zip(arguments, x.args, strict=True)):
-                self._unsplit[x] = x
+                self._quicker[x] = x
             else:
                 options = {"evaluate": False} if isinstance(x, sp.Rel) else {}
-                self._unsplit[x] = x.func(*arguments, **options)
-        return self._unsplit[x]
+                self._quicker[x] = x.func(*arguments, **options)
+        return self._quicker[x]
 
     def factors(self, monomial: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]]:
         """The monomial's mask, and its other factors with repeats."""
@@ -133,7 +140,7 @@ class _Collector:
 
 def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Symbol]) -> Kernel:
     """The weighted sums of `outputs` over many rows."""
-    collector = _Collector(t)
+    collector = _Collector(t, outputs)
     once: dict[sp.Expr, sp.Symbol] = {}
     centres: dict[sp.Expr, sp.Symbol] = {}
     each_step: dict[_RowSum, sp.Symbol] = {}
@@ -170,7 +177,7 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
             mask, factors = sp.S.One, [mask]
         else:
             factors = sorted(factors, key=ranked.index)
-        lead, *others = map(collector.without_logs_of_ratios, factors)
+        lead, *others = map(collector.quicker, factors)
         for factor in others[:-1]:
             lead = op.Product(lead, factor)
         key = _RowSum(mask, (lead, *others[-1:]))

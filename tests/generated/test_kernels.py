@@ -8,6 +8,7 @@ import pytest
 from catalogue_values import VALUES
 
 import symlife as sl
+from symlife.generated import _lifetime_numerics as nx
 
 TYPED = {
     "by_hazard": ({"hazard": "(t/s)^k/(s*log(2 + t/s))"}, (100.0, 1.5)),
@@ -94,3 +95,22 @@ def test_log_cdf_keeps_its_derivatives_where_failure_is_rare(t):
     with mp.workdps(40):
         true = [float(mp.diff(logcdf, values, [x.count(i) for i in range(5)])) for x in slots]
     assert found == pytest.approx(true, rel=1e-8, abs=1e-13)
+
+
+@pytest.mark.parametrize("shapes", [np.float64(2.5), np.array([[0.15], [3.0], [24.0]])])
+def test_the_incomplete_gamma_on_long_rows(shapes):
+    x = shapes * np.r_[0.0, np.geomspace(1e-6, 30, 49)]
+    with np.errstate(all="ignore"):
+        found = np.array([*nx.log_gamma_by_shape(shapes, x, -1), nx.log_gamma_q(shapes, x)])
+    assert not found[..., 0].any()
+    pairs = np.array(np.broadcast_arrays(shapes, x))[..., 1::8].reshape(2, -1).T
+    for (shape, at), row in zip(pairs, found[..., 1::8].reshape(4, -1).T, strict=True):
+
+        def log_q(a, at=at):
+            if at < a:
+                return mp.log1p(-mp.gammainc(a, 0, at, regularized=True))
+            return mp.log(mp.gammainc(a, at, regularized=True))
+
+        value, first, second = map(float, mp.diffs(log_q, shape, 2))
+        assert row[2:] == pytest.approx([value, value], rel=1e-11, abs=0)
+        assert row[:2] == pytest.approx([first, second], rel=1e-7, abs=0)

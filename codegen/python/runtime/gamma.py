@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import special
 
+from symlife.codegen.python.runtime.shapes import five_points, shape_step
 from symlife.codegen.python.runtime.special import Values, log1mexp, mended, weighted
 
-_WORTH_A_SERIES = 100
+_WORTH_A_SERIES = 40
 """From this many points on, the series' setting up costs less than SciPy's functions do."""
 _GROUP = 8
 _COUNTING = np.arange(1.0, 1 + 11 * _GROUP)
@@ -40,24 +41,29 @@ def _log_gamma_q(a: Values, x: Values) -> Values:
     return np.where(below, log1mexp(smaller), smaller)
 
 
-def log_gamma_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
-    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (side -1)."""
+def log_gamma_by_shape(a: Values, x: Values, side: int) -> Values:
+    """The first two derivatives by `a` of log_gamma_p (side 1) or log_gamma_q (-1), then itself."""
     if side > 0 or not _suits_series(a, x):
         return _differences_by_shape(a, x, side)
     lower, slope, bend = _series(a, x, 2)
-    first = slope / (lower - 1)
-    second = bend / (lower - 1) - first * first
-    if (beyond := ~(x < _series_reach(a))).any():
-        far = (np.broadcast_to(y, beyond.shape)[beyond] for y in (a, x))
-        first[beyond], second[beyond] = _differences_by_shape(*far, side)
-    return first, second
+    minus_upper = lower - 1
+    first = slope / minus_upper
+    found = first, bend / minus_upper - first * first, np.log1p(-lower)
+    if not (within := x < _series_reach(a)).all():
+        beyond = ~within
+        shapes = np.broadcast_to(a, x.shape)[beyond] if np.ndim(a) else a
+        for row, far in zip(found, _differences_by_shape(shapes, x[beyond], side), strict=True):
+            row[beyond] = far
+    return found
 
 
 def _suits_series(a: Values, x: Values) -> bool:
     """Whether each `a` is moderate, and has enough points along the last axis to pay its way."""
-    is_shared = np.ndim(a) == 0 or (a.shape[-1] == 1 and a.ndim == np.ndim(x))
-    is_long = np.size(x) >= _WORTH_A_SERIES and x.shape[-1] > 2
-    return bool(is_shared and is_long and np.all((a > 0.1) & (a < 25)))
+    if not isinstance(x, np.ndarray) or x.size < _WORTH_A_SERIES or x.shape[-1] < 3:
+        return False
+    if np.ndim(a) == 0:
+        return bool(0.1 < a < 25)
+    return bool(a.shape == (*x.shape[:-1], 1) and a.min() > 0.1 and a.max() < 25)
 
 
 def _series_reach(a: Values) -> Values:
@@ -65,7 +71,7 @@ def _series_reach(a: Values) -> Values:
     return a + 2.5 * np.sqrt(a) + 0.3
 
 
-def _series(a: Values, x: Values, order: int) -> list[Values]:
+def _series(a: Values, x: Values, order: int) -> Values:
     """P and its derivatives by `a`, from its power series.
 
     All points share the coefficients, which makes this several times as fast as SciPy.
@@ -78,16 +84,18 @@ def _series(a: Values, x: Values, order: int) -> list[Values]:
     if order:
         harmonic = steps.cumsum(axis=-1)
         factors += [-terms * harmonic, terms * (harmonic**2 + (steps * steps).cumsum(axis=-1))]
-    count = np.count_nonzero(terms, axis=-1).max()
+    count = terms.nonzero()[-1].max() + 1
     sums = _power_series(np.array(factors), count, x / reach)
     sums[0] += 1
-    log_x = np.log(x)
-    front = np.exp(a * log_x - x - special.gammaln(a + 1))
-    if not order:
-        return [front * sums[0]]
-    tilt = log_x - special.digamma(a + 1)
-    bend = (tilt * tilt - trigamma(a + 1)) * sums[0] + 2 * tilt * sums[1] + sums[2]
-    return [front * sums[0], weighted(front, tilt * sums[0] + sums[1]), weighted(front, bend)]
+    log_x = np.log(np.maximum(x, 5e-324))  # finite, so that the slopes vanish with P at x = 0
+    front = np.exp(a * log_x - special.gammaln(a + 1) - x) * (x != 0)
+    if order:
+        tilt = log_x - special.digamma(a + 1)
+        slope = tilt * sums[0] + sums[1]
+        sums[2] += tilt * (slope + sums[1]) - trigamma(a + 1) * sums[0]
+        sums[1] = slope
+    sums *= front
+    return sums
 
 
 def _power_series(coefficients: Values, count: int, x: Values) -> Values:
@@ -110,23 +118,22 @@ def _power_series(coefficients: Values, count: int, x: Values) -> Values:
     return sums.swapaxes(0, 1).reshape(-1, *x.shape)
 
 
-def _differences_by_shape(a: Values, x: Values, side: int) -> tuple[Values, Values]:
+def _differences_by_shape(a: Values, x: Values, side: int) -> Values:
     """The derivatives by `a` have no closed form.
 
     The log of the smaller tail is so smooth in `a` that five points
     give about ten digits, for a fraction of the cost of a differentiated continued fraction.
     """
-    step = 0.004 * np.minimum(a, np.sqrt(a))
-    offsets = np.arange(-2.0, 3.0).reshape(5, *[1] * max(np.ndim(a), np.ndim(x)))
     below = _is_below_centre(a, x)
-    far_left, left, middle, right, far_right = _log_gamma_tail(a + offsets * step, x, below)
-    first = (8 * (right - left) - (far_right - far_left)) / (12 * step)
-    second = (16 * (right + left) - (far_right + far_left) - 30 * middle) / (12 * step * step)
+    found = five_points(lambda shift: _log_gamma_tail(a + shift, x, below), shape_step(a), x)
+    middle, first, second = found
+    wanted = below if side > 0 else ~below
+    if wanted.all():
+        return first, second, middle
     odds = 1 / np.expm1(-middle)
     other = -weighted(odds, first)
     other_second = -weighted(odds, second + first * first) - other * other
-    wanted = below if side > 0 else ~below
-    return np.where(wanted, first, other), np.where(wanted, second, other_second)
+    return np.where(wanted, (first, second, middle), (other, other_second, log1mexp(middle)))
 
 
 def _is_below_centre(a: Values, x: Values) -> Values:

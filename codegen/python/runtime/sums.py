@@ -9,6 +9,8 @@ from symlife.codegen.python.runtime.special import Values
 
 # Small enough to stay in cache, and for BLAS to keep a dot product on one thread.
 BLOCK = 8192
+_ONES = np.ones(BLOCK)
+"""A dot product with these takes a third of the time of a sum."""
 
 
 class Rows:
@@ -57,7 +59,9 @@ def size(count: Values, t: Values) -> Values:
 
 def total(count: Values, x: Values) -> Values:
     if count is None:
-        return np.add.reduce(x) if x.ndim == 1 else np.add.reduce(x, axis=-1, keepdims=True)
+        if x.ndim == 1:
+            return x.dot(_ONES[: x.size]) if x.size <= BLOCK else np.add.reduce(x)
+        return np.add.reduce(x, axis=-1, keepdims=True)
     is_one = count.ndim == x.ndim == 1
     sums = count.dot(x) if is_one else np.vecdot(count, x)
     if sums != sums if is_one else np.isnan(sums).any():  # a row that is left out may have no value
