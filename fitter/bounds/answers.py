@@ -110,7 +110,7 @@ def parameter_bounds(estimate: Estimate, request: Request) -> dict[str, tuple[fl
     """(low, high) for each parameter. A fixed one is its own bounds."""
     _require_method(estimate, request)
     domains = list(estimate.model.domains.values())
-    ends = {place: (value, value) for place, value in estimate.settings.fixed.items()}
+    ends: dict[int, Bounds | Array] = {k: (x, x) for k, x in estimate.settings.fixed.items()}
     is_likely, variances = estimate.settings.method == "mle", estimate.covariance.diagonal()
     # Neither a normal approximation nor resampling can move an estimate off a boundary.
     regular = [k for k in estimate.free if not (is_likely and math.isnan(variances[k]))]

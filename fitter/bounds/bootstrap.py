@@ -6,6 +6,7 @@ family of location and scale not at all. Plain percentiles are far too narrow wi
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -46,7 +47,13 @@ def bounds(
         parts = in_tasks(work, estimate, request.seed, request.resamples, request.executor)
         estimate.memory[key] = Refits(*map(np.concatenate, zip(*parts, strict=True)))
     refits: Refits = estimate.memory[key]
-    if np.isnan(refits.values).all():
+    unfitted = np.isnan(refits.values).any(axis=1)
+    if not unfitted.size or unfitted.mean() > special.ndtr(-z):
+        warnings.warn(
+            f"Too many of the resamples have no estimate under {estimate.model.name} for the "
+            "bootstrap to give bounds at this level. Use likelihood bounds, or a simpler model.",
+            stacklevel=2,
+        )
         return _WAYS * np.full(which.size, np.inf)
     # The real estimate goes first, so that all are treated alike.
     values = np.vstack((estimate.values, refits.values))

@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
+from typing import cast
 
 import numpy as np
 from scipy import special
@@ -101,8 +102,7 @@ def is_irregular(model: Parametric) -> bool:
 
 
 def _family(estimate: Estimate) -> Model:
-    family: Model = getattr(estimate.model, "family", estimate.model)  # type: ignore[assignment]
-    return family
+    return cast(Model, getattr(estimate.model, "family", estimate.model))
 
 
 def _size(estimate: Estimate) -> int:

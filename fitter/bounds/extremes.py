@@ -20,13 +20,15 @@ from symlife.fitter.optimize.batch import Locals, climb_all
 _DIFFERENCE = 1e-3
 """The step of a difference, in standard errors. Its error enters a bound only squared."""
 _MOST_STEPS, _PATIENCE = 60, 20
-_LIMIT, _CREEP = 1e-3, 0.2
+_STILL, _LIMIT, _CREEP = 1e-3, 0.06, 0.2
 """Gains in standard errors over `_PATIENCE` steps along a far ridge, which leads to another family
-at parameters beyond any float. Below one the bound is there, and below the other nearly so."""
+at parameters beyond any float: the search stops, the bound is there, or it is nearly there."""
 _FIRST_RADIUS = 3.0
 """In standard errors: enough to reach the edge of a 99% region at once."""
 _LEAST_RADIUS = 1e-2
 """A trust region this small has met a wall, which Newton's method cannot follow."""
+_BESIDE = 0.1
+"""The clearance within which it was the fence that stopped a search."""
 _SHRINK = 2.5
 _TRUSTED = 0.7
 """How far a step's log-likelihood may miss its forecast. More could be a leap to another peak."""
@@ -56,7 +58,9 @@ class Search(NamedTuple):
     quantity: Callable[[Array, Indices], Array]
     """Its values at points (..., problem, coordinate), given which problems those are."""
     margins: Callable[[Array], Array] | None = None
-    """At such points, a stack of further functions that must stay positive."""
+    """At such points, a stack of constraints that must stay positive."""
+    clearance: Callable[[Array], Array] | None = None
+    """How far points are from a fence, which ends a search. The caller searches along it."""
 
 
 class _View(NamedTuple):
@@ -75,7 +79,7 @@ class _View(NamedTuple):
     is_usable: Mask
 
     def take(self, which: Indices | Mask) -> _View:
-        return self._make(x[which] for x in self)
+        return _View._make(x[which] for x in self)
 
 
 class Extremes(NamedTuple):
@@ -101,17 +105,20 @@ def _along_edge(search: Search, start: _View) -> Extremes:
     which = np.flatnonzero(start.is_usable)
     here, radius = start.take(which), np.full(which.size, _FIRST_RADIUS)
     best, before, pace = start.value.copy(), start.value.copy(), np.full(found.size, np.inf)
+    midway, is_blocked = start.value.copy(), np.zeros(found.size, dtype=bool)
     for turn in range(1, _MOST_STEPS + 1):
-        step, is_last, is_endless = _step(here, search.floor, radius, here.u - start.u[which])
+        distance = _length(here.u - start.u[which])
+        step, is_last, is_endless = _step(here, search.floor, radius, distance)
         reached = here.value + np.vecdot(here.slopes + _times(here.bends, step) / 2, step)
         found[which[is_last]], found[which[is_endless]] = reached[is_last], np.inf
         places[which] = here.u
-        is_best = (here.loglik > search.floor - _LIMIT) & (here.value > best[which])
+        is_best = (here.loglik > search.floor - _STILL) & (here.value > best[which])
         best[which[is_best]] = here.value[is_best]
+        midway[which] = np.where(distance < _FAR / 2, best[which], midway[which])
         if not turn % _PATIENCE:
-            pace[which], before = ((best - before) / _length(start.slopes))[which], best.copy()
-        pace[which[radius < _LEAST_RADIUS]] = 0.0
-        going = np.isnan(found[which]) & (pace[which] > _LIMIT)
+            pace[which], before = (best - before)[which] / _length(here.slopes), best.copy()
+        is_blocked[which] = radius < _LEAST_RADIUS
+        going = np.isnan(found[which]) & (pace[which] > _STILL) & ~is_blocked[which]
         if not going.any():
             break
         if not going.all():
@@ -128,14 +135,18 @@ def _along_edge(search: Search, start: _View) -> Extremes:
         wider = np.maximum(radius, np.where(miss < _TRUSTED / 8, 2, 1) * length)
         radius = np.where(moved, wider, np.minimum(length, radius) / _SHRINK)
 
+    if search.clearance:
+        is_fenced = np.isnan(found) & (search.clearance(places) < _BESIDE)
+        found[is_fenced] = best[is_fenced]
     is_far = np.isnan(found) & (_length(places - start.u) > _FAR) & (search.margins is None)
-    found[is_far & (best - start.value > _FAR)] = np.inf
-    is_near_limit = is_far & np.isnan(found) & (pace < _CREEP)
+    # What is still climbing far out, or was until floats ran out, has no bound.
+    found[is_far & (best - midway > 1) & (is_blocked | (pace > _CREEP))] = np.inf
+    is_near_limit = is_far & np.isnan(found) & (is_blocked | (pace <= _CREEP))
     found[is_near_limit] = best[is_near_limit]
-    return Extremes(found, places, is_near_limit & (pace > _LIMIT))
+    return Extremes(found, places, is_near_limit & ~is_blocked & (pace > _LIMIT))
 
 
-def _step(here: _View, floor: float, radius: Array, moved: Array) -> tuple[Array, Mask, Mask]:
+def _step(here: _View, floor: float, radius: Array, distance: Array) -> tuple[Array, Mask, Mask]:
     """A step to the profile and along it to the floor; whether it is the last; whether none is."""
     steepness = _length(here.slopes)
     is_constant = steepness == 0
@@ -168,10 +179,12 @@ def _step(here: _View, floor: float, radius: Array, moved: Array) -> tuple[Array
     is_spent = np.abs(room) + np.vecdot(np.abs(pull), np.abs(pull) / stiffness) < _SPENT
     is_last = (is_short | is_spent) & (bends[:, 0] > -100 * _SPENT)
     step[is_spent & ~is_short] = 0.0
-    distance = _length(moved)
     as_far_again = distance / _length(_times(here.frame, onward))
-    is_level = (np.abs(slope) + np.abs(pull).max(axis=1)) * as_far_again < _LEVEL * room
-    is_rising = np.vecdot(here.slopes, onward) * as_far_again > 10 * _LEVEL
+    to_fall = np.abs(slope) + np.abs(pull).max(axis=1)
+    is_level = to_fall * as_far_again < _LEVEL * room
+    # Only a quantity that rises in a straight line is sure not to level off in its turn.
+    rise, turn = np.vecdot(here.slopes, onward), np.vecdot(_times(here.bends, onward), onward)
+    is_rising = (rise * as_far_again > 1) & (np.abs(turn) * as_far_again < _LEVEL * rise)
     return step, is_last | is_constant, (distance > _FAR) & is_level & is_rising
 
 
@@ -229,6 +242,8 @@ def _view(search: Search, u: Array, which: Indices, local: Locals) -> _View:
     is_allowed = np.isfinite(loglik + gradient.sum(axis=1) + curvature.sum(axis=(1, 2)))
     if search.margins:
         is_allowed &= (search.margins(u) > 0).all(axis=0)
+    if search.clearance:
+        is_allowed &= search.clearance(u) > 0
     bends, axes = np.linalg.eigh(np.where(is_allowed[:, None, None], curvature, 0.0))
     # Where the likelihood is flat, a coordinate's own unit is the longest to be trusted.
     widths = 1 / np.sqrt(np.maximum(np.abs(bends), 1.0))

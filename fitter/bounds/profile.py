@@ -21,21 +21,23 @@ from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.optimize.coordinates import Exponent, Logit, coordinate
 
-_SECTIONS = 9
-"""How many values of a parameter stand for all that it takes, where it cannot be climbed."""
+_SECTIONS = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2
+"""Where to cut across a parameter that cannot be climbed. An ellipse is missed by under 1%."""
 _KNOTS, _NEIGHBOURS = 60, 10
 """A change point is tried at so many knots in all, and at so many on each side of its estimate."""
 _SPREAD = np.arange(-20.0, 12.0, 0.7)
 """The coordinates to try for any other such parameter: from all but its boundary to far off."""
 _HALVINGS = 24
 """Of the gap in which a profile meets the floor. It may jump there, so secants would not help."""
-_INLAND = 0.9
-"""The share of the room at which landmarks lie, so that a search can set out from them."""
+_INLAND, _REACH = 0.9, 4.0
+"""Landmarks lie within this share of the room and this distance, as searches set out from them."""
 _STRIDES = np.arange(0.25, 20, 0.25)
 """Steps towards a spike in the log of the gap, ending before rounding swamps that gap."""
 _MOST_AT_ONCE = 2000
 """Entries of a quantity that are sought together, which bounds the memory."""
 _MOST_REMEMBERED = 16
+
+Measure = Callable[[Array, Indices], Array]
 
 
 class _Section(NamedTuple):
@@ -48,6 +50,17 @@ class _Section(NamedTuple):
     @classmethod
     def at(cls, peak: Peak) -> _Section:
         return cls(peak.problem, peak.values, peak.loglik)
+
+
+class _Saddle(NamedTuple):
+    """Where the profile of an end of the support has left the region, or else turns up again.
+
+    Beyond lies the spike at the first or last failure, whose infinite likelihood says nothing.
+    """
+
+    place: int
+    inward: int
+    section: _Section
 
 
 def region_of(estimate: Estimate, z: float) -> Region:
@@ -99,8 +112,8 @@ class Region:
             quantity = quantities.parameters(axes)
             ends = quantity.unscaled(self.bounds(quantity, np.arange(len(axes)), ways))
             found |= dict(zip(axes, ends.T, strict=True))
-        for place, inward, _ in self._saddles:
-            if place in found:
+        for place, inward, section in self._saddles:
+            if place in found and section.loglik >= self._floor:
                 found[place][int(inward > 0)] = own[place].high if inward > 0 else own[place].low
         return found
 
@@ -132,11 +145,10 @@ class Region:
             found[lost] = there[first[lost], np.arange(lost.size)]
         if (left := np.flatnonzero(np.isfinite(found))).size:
             entries, signs = entries[left], signs[left]
-            search = Search(
-                problem.local_all,
+            search = self._search(
+                problem,
                 self._floor,
                 lambda u, which: signs[which] * quantity.at(_values(problem, u), entries[which]),
-                self._margins(problem),
             )
             found[left], _, is_short = greatest(search, anchors, first[left])
             if is_short.any():
@@ -151,37 +163,38 @@ class Region:
         if index not in self._landmarks:
             axes = np.eye(peak.size)
             ways = np.vstack((axes, -axes))
-            search = Search(
-                section.problem.local_all,
-                section.loglik + _INLAND * (self._floor - section.loglik),
-                lambda u, which: np.vecdot(u, ways[which]),
-                self._margins(section.problem),
+            floor = section.loglik + _INLAND * (self._floor - section.loglik)
+            search = self._search(section.problem, floor, lambda u, k: np.vecdot(u, ways[k]))
+            fenced = search.clearance or (lambda u: np.inf)
+            search = search._replace(
+                clearance=lambda u: np.minimum(_REACH - np.abs(u - peak).max(axis=1), fenced(u))
             )
             places = greatest(search, peak, np.zeros(len(ways), dtype=np.intp)).places
             self._landmarks[index] = places[section.problem.local_all(places)[0] > self._floor]
         return self._landmarks[index]
 
-    def _margins(self, problem: Problem) -> Callable[[Array], Array] | None:
-        """The model's constraints, and the saddles that part the region from a spike."""
-        constraints = self._traits.margins
-        if not (constraints or self._saddles):
-            return None
+    def _search(self, problem: Problem, floor: float, quantity: Measure) -> Search:
+        constraints, axes = self._traits.margins, problem.coordinates
+        saddles = [x for x in self._saddles if x.place in problem.free]
 
         def margins(u: Array) -> Array:
+            assert constraints is not None
             values = np.moveaxis(_values(problem, u), -1, 0)
-            found = [inward * (end - values[place]) for place, inward, end in self._saddles]
-            found += constraints(*values) if constraints else ()
-            return np.array(np.broadcast_arrays(values[0], *found)[1:])
+            return np.array(np.broadcast_arrays(values[0], *constraints(*values))[1:])
 
-        return margins
+        def clearance(u: Array) -> Array:
+            values = _values(problem, u)
+            gaps = [
+                inward * (axes[k].of(section.values[k]) - axes[k].positions(values[:, k]))
+                for k, inward, section in saddles
+            ]
+            return np.min(gaps, axis=0)
+
+        walls = (margins if constraints else None, clearance if saddles else None)
+        return Search(problem.local_all, floor, quantity, *walls)
 
     @cached_property
-    def _saddles(self) -> list[tuple[int, int, float]]:
-        """Each end of the support whose profile turns up again before it has reached the floor.
-
-        Beyond that turn lies the spike at the first or last failure, where the likelihood is
-        infinite and says nothing. Each is a place, the way to the spike, and the turn.
-        """
+    def _saddles(self) -> list[_Saddle]:
         problem, found = self._summit.problem, []
         if self._traits.abrupt or not self._estimate.data.groups.failures.time.size:
             return []
@@ -191,13 +204,13 @@ class Region:
             axis, last = problem.coordinates[place], self._summit
             for end in axis.values(axis.of(last.values[place]) + inward * _STRIDES)[0].tolist():
                 peak = problem.fixing({place: end}).climb(last.values)
-                if peak is None or not peak.is_maximum or peak.loglik > last.loglik:
+                if peak is None or not peak.is_maximum:
                     break
-                last = _Section.at(peak)
-                if last.loglik < self._floor:
+                is_rising, last = peak.loglik > last.loglik, _Section.at(peak)
+                if is_rising or last.loglik < self._floor:
                     break
-            if last.loglik >= self._floor:
-                found.append((place, inward, end))
+            if last is not self._summit:
+                found.append(_Saddle(place, inward, last))
         return found
 
     @cached_property
@@ -212,6 +225,7 @@ class Region:
     @cached_property
     def _sections(self) -> list[_Section]:
         sections = [self._summit]
+        sections += [x.section for x in self._saddles if x.section.loglik >= self._floor]
         for place in self._estimate.held:
             inside = [peak for peak in self._across(place) if peak.is_maximum]
             whole = self._without(place)
@@ -223,8 +237,13 @@ class Region:
                 sections.append(_Section(whole, start.values, start.loglik))
             elif inside:
                 values = np.array([peak.values[place] for peak in inside])
-                chosen = np.abs(values - np.linspace(values[:1], values[-1:], _SECTIONS)).argmin(1)
-                sections += [_Section.at(inside[index]) for index in np.unique(chosen)]
+                wanted = values[0] + np.ptp(values) * _SECTIONS
+                if place in self._traits.ends:
+                    peaks = irregular.profile(whole, place, wanted, self._estimate.values)
+                    inside = [x for x in peaks if x and x.is_maximum and x.loglik >= self._floor]
+                else:
+                    inside = [inside[k] for k in np.unique(abs(values - wanted[:, None]).argmin(1))]
+                sections += map(_Section.at, inside)
         return sections
 
     @cached_property

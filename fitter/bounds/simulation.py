@@ -40,7 +40,7 @@ class Samples(NamedTuple):
 
     @property
     def failures(self) -> Array:
-        return np.bincount(self.sample, self.units * (self.upper < np.inf))
+        return np.bincount(self.sample, self.units * (self.upper < np.inf)).astype(float)
 
     def datasets(self) -> list[LifeData]:
         return [self.dataset(index) for index in range(self.sample[-1] + 1)]

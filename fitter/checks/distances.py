@@ -49,7 +49,7 @@ def sample_distances(model: Model, values: Array, samples: Samples) -> Array:
     found, groups = np.full((len(values), 2), np.nan), samples.data.groups
     fitted = np.flatnonzero(~np.isnan(values).any(axis=1))
     if samples.entry is not None or groups.entries.time.size or groups.closed.time.size:
-        for index in fitted:
+        for index in fitted.tolist():
             with suppress(SymlifeError):
                 life = model._life(values[index].tolist())
                 found[index] = curve_distances(life, samples.dataset(index))

@@ -17,6 +17,7 @@ from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.fitter.nonparametric.empirical import Positions, positions
 from symlife.fitter.nonparametric.product_limit import first_entry
 from symlife.fitter.optimize import batch
+from symlife.fitter.optimize.coordinates import coordinate
 from symlife.fitter.optimize.space import Space
 
 _DIFFERENCE = 1e-6
@@ -35,7 +36,7 @@ def refitted(estimate: Estimate, datasets: Sequence[LifeData]) -> Refits:
         if usable:
             options = (settings.method == "rrx", first_entry(estimate.data))
             found.values[[*usable]] = _descended(estimate, _padded([*usable.values()]), *options)
-    for index in np.flatnonzero(np.isnan(found.values).any(axis=1)):
+    for index in np.flatnonzero(np.isnan(found.values).any(axis=1)).tolist():
         if isinstance(one := or_reason(least_squares, model, datasets[index], settings), Estimate):
             found.record(index, one)
     return found
@@ -54,11 +55,13 @@ def _descended(estimate: Estimate, points: Positions, along_x: bool, origin: flo
     """Gauss-Newton from the estimate, for each row of points; NaN where it finds no minimum."""
     model, problem, time = estimate.model, estimate.posed[0], points.time
     assert isinstance(model, Model)
-    axes = list(problem.coordinates)
-    if (start := model._traits.ends[0]) is not None:
-        axes[start] = axes[start]._replace(high=np.minimum(time[:, 0], _domain(model, start)[1]))
-    if (end := model._traits.ends[1]) is not None:
-        axes[end] = axes[end]._replace(low=np.maximum(time[:, -1], _domain(model, end)[0]))
+    axes, (start, end) = list(problem.coordinates), model._traits.ends
+    # The support must take in each data set's own points.
+    for place, (low, high) in enumerate(model.domains.values()):
+        if place == start:
+            axes[place] = coordinate(low, np.minimum(time[:, 0], high))  # type: ignore[arg-type]
+        if place == end:
+            axes[place] = coordinate(np.maximum(time[:, -1], low), high)  # type: ignore[arg-type]
     space, moves = Space(axes, problem.fixed), _DIFFERENCE * np.eye(len(problem.free))
 
     def objective(u: Array, which: Indices) -> batch.Locals:
@@ -77,10 +80,6 @@ def _descended(estimate: Estimate, points: Positions, along_x: bool, origin: flo
     found = batch.climb_all(objective, space.positions(np.tile(estimate.values, (len(time), 1))))
     is_minimum = found.is_peak & ((np.diff(time) > 0).sum(axis=1) + 1 >= len(space.free))
     return np.where(is_minimum[:, None], space.mapped(found.u)[0], np.nan)
-
-
-def _domain(model: Model, place: int) -> tuple[float, float]:
-    return model.domains[model.parameters[place]]
 
 
 def _lives(model: Model, values: Array) -> ModelDistribution:
