@@ -136,27 +136,32 @@ class Region:
         if not problem.free or section.loglik <= self._floor:
             return found
         anchors = np.array([problem.position(section.values)])
-        first = np.zeros(entries.size, dtype=np.intp)
-        if (lost := np.flatnonzero(found == -np.inf)).size:
-            # What is infinite at the peak may be finite elsewhere, as a heavy tail's mean is.
+        first, reached = np.zeros((1, entries.size), dtype=np.intp), found[None]
+        # A quantity that is infinite at the peak may be finite elsewhere, as a heavy tail's mean
+        # is. And where a likelihood can have several maxima, its region can have several horns.
+        is_horned = not self._traits.has_single_maximum(problem.free)
+        if is_horned or (found == -np.inf).any():
             anchors = np.vstack((anchors, self._landmarks_of(index, section, anchors)))
-            there = signs[lost] * quantity.at(_values(problem, anchors)[:, None], entries[lost])
-            first[lost] = np.where(np.isnan(there), -np.inf, there).argmax(axis=0)
-            found[lost] = there[first[lost], np.arange(lost.size)]
-        if (left := np.flatnonzero(np.isfinite(found))).size:
-            entries, signs = entries[left], signs[left]
+            there = signs * quantity.at(_values(problem, anchors)[:, None], entries)
+            there = np.where(np.isnan(there), -np.inf, there)
+            first = np.vstack((first, there.argmax(axis=0)))
+            is_wanted = is_horned | (found == -np.inf)
+            reached = np.array([found, np.where(is_wanted, there.max(axis=0), -np.inf)])
+        if (tried := np.isfinite(reached)).any():
+            entries, signs = (np.broadcast_to(x, tried.shape)[tried] for x in (entries, signs))
             search = self._search(
                 problem,
                 self._floor,
                 lambda u, which: signs[which] * quantity.at(_values(problem, u), entries[which]),
             )
-            found[left], _, is_short = greatest(search, anchors, first[left])
+            reached[tried], _, is_short = greatest(search, anchors, first[tried])
             if is_short.any():
                 self._warn(
                     "was still creeping along a ridge that has no end, so the bound may be a "
                     "little too narrow"
                 )
-        return found
+        found = np.fmax.reduce(reached)
+        return np.where(found > -np.inf, found, reached.max(axis=0))
 
     def _landmarks_of(self, index: int, section: _Section, peak: Array) -> Array:
         """Points near a section's farthest in each coordinate."""
