@@ -103,7 +103,7 @@ def _on_boundary(drifted: Peak) -> Peak | None:
             peak = _on_boundary(peak)
         if peak is not None and not peak.is_maximum:
             return drifted._replace(end=End.RIDGE)
-        if peak is not None and _is_idle(drifted, place, direction):
+        if peak is not None and is_idle(drifted, place, _IDLE_STEPS):
             return drifted._replace(end=End.RIDGE)
         if peak is not None and problem.likelihood.is_same_life(drifted.values, peak.values):
             return peak.noting(
@@ -113,9 +113,9 @@ def _on_boundary(drifted: Peak) -> Peak | None:
     return None
 
 
-def _is_idle(drifted: Peak, place: int, direction: float) -> bool:
-    """Whether the fit is as good inland of its start, so that only rounding led to the end."""
+def is_idle(drifted: Peak, place: int, steps: int) -> bool:
+    """Whether the fit is as good inland of its start, so that only rounding led it so far."""
     axis = drifted.problem.coordinates[place]
-    inland = axis.value(axis.of(drifted.start[place]) - direction)[0]
-    peak = drifted.problem.fixing({place: inland}).climb(drifted.values, _IDLE_STEPS)
+    inland = axis.value(axis.of(drifted.start[place]) - math.copysign(1, drifted.moves()[place]))[0]
+    peak = drifted.problem.fixing({place: inland}).climb(drifted.values, steps)
     return peak is not None and abs(peak.loglik - drifted.loglik) < SAME / 100

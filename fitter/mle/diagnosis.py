@@ -6,6 +6,7 @@ import numpy as np
 
 from symlife.errors import DataError, NoEstimate
 from symlife.fitter.data.columns import Array, Mask
+from symlife.fitter.mle.ascent import is_idle
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.problem import Peak, Problem
@@ -99,7 +100,8 @@ def _reason(peak: Peak) -> str:
             "vanishes, copies another or collapses onto a few failures, so no unique interior "
             f"maximum was found. Try {traits.simpler or 'fewer'}, or fix a parameter."
         )
-    moves, drifting = peak.moves(), peak.drifting()
+    moves, far = peak.moves(), peak.drifting()
+    drifting = [place for place in far if not is_idle(peak, place, 60)]
     if (place := traits.ends[0]) in drifting:
         where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
         if moves[place] < 0 and math.isfinite(problem.coordinates[place].low):
@@ -108,7 +110,7 @@ def _reason(peak: Peak) -> str:
             f"The likelihood of {name} keeps rising as {problem.name(place)} {where}, and shows no "
             f"interior maximum. Fix {problem.name(place)}, or use a model without it."
         )
-    if peak.end is End.SLOPE and not drifting:
+    if peak.end is End.SLOPE and not far:
         return (
             f"The search for the maximum of {name} did not converge: it stopped where the "
             f"likelihood has a corner, or cannot be worked out. Give start values. {advice}"

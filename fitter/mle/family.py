@@ -133,8 +133,11 @@ class FamilyLikelihood(Likelihood):
         survivors = [groups.suspensions, groups.entries]
         if isinstance(lower, np.ndarray) or lower > -math.inf:
             survivors = [stacking.later_than(lower, times) for times in survivors]
+        failures = self.blueprint.hazards or self.blueprint.failures
+        if self.blueprint.hazards:  # log f = log h + log R, and one quadrature gives every log R
+            survivors[0] = stacking.joined(groups.failures, survivors[0])
         parts = (
-            (add, self.blueprint.failures, groups.failures),
+            (add, failures, groups.failures),
             (add, self.blueprint.suspensions, survivors[0]),
             (sub, self.blueprint.suspensions, survivors[1]),
         )

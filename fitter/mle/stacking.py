@@ -95,6 +95,18 @@ def extreme(choose: np.ufunc, groups: Sequence[Times], initial: float) -> Array:
     return choose.reduce(np.concatenate(ages, axis=1), axis=1, initial=initial)
 
 
+def joined(*groups: Times) -> Times:
+    """The rows of all the groups, each of which may be shared or have a row for each data set."""
+    if all(times.weight is None for times in groups):
+        return Times(_end_to_end([times.time for times in groups]), None)
+    return Times(_end_to_end([x.time for x in groups]), _end_to_end([weights(x) for x in groups]))
+
+
+def _end_to_end(arrays: list[Array]) -> Array:
+    sets = max(x.shape[:-1] for x in arrays)
+    return np.concatenate([np.broadcast_to(x, (*sets, x.shape[-1])) for x in arrays], axis=-1)
+
+
 def later_than(age: float | Array, times: Times) -> Times:
     kept, weight = times.time > age, weights(times)
     if kept.ndim == 2 or weight.ndim == 2:

@@ -85,6 +85,7 @@ class Distribution(ABC):
         """The reliable life: the age at which R has fallen to r."""
         return self.inverse_cumulative_hazard(-nx.log_of_reliability(as_ages(r, "r")))
 
+    @nx.vouched
     def ppf(self, p: ArrayLike) -> Values:
         """The age by which a share p has failed: the B10 life is ppf(0.1)."""
         with np.errstate(all="ignore"):
@@ -125,6 +126,7 @@ class Distribution(ABC):
         """The standard deviation of the life."""
         return float(np.sqrt(self.var()))
 
+    @nx.vouched
     def mean_residual_life(self, t: ArrayLike) -> Values:
         """The mean further life of a unit that has reached age t."""
         ages, (lower, upper) = as_ages(t, "t"), self.support()

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from symlife import generated
 from symlife.errors import ModelError
+from symlife.exported import write_helpers
 from symlife.files import write_atomically
 from symlife.fitter.data.columns import as_ages
 from symlife.fitter.models.distribution import Distribution, Values
@@ -84,7 +85,7 @@ class Model(Parametric):
         target = Path(folder)
         target.mkdir(parents=True, exist_ok=True)
         helpers = Path(nx.__file__)
-        write_atomically(target / helpers.name, helpers.read_bytes())
+        write_helpers(target / helpers.name, helpers.read_text(encoding="utf-8"))
         write_atomically(target / f"{self.name}.py", self.source)
         return target / f"{self.name}.py"
 

@@ -126,7 +126,7 @@ def test_reference_truncated_fits(shared):
 def test_a_maximum_just_above_a_limit_is_found(shared):
     fit = sl.fit("exponentiated_weibull", sl.read(shared / "data" / "alloy_t7987.csv"))
     # As the power grows, the family tends to Fréchet's.
-    failures, suspensions = (times.time for times in fit.data.groups[:2])
+    failures, suspensions = (np.repeat(t, w.astype(int)) for t, w in fit.data.groups[:2])
     limit = stats.invweibull(
         *stats.invweibull.fit(stats.CensoredData(failures, right=suspensions), floc=0)
     )
@@ -140,3 +140,11 @@ def test_a_parameter_that_settles_is_not_blamed():
     with pytest.raises(sl.NoEstimate, match="search found no finite maximum") as caught:
         sl.fit(burr, lives, start={"k": 30})
     assert "as a grows without bound and b grows without bound." in str(caught.value)
+
+
+def test_a_redundant_parameter_is_not_said_to_run_off():
+    model = sl.define("redundant", cdf="(1 - exp(-a*(t/s)^k))^b")
+    for seed in range(3):
+        lives = stats.exponweib(2, 1.5, scale=30).rvs(200, random_state=seed)
+        with pytest.raises(sl.NoEstimate, match="no unique maximum"):
+            sl.fit(model, lives)
