@@ -80,7 +80,7 @@ def define(
         "start": start,
     }
     given = {key: _copied(x) for key, x in arguments.items() if x is not None or key == "name"}
-    return _built(Recipe("define", () if baseline is None else (model(baseline),), given))
+    return _built(Recipe("define", () if baseline is None else (_family(baseline),), given))
 
 
 def mixture(*models: str | Model, name: str | None = None) -> Model:
@@ -189,9 +189,18 @@ def _copied(value: Any) -> Any:
     return list(map(_copied, value)) if isinstance(value, list | tuple) else value
 
 
+def _family(chosen: str | Model) -> Model:
+    found = model(chosen)
+    if not isinstance(found, Model):
+        raise ModelError(
+            f"{found.name} depends on covariates, and cannot be part of another model."
+        )
+    return found
+
+
 def _listed(models: tuple[Any, ...]) -> tuple[Model, ...]:
     is_one_list = len(models) == 1 and isinstance(models[0], list | tuple)
-    return tuple(map(model, models[0] if is_one_list else models))
+    return tuple(map(_family, models[0] if is_one_list else models))
 
 
 def _built(recipe: Recipe) -> Model:

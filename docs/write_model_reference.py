@@ -6,6 +6,7 @@ from pathlib import Path
 from symlife.symbolic import Definition, catalogue
 from symlife.symbolic.derive import display
 from symlife.symbolic.derive.derivation import derive
+from symlife.symbolic.text.printing import plain
 
 PAGE = Path(__file__).with_name("models.md")
 HEAD = """# Model reference
@@ -86,9 +87,9 @@ def section(definition: Definition) -> str:
     for line in display.lines(derive(definition), hessian=False):
         if line.label in _SHOWN:
             is_closed = line.formula is not None and line.method != "numerical"
-            result = f"= {display.plain(line.formula)}" if is_closed else "is found numerically"
+            result = f"= {plain(line.formula)}" if is_closed else "is found numerically"
             texts.append(f"{line.label} {result}")
-    texts += [f"{name} = {display.plain(x)}" for name, x in definition.hints.reports.items()]
+    texts += [f"{name} = {plain(x)}" for name, x in definition.hints.reports.items()]
     options = {"subsequent_indent": " " * 7, "break_long_words": False, "break_on_hyphens": False}
     lines += [*(textwrap.fill(text, 100, **options) for text in texts), "```"]
     forms = {tool: x[definition.name] for tool, x in ELSEWHERE.items() if definition.name in x}

@@ -10,8 +10,7 @@ from symlife.symbolic.definition.parts import G, g, written_out
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.derivation import DERIVED, GIVEN, NUMERICAL, Derivation
 from symlife.symbolic.text.functions import Share
-from symlife.symbolic.text.printing import latex as latex
-from symlife.symbolic.text.printing import plain as plain
+from symlife.symbolic.text.printing import latex, plain
 
 PARTS = "Named parts"
 _LONGEST_DERIVATIVE = 400

@@ -85,3 +85,13 @@ def test_a_typed_baseline_and_the_flags_that_need_a_formula(command):
     assert result.status == 0 and "where G = 1 - exp(-r*t)" in result.out
     for flags in (["--normalize"], ["--where", "z=t"], ["--baseline", "weibull"]):
         assert "goes with a formula" in command("verify", "weibull", *flags).err
+
+
+def test_a_model_with_covariates_cannot_be_part_of_another():
+    hot = sl.accelerated("exponential", stresses={"temp": "arrhenius"})
+    for build in (
+        lambda: sl.mixture(hot, "weibull"),
+        lambda: sl.define("a", cdf="G", baseline=hot),
+    ):
+        with pytest.raises(sl.ModelError, match="depends on covariates"):
+            build()
