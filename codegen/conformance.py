@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations_with_replacement, product
 from types import ModuleType
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -20,12 +21,18 @@ from symlife.symbolic.derive.timelimit import alone
 from symlife.symbolic.derive.traits import stretched_samples
 from symlife.symbolic.proofs.claims import PROVED, Claim, life_is_proved, measured
 
+Functions: TypeAlias = Any
+"""Whatever has the functions of a generated module."""
+
 VALUES, GRADIENTS, HESSIANS = 1e-10, 1e-7, 1e-6
 """The relative errors that are allowed."""
 _CUMULATIVE_HAZARDS = (1e-200, 1e-30, 1e-7, 0.004, 0.1, 0.9, 4.0, 30.0, 690.0, 1e4, 1e6)
 _BODY = (0.1, 0.9)
 """Where the likelihood's kernels are checked too."""
 _TINY = 1e-300
+_FARTHEST = 1e280
+_CLOSEST = 1e-5
+"""Relative to an end other than 0. Any closer, a time has too few digits for these tolerances."""
 _DIGITS, _STEP = 44, 2.0**-43
 """A second difference then has 18 digits left, and a truncation error far below that."""
 
@@ -97,23 +104,31 @@ _KERNELS, _HESSIAN = "emitted likelihood and gradient", "emitted Hessian"
 
 @alone()
 def claims(
-    derivation: Derivation, module: ModuleType, samples: Sequence[Point] = ()
+    derivation: Derivation,
+    module: Functions,
+    samples: Sequence[Point] = (),
+    guide: ModuleType | None = None,
 ) -> list[Claim]:
-    return list(_claims(derivation, module, samples))
+    """`module` is any object with a module's public functions, which are given single floats.
+
+    If it is no Python module, give one of the same model as the `guide` to its far tails.
+    """
+    return list(_claims(derivation, module, samples, guide or module))
 
 
 def _claims(
-    derivation: Derivation, module: ModuleType, samples: Sequence[Point]
+    derivation: Derivation, module: Functions, samples: Sequence[Point], guide: ModuleType
 ) -> Iterator[Claim]:
+    has_kernels = hasattr(module, "_BLUEPRINT") and bool(derivation.definition.parameters)
     reference, tally, span = Reference(derivation), _Tally(), derivation.span
     usual = [*span.samples[3:5], *stretched_samples(derivation, [5000.0])]
     samples = samples or usual[: 1 if derivation.curves.cdf.has(sp.Integral) else 3]
     for sample in samples:
         values = list(sample.values())
-        for cumulative, t in _times(derivation, module, sample):
+        for cumulative, t in _times(derivation, guide, sample):
             where = {span.t: t} | sample
             _check_point(reference, module, tally, where, cumulative)
-            if (cumulative in _BODY or math.isnan(cumulative)) and values:
+            if (cumulative in _BODY or math.isnan(cumulative)) and has_kernels:
                 _check_kernels(reference, module, tally, where)
         mttf, true = module.mttf(*values), _true_mttf(derivation, sample)
         # With two endless tails, as in the Cauchy, there is rightly no mean at all.
@@ -127,6 +142,7 @@ def _claims(
         yield tally.claim("emitted isf", VALUES)
     if derivation.definition.parameters:
         yield from (tally.claim(f"emitted grad_{name}", GRADIENTS) for name in ("logpdf", "logsf"))
+    if has_kernels:
         yield tally.claim(_KERNELS, GRADIENTS)
         yield tally.claim(_HESSIAN, HESSIANS)
 
@@ -134,14 +150,15 @@ def _claims(
 def _times(derivation: Derivation, module: ModuleType, sample: Point) -> list[tuple[float, float]]:
     """Times from one far tail to the other, each with the H that the module says it has."""
     lower, upper = derivation.span.ends(sample)
-    ages = module._BLUEPRINT.life_at_level(-np.array(_CUMULATIVE_HAZARDS), *sample.values())
-    margin = 1e-5 * (upper - lower) if math.isfinite(upper - lower) else 0.0
-    start = lower + (1e-5 * abs(lower) + 1e-280 if math.isfinite(lower) else 0.0)
-    found = [
-        (cumulative, t)
-        for cumulative, t in zip(_CUMULATIVE_HAZARDS, ages.tolist(), strict=True)
-        if start < t < upper - margin and abs(t) < 1e280
-    ]
+    values = list(sample.values())
+    start = lower + _CLOSEST * abs(lower) + 1 / _FARTHEST if math.isfinite(lower) else -_FARTHEST
+    margin = _CLOSEST * (upper - lower if math.isfinite(lower) else abs(upper))
+    stop = upper - margin if math.isfinite(upper) else _FARTHEST
+    # A search for a level that is out of reach would take longer than all the rest.
+    least, most = -module.logsf([start, stop], *values)
+    levels = [x for x in _CUMULATIVE_HAZARDS if not (x < least or x > most)]
+    ages = module._BLUEPRINT.life_at_level(-np.array(levels), *values).tolist()
+    found = [(level, t) for level, t in zip(levels, ages, strict=True) if start < t < stop]
     # A module that is wrong, or a life that levels off, must not leave too little to check.
     if sum(cumulative in _BODY for cumulative, _ in found) < len(_BODY):
         found += [(math.nan, t) for t in derivation.span.times(sample, (0.3, 1.7, 40.0))]
@@ -149,7 +166,7 @@ def _times(derivation: Derivation, module: ModuleType, sample: Point) -> list[tu
 
 
 def _check_point(
-    reference: Reference, module: ModuleType, tally: _Tally, where: Point, cumulative: float
+    reference: Reference, module: Functions, tally: _Tally, where: Point, cumulative: float
 ) -> None:
     point = list(where.values())
     logpdf, logsf = reference("logpdf", point), reference("logsf", point)

@@ -69,6 +69,8 @@ def _of_like_functions(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr | Non
 
 def _difference(function: sp.Expr, other: sp.Expr, sign: Sign) -> sp.Expr | None:
     u, kind = function.args[0], function.func
+    if kind == sp.exp and other == 1 + u and sign(u) > 0:
+        return function * sp.lowergamma(2, u, evaluate=False)
     if kind == sp.log:
         return sp.log(u / other.args[0]) if other.func == sp.log else None
     if kind in (sp.sin, sp.cos) and u.has(sp.pi) or kind == sp.cos and other == 1:

@@ -9,6 +9,8 @@ LogSum = dict[sp.Expr, sp.Expr]
 
 NEGLIGIBLE = -40
 """Below this, exp(x) is lost beside 1 in double precision."""
+HALF = sp.Rational(-7, 10)
+"""About log(1/2), where a probability's complement becomes the better known of the two."""
 
 LOG_OF = {
     op.Ndtr: op.LogNdtr,
@@ -17,6 +19,15 @@ LOG_OF = {
     op.Expit: lambda x: -op.Softplus(-x),
 }
 """Probabilities whose logs outlast their underflow."""
+
+
+def below(x: sp.Expr, bound: sp.Expr | int) -> sp.Rel:
+    return sp.Lt(x, bound, evaluate=False)
+
+
+def unless_tiny(size: sp.Expr, log: sp.Expr, leading: sp.Expr | None = None) -> sp.Expr:
+    """`log`, but where exp(size) is negligible its `leading` term, which is `size` as a rule."""
+    return op.Where(below(size, NEGLIGIBLE), size if leading is None else leading, log)
 
 
 def combined(*scaled: tuple[sp.Expr | int, LogSum]) -> LogSum:
@@ -63,11 +74,20 @@ def complement(log_p: sp.Expr) -> sp.Expr | None:
         return -op.Exp(log_p.args[0])
     if isinstance(log_p, op.LogGammaP | op.LogGammaQ):
         return (op.LogGammaQ if isinstance(log_p, op.LogGammaP) else op.LogGammaP)(*log_p.args)
+    if is_outlasting(log_p):
+        return complement(log_p.args[2])
     if isinstance(log_p, op.LogBetaTail):
         return op.LogBetaTail(log_p.args[1], log_p.args[0], -log_p.args[2])
     if isinstance(log_p, op.LogErf):
         return op.Log(2) + op.LogNdtr(-sp.sqrt(2) * log_p.args[0])
     return None
+
+
+def is_outlasting(x: sp.Expr) -> bool:
+    """Whether it is log P(a, x), with its leading term for a tiny x."""
+    if not (isinstance(x, op.Where) and isinstance(x.args[2], op.LogGammaP)):
+        return False
+    return bool(x.args[0].args[1:] == (NEGLIGIBLE,))
 
 
 def log_of_tiny_log(term: sp.Expr) -> sp.Expr | None:
@@ -76,7 +96,7 @@ def log_of_tiny_log(term: sp.Expr) -> sp.Expr | None:
     if log_q is None:
         return None
     size = term if isinstance(term, op.Softplus) else -term
-    return op.Where(sp.Lt(log_q, NEGLIGIBLE, evaluate=False), log_q, op.Log(size))
+    return unless_tiny(log_q, op.Log(size))
 
 
 def exponential(x: sp.Expr) -> sp.Expr:

@@ -5,39 +5,29 @@ expression, never by the family that it came from.
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
-from symlife.codegen.lower.differences import sine, uncancelled
+from symlife.codegen.lower.differences import uncancelled
+from symlife.codegen.lower.functions import is_steep, log_of, outlasting, value_of
 from symlife.codegen.lower.logarithms import (
+    HALF,
     LOG_OF,
-    NEGLIGIBLE,
     LogSum,
     as_ratios,
+    below,
     combined,
     complement,
     exponential,
     log_of_tiny_log,
+    unless_tiny,
 )
 from symlife.codegen.lower.signs import Signs
-from symlife.symbolic.derive.algebra import derivative, tidy
+from symlife.symbolic.derive.algebra import derivative, in_factors, small_factors, tidy
 from symlife.symbolic.derive.precise import Logistic
-from symlife.symbolic.text.functions import Decimal, Phi, PhiInverse, Share, betainc, fold_tails
-
-_GAMMAS = (sp.gamma, sp.uppergamma, sp.lowergamma)
-_IN_LOGS = (*_GAMMAS, sp.Integral, betainc, sp.besseli, sp.besselk, sp.expint, Share, Logistic)
-"""Functions whose logs come first, since their values can overflow or underflow."""
-_SCALED = {
-    sp.besseli: (op.LogBesselI, 1),
-    sp.besselk: (op.LogBesselK, -1),
-    sp.expint: (op.LogExpint, -1),
-}
-"""Each one's operation, and the c of the factor exp(c*x) which that leaves out."""
-_VANISHING = (op.Exp, *LOG_OF)
-_HALF = sp.Rational(-7, 10)
-"""About log(1/2), where a probability's complement becomes the better known of the two."""
+from symlife.symbolic.text.functions import Decimal, Share, fold_tails
 
 
 class Lowering:
@@ -57,6 +47,7 @@ class Lowering:
         self.t, self._area, self._root, self._facts = t, area, root, list(positive)
         self.signs = Signs(self._log_ratio)
         self._tiny: dict[sp.Expr, sp.Expr] = {}
+        """The log of each twinned log's size, where that is tiny."""
         self._values: dict[tuple[sp.Basic, int], sp.Basic] = {}
         self._logs: dict[tuple[sp.Expr, int], LogSum] = {}
         self._uncancelled = cache(lambda x: uncancelled(x, t, self.signs.of))
@@ -66,7 +57,11 @@ class Lowering:
     def log_of_positive(self, expression: sp.Expr) -> sp.Expr:
         self.signs.assume_real(expression)
         self.signs.assume(expression)
-        return self._total(self._log(expression))
+        return self.log(expression)
+
+    def log(self, x: sp.Expr) -> sp.Expr:
+        """log|x|."""
+        return self._total(self._log(x))
 
     def value(self, x: sp.Basic) -> sp.Basic:
         key = x, self.signs.assumptions
@@ -92,25 +87,7 @@ class Lowering:
             return self._log_near_one(x.args[0])
         if isinstance(x, sp.Piecewise):
             return self._branches(x, self.value)
-        if isinstance(x, PhiInverse):
-            return self._normal_quantile(x.args[0])
-        if isinstance(x, sp.polygamma):
-            order, argument = x.args[0], self.value(x.args[1])
-            named = {0: op.Digamma, 1: op.Trigamma}
-            return named[order](argument) if order in named else op.Polygamma(order, argument)
-        if isinstance(x, sp.LambertW) and self.signs.of(x) <= 0:
-            return op.LambertW(self.value(x.args[0]))
-        if isinstance(x, sp.cos) and _turns(x):
-            return self.value(sine(sp.pi / 2 - x.args[0]))
-        direct = {sp.gamma: op.Gamma, sp.erf: op.Erf, sp.Abs: op.Abs, Phi: op.Ndtr}
-        if x.func in direct:
-            return direct[x.func](self.value(x.args[0]))
-        if x.is_Pow or isinstance(x, (*_IN_LOGS, sp.LambertW)):
-            sign = (
-                self.signs.of(x) or op.Sign(self.value(x.args[-1])) if x.func == sp.besseli else 1
-            )
-            return sign * exponential(self._total(self._log(x)))
-        return x.func(*map(self.value, x.args), evaluate=False)
+        return exponential(self.log(x)) if x.is_Pow else value_of(x, self)
 
     def _value_of_sum(self, x: sp.Add) -> sp.Expr:
         """c*exp(u) - c through expm1."""
@@ -126,13 +103,15 @@ class Lowering:
         return sp.Add(*map(self.value, x.args))
 
     def _is_power(self, x: sp.Expr) -> bool:
-        return isinstance(x, sp.exp) or (x.is_Pow and not x.exp.is_Integer and not x.is_number)
+        return isinstance(x, sp.exp | Share | Logistic) or (
+            x.is_Pow and not x.exp.is_Integer and not x.is_number
+        )
 
     def _value_of_product(self, x: sp.Mul) -> sp.Expr:
         """Factors that could overflow against each other meet in one exponent."""
         signed = [y for y in x.args if self.signs.of(y) and not y.is_number]
         varying = [y for y in signed if y.has(self.t)]
-        steep = [y for y in signed if _is_steep(y)]
+        steep = [y for y in signed if is_steep(y)]
         has_ratio = len(varying) > 1 and any(
             y.is_Pow and y.base.is_Add and y.exp.is_negative for y in varying
         )
@@ -140,7 +119,7 @@ class Lowering:
         if not (has_ratio or (steep and len(merged) > 1)):
             return sp.Mul(*map(self.value, x.args))
         kept = [self.signs.of(y) if y in merged else self.value(y) for y in x.args]
-        return sp.Mul(*kept, exponential(self._total(self._log(sp.Mul(*merged)))))
+        return sp.Mul(*kept, exponential(self.log(sp.Mul(*merged))))
 
     def _branches(self, x: sp.Piecewise, lower: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         result = sp.nan
@@ -175,7 +154,6 @@ class Lowering:
         return combined(*parts)
 
     def _log(self, x: sp.Expr) -> LogSum:
-        """log|x|."""
         key = x, self.signs.assumptions
         if key not in self._logs:
             self._logs[key] = self._log_anew(x)
@@ -183,7 +161,7 @@ class Lowering:
 
     def _log_anew(self, x: sp.Expr) -> LogSum:
         if x.is_Rational and x != 0:
-            primes = sp.factorrat(abs(x), limit=100).items()
+            primes = small_factors(abs(x)).items()
             return {op.Log(prime): sp.Integer(power) for prime, power in primes if prime != 1}
         if x in (0, sp.oo):
             return {sp.S.One: sp.oo if x else -sp.oo}
@@ -194,58 +172,30 @@ class Lowering:
         if isinstance(x, sp.exp | op.Exp) or x == sp.E:
             return self._terms(self.value(x.args[0] if x.args else sp.S.One))
         if x.is_Pow and x.exp.has(self.t):
-            return self._terms(self.value(x.exp) * self._total(self._log(x.base)))
+            return self._terms(self.value(x.exp) * self.log(x.base))
         if x.is_Pow:
             return combined((self.value(x.exp), self._log(x.base)))
         if isinstance(x, sp.log):
             return self._log(self.value(x))
-        if x in self._tiny:
-            return self._terms(
-                op.Where(_below(self._tiny[x], NEGLIGIBLE), self._tiny[x], op.LogAbs(x))
-            )
-        if isinstance(x, sp.cos) and _turns(x):
-            return self._log(sine(sp.pi / 2 - x.args[0]))
-        if isinstance(x, sp.uppergamma) and self.signs.of(x.args[0]) <= 0:
-            return self._log(
-                x.args[1] ** x.args[0] * sp.expint(1 - x.args[0], x.args[1], evaluate=False)
-            )
         if isinstance(x, sp.Abs):
             return self._log(x.args[0])
-        if isinstance(x, _GAMMAS):
-            arguments = [self.value(y) for y in x.args]
-            part = {sp.uppergamma: op.LogGammaQ, sp.lowergamma: op.LogGammaP}.get(x.func)
-            return {op.LogGamma(arguments[0]): sp.S.One} | ({part(*arguments): 1} if part else {})
         return self._terms(self._log_of_single(x))
 
     def _log_of_single(self, x: sp.Expr) -> sp.Expr:
-        if isinstance(x, Phi):
-            return op.LogNdtr(self.value(x.args[0]))
-        if x.func in LOG_OF:
-            return LOG_OF[x.func](*x.args)
-        if isinstance(x, op.Expm1) and self._can_underflow(x.args[0]):
-            return (self.log1mexp if self.signs.of(x) < 0 else self._log_abs_expm1)(x.args[0])
-        if isinstance(x, sp.erf) and self.signs.of(x):
-            return op.LogErf(self.signs.of(x) * self.value(x.args[0]))
-        if isinstance(x, Share | Logistic):
-            return -op.Softplus(-(self._log_odds(x) if isinstance(x, Share) else x.args[0]))
-        if isinstance(x, betainc):
-            odds = self._log_ratio(x.args[2], fold_tails(1 - x.args[2]))
-            return op.LogBetaTail(*map(self.value, x.args[:2]), odds)
-        if x.func in _SCALED:
-            (scaled, growth), (order, argument) = _SCALED[x.func], x.args
-            size = self.value(argument if self.signs.of(argument) > 0 else sp.Abs(argument))
-            return scaled(self.value(order), self._total(self._log(argument))) + growth * size
-        if isinstance(x, sp.LambertW) and self.signs.of(x) > 0:
-            return op.LogOmega(self._total(self._log(x.args[0])))
+        if x in self._tiny:
+            return unless_tiny(self._tiny[x], op.LogAbs(x))
+        if isinstance(x, op.Expm1) and self.can_underflow(x.args[0]):
+            return self._log_abs_expm1(x.args[0], is_negative=self.signs.of(x) < 0)
         if isinstance(x, sp.Piecewise):
-            return self._branches(x, lambda value: self._total(self._log(value)))
+            return self._branches(x, self.log)
         if isinstance(x, sp.Integral) and self._area:
             return self._area(x)
-        if isinstance(x, sp.sin | sp.atan | sp.asin | sp.asinh) and _is_steep(x.args[0]):
-            # Near 0 each equals its argument, whose log outlasts its underflow.
-            size = self._total(self._log(x.args[0]))
-            return op.Where(_below(size, NEGLIGIBLE), size, op.LogAbs(self.value(x)))
-        return log_of_tiny_log(x) or self._plain_log(x)
+        if isinstance(x, Share):
+            return -op.Softplus(-self._log_odds(x))
+        found = (
+            rule(x) for rule in (partial(log_of, lower=self), log_of_tiny_log, self._plain_log)
+        )
+        return next(log for log in found if log is not None)
 
     def _plain_log(self, x: sp.Expr) -> sp.Expr:
         sign = self.signs.of(x)
@@ -265,14 +215,7 @@ class Lowering:
             return op.Root(self._root(z, inner.value(quantile), op.Exp(log_slope)), self.value(t))
         rising = inner.log_of_positive(quantile)
         name = self._root(z, rising, op.Exp(log_slope - rising))
-        return op.Root(name, self._total(self._log(t)))
-
-    def _normal_quantile(self, p: sp.Expr) -> sp.Expr:
-        log_p = self.log_of_positive(p)
-        if not log_p.args:
-            return op.NdtriExp(log_p)
-        other = -op.NdtriExp(self.log_of_positive(fold_tails(1 - p)))
-        return op.Where(_below(log_p, _HALF), op.NdtriExp(log_p), other)
+        return op.Root(name, self.log(t))
 
     def _as_product(self, x: sp.Expr) -> sp.Expr:
         """A sum whose terms may cancel in a form that does not, if one is known."""
@@ -296,26 +239,39 @@ class Lowering:
             bases[shared] = bases.get(shared, sp.S.One) * base**times
         parts = []
         for exponent, base in bases.items():
-            twinned = self._twinned_log(base)
-            log = (
+            log = self._exact_log(base)
+            terms = (
                 self._log(base**exponent)
-                if twinned is None
-                else self._terms(self.value(exponent) * twinned)
+                if log is None
+                else self._terms(self.value(exponent) * log)
             )
-            parts.append((1, log))
+            parts.append((1, terms))
         return self._total(combined(*parts))
+
+    def _exact_log(self, x: sp.Expr) -> sp.Expr | None:
+        """An exponential may belong to the fraction beside it, or else is exact by itself."""
+        growth = sp.Mul(*(y for y in sp.Mul.make_args(x) if y.func == sp.exp and y.has(self.t)))
+        if (log := self._twinned_log(x)) is not None or growth in (1, x):
+            return log
+        # Lindley's (1 + y)*exp(-y - d) is Q(2, y)*exp(-d), and neither factor cancels.
+        y = in_factors(x / growth - 1)
+        decay = in_factors(-tidy(growth).as_base_exp()[1] - y)
+        if self.signs.of(y) > 0 and self.signs.of(decay) > 0:
+            return op.LogGammaQ(2, self.value(y)) - self.value(decay)
+        log = self._twinned_log(x / growth)
+        return None if log is None else log + self.log(growth)
 
     def _twinned_log(self, x: sp.Expr) -> sp.Expr | None:
         """log x by way of x - 1, if it needs that near 1 and x - 1 need not cancel."""
-        plain = self._total(self._log(x))
+        plain = self.log(x)
         single = plain.as_coeff_Mul()[1]
         is_exact = isinstance(single, op.Log1p) or log_of_tiny_log(single) is not None
         if is_exact or not _has_sum_in_time(x, self.t):
             return None
         if (excess := self._as_product(fold_tails(x - 1))).is_Add:
             return None
-        size = self._total(self._log(excess))
-        log = op.Where(_below(size, _HALF), op.Log1p(self.value(excess)), plain)
+        size = self.log(excess)
+        log = op.Where(below(size, HALF), op.Log1p(self.value(excess)), plain)
         self._tiny[log] = size
         if sign := self.signs.of(excess):
             self.signs.assume(log, sign)
@@ -330,9 +286,7 @@ class Lowering:
         terms = [*([constant] if constant != 0 else []), *sp.Add.make_args(varying)]
         signs = [self.signs.of(term) for term in terms]
         is_lowered = x.has(op.Operation)
-        if is_lowered and signs[0] and len(set(signs)) == 1 and self._can_underflow(x):
-            return self._log_of_like_terms(terms)
-        if is_lowered or not any(map(self._needs_care, terms)):
+        if not (self.can_underflow(x) if is_lowered else any(map(self._needs_care, terms))):
             if constant != 0 and len(terms) == 2 and signs[0] == signs[1] != 0:
                 return combined(
                     (1, self._log(constant)), (1, {op.Log1p(self.value(varying / constant)): 1})
@@ -347,9 +301,9 @@ class Lowering:
             plus, minus = minus, plus
         larger, smaller = self._log_of_like_terms(plus), self._log_of_like_terms(minus)
         ratio = self._total(combined((1, smaller), (-1, larger)))
-        if len(terms) == 2:
+        if len(terms) == 2 and not is_lowered:
             ratio = self._log_near_one(-minus[0] / plus[0])
-        rest = self.log1mexp(ratio) if self.signs.of(x) else self._log_abs_expm1(ratio)
+        rest = self._log_abs_expm1(ratio, is_negative=self.signs.of(x) != 0)
         return combined((1, larger), (1, self._terms(rest)))
 
     def _needs_care(self, term: sp.Expr) -> bool:
@@ -359,7 +313,7 @@ class Lowering:
         is_mild = base == self.t and exponent.is_Rational and abs(exponent) <= 1
         is_bounded = power == 1 or power.func in op.PLAIN or isinstance(power, sp.log)
         is_linear = power.is_Add and not power.diff(self.t).has(self.t)
-        return _is_steep(term) or not (is_mild or is_bounded or is_linear)
+        return is_steep(term) or not (is_mild or is_bounded or is_linear)
 
     def _log_of_like_terms(self, terms: list[sp.Expr]) -> LogSum:
         first = self._log(terms[0])
@@ -378,7 +332,7 @@ class Lowering:
         sizes, weights = [], []
         for term in terms:
             sure = [y for y in sp.Mul.make_args(term) if y.has(self.t) and self.signs.of(y)]
-            sizes.append(self._total(self._log(sp.Mul(*sure))))
+            sizes.append(self.log(sp.Mul(*sure)))
             kept = (
                 self.signs.of(y) if y in sure else self.value(y) for y in sp.Mul.make_args(term)
             )
@@ -389,54 +343,31 @@ class Lowering:
         total = sp.Add(*(w * op.Exp(size - shift) for w, size in zip(weights, sizes, strict=True)))
         return {shift: sp.S.One, op.LogAbs(total): sp.S.One}
 
-    def log1mexp(self, x: sp.Expr) -> sp.Expr:
-        """log(1 - exp(x)) of a lowered x below 0."""
-        if (twin := complement(x)) is not None:
-            return twin
-        return (
-            op.Log1mExpExp(self._total(self._log(x))) if self._can_underflow(x) else op.Log1mExp(x)
-        )
+    def _log_abs_expm1(self, x: sp.Expr, is_negative: bool) -> sp.Expr:
+        """log|exp(x) - 1| of a lowered x."""
+        if is_negative and (twin := complement(x)) is not None:
+            return outlasting(twin, self)
+        if not self.can_underflow(x):
+            return op.Log1mExp(x) if is_negative else op.LogAbsExpm1(x)
+        size = self.log(x)
+        return op.Log1mExpExp(size) if is_negative else unless_tiny(size, op.LogAbsExpm1(x))
 
-    def _log_abs_expm1(self, x: sp.Expr) -> sp.Expr:
-        if not self._can_underflow(x):
-            return op.LogAbsExpm1(x)
-        size = self._total(self._log(x))
-        return op.Where(_below(size, NEGLIGIBLE), size, op.LogAbsExpm1(x))
-
-    def _can_underflow(self, x: sp.Expr) -> bool:
+    def can_underflow(self, x: sp.Expr) -> bool:
         """Whether a lowered x can be too small for a float while its log is still known."""
         if x.is_Add:
-            return all(map(self._can_underflow, x.args))
+            return all(map(self.can_underflow, x.args))
         return any(
             y in self._tiny
-            or isinstance(y, _VANISHING)
+            or isinstance(y, (op.Exp, *LOG_OF))
             or log_of_tiny_log(y) is not None
             or (y.is_Pow and abs(y.exp) > 1)
-            or (y.is_Add and self._can_underflow(y))
-            or (isinstance(y, op.Expm1) and self._can_underflow(y.args[0]))
+            or (y.is_Add and self.can_underflow(y))
+            or (isinstance(y, op.Expm1) and self.can_underflow(y.args[0]))
             for y in sp.Mul.make_args(x.as_independent(self.t, as_Add=False)[1])
         )
-
-
-def _is_steep(x: sp.Expr) -> bool:
-    """Whether a factor can overflow or underflow for ordinary inputs."""
-    if x.is_Pow and not x.exp.is_number:
-        return True
-    if x.is_Pow or x.is_Mul or x.is_Add:
-        return any(map(_is_steep, x.args))
-    return isinstance(x, (sp.exp, Phi, sp.erf, sp.Piecewise, sp.LambertW, *_IN_LOGS))
-
-
-def _turns(wave: sp.Expr) -> bool:
-    """Whether a cosine is that of a right angle times a probability, as in cos(pi*G/2)."""
-    return wave.args[0].has(sp.pi) and _is_steep(wave.args[0])
 
 
 def _has_sum_in_time(x: sp.Expr, t: sp.Symbol) -> bool:
     """Whether the log of a product is anything but a sum of terms that are each accurate."""
     bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(x))
     return any(y.has(t) and (y.is_Add or y.func in (sp.log, *op.PLAIN)) for y in bases)
-
-
-def _below(x: sp.Expr, bound: sp.Expr | int) -> sp.Rel:
-    return sp.Lt(x, bound, evaluate=False)

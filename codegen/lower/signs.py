@@ -5,6 +5,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
+from symlife.codegen.lower.logarithms import is_outlasting
 from symlife.symbolic.derive.precise import Logistic
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, arccot, betainc
 
@@ -90,6 +91,8 @@ class Signs:
             return self._of_sum(x)
         if isinstance(x, _POSITIVE + _NEGATIVE):
             return 1 if isinstance(x, _POSITIVE) else -1
+        if is_outlasting(x):
+            return -1
         if isinstance(x, _ODD):
             return self.of(x.args[0])
         if isinstance(x, sp.gamma):

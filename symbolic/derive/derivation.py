@@ -10,7 +10,13 @@ from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Curves, Definition, describe_point
 from symlife.symbolic.derive import checks, curves
 from symlife.symbolic.derive.algebra import derivative, is_zero
-from symlife.symbolic.derive.life import RELIABILITY, closed_mttf, mttf_integral, reliable_life
+from symlife.symbolic.derive.life import (
+    RELIABILITY,
+    closed_cdf,
+    closed_mttf,
+    mttf_integral,
+    reliable_life,
+)
 from symlife.symbolic.derive.precise import at
 from symlife.symbolic.derive.span import Span
 from symlife.symbolic.derive.timelimit import alone
@@ -107,7 +113,7 @@ def density_sign(derivation: Derivation) -> sp.Expr:
     """Something in the definition's own variable that has the sign of the pdf, and is cheap."""
     definition, found = derivation.definition, derivation.curves
     if definition.kind == "quantile":
-        return found.pdf.xreplace(dict.fromkeys(found.pdf.atoms(Share), definition.u))
+        return derivative(definition.formula, definition.u)
     return definition.formula if definition.kind in ("pdf", "hazard") else found.pdf
 
 
@@ -139,6 +145,8 @@ def _checked_curves(definition: Definition, span: Span) -> Curves:
         checks.require_nonnegative(slope, "slope of the quantile function", definition)
         checks.require_no_jump(formula, NAMES[kind], shares)
         checks.require_ends(definition, span)
+        if (cdf := closed_cdf(formula, shares.t, span)) is not None:
+            return curves.from_cdf(cdf, span)
         return curves.from_quantile(formula, shares, span)
     checks.require_nonnegative(formula, NAMES[kind], definition)
     if kind == "pdf":

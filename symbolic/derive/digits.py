@@ -17,8 +17,6 @@ Function: TypeAlias = Callable[..., Number]
 
 _HUGE = mp.mpf(10) ** 30
 """mpmath would spend hours on an exponent that itself has millions of digits."""
-_ROOT_REACH = 70
-"""The asinh of _HUGE, beyond which a root counts as infinite."""
 
 
 def is_real(value: Number) -> bool:
@@ -89,13 +87,17 @@ def _upper_gamma(a: Number, x: Number) -> Number:
 def root(rising: Function, near: Number | None = None) -> Number:
     """The zero of an increasing function on the whole line; `near` is known to be close to it."""
     if near is None:
-        low, high = mp.mpf(-_ROOT_REACH), mp.mpf(_ROOT_REACH)
-        while high - low > 1e-5:
-            middle = (low + high) / 2
-            low, high = (middle, high) if rising(mp.sinh(middle)) < 0 else (low, middle)
-        if _ROOT_REACH in (-low, high):
-            return low * mp.inf
-        near = mp.sinh(low)
+        # Outwards from 0, since a formula may cancel to nothing far beyond its root.
+        inner, side = mp.zero, -1 if rising(mp.zero) > 0 else 1
+        outer = mp.mpf(side)
+        while side * rising(outer) < 0:
+            if abs(outer) > _HUGE:
+                return side * mp.inf
+            inner, outer = outer, 4 * outer
+        while abs(outer - inner) > min(1e-2 * (1 + abs(inner)), 1 + 1e-6 * abs(inner)):
+            middle = (inner + outer) / 2
+            inner, outer = (middle, outer) if side * rising(middle) < 0 else (inner, middle)
+        near = inner
     points = [(x, rising(x)) for x in (near, near + 1e-9 * (1 + abs(near)))]
     for _ in range(40):
         (before, earlier), (x, miss) = points[-2:]

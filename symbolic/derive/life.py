@@ -21,6 +21,7 @@ _INVERSES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.exp: sp.log,
     sp.log: sp.exp,
     Phi: PhiInverse,
+    PhiInverse: Phi,
     sp.atan: lambda y: sp.sin(y) / sp.cos(y),
     sp.LambertW: lambda y: y * sp.exp(y),
     arccot: lambda y: sp.cos(y) / sp.sin(y),
@@ -28,10 +29,22 @@ _INVERSES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
 
 
 def reliable_life(sf: sp.Expr, span: Span) -> sp.Expr | None:
-    """The t at which R(t) = r, found by undoing R one function at a time."""
-    expression, solution = sf, RELIABILITY
-    while expression != span.t:
-        varying = [x for x in expression.args if x.has(span.t)]
+    """The t at which R(t) = r."""
+    life = _undone(sf, span.t, RELIABILITY)
+    return life if life is not None and _are_inverse(sf, life, span) else None
+
+
+def closed_cdf(quantile: sp.Expr, u: sp.Symbol, span: Span) -> sp.Expr | None:
+    """The u at which Q(u) = t."""
+    cdf = _undone(quantile, u, span.t)
+    life = quantile.xreplace({u: 1 - RELIABILITY})
+    return cdf if cdf is not None and _are_inverse(1 - cdf, life, span) else None
+
+
+def _undone(expression: sp.Expr, variable: sp.Symbol, solution: sp.Expr) -> sp.Expr | None:
+    """What the variable is when the expression equals `solution`, one function at a time."""
+    while expression != variable:
+        varying = [x for x in expression.args if x.has(variable)]
         if len(varying) != 1:
             return None
         (inner,) = varying
@@ -49,12 +62,15 @@ def reliable_life(sf: sp.Expr, span: Span) -> sp.Expr | None:
         else:
             return None
         expression = inner
+    return solution
+
+
+def _are_inverse(sf: sp.Expr, solution: sp.Expr, span: Span) -> bool:
     survival = lambdified(sf, span.symbols)
     life = lambdified(solution, [RELIABILITY, *span.samples[0]])
     with mp.workdps(40):
         points = ((r, *sample.values()) for sample in span.samples for r in (0.03, 0.5, 0.97))
-        inverts = all(agree(survival(life(r, *rest), *rest), r) for r, *rest in points)
-    return solution if inverts else None
+        return all(agree(survival(life(r, *rest), *rest), r) for r, *rest in points)
 
 
 def closed_mttf(curves: Curves, life: sp.Expr | None, span: Span) -> sp.Expr | None:

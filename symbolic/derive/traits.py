@@ -81,6 +81,14 @@ class _Dimensions:
         self.rules: list[tuple[int, sp.Expr]] = []
         self.logs: list[sp.Expr] = []
         self.of = cache(self._of)
+        formula = definition.formula
+        terms = {y for x in formula.atoms(sp.exp) for y in sp.Add.make_args(x.args[0])}
+        self.logged = {
+            x
+            for x in definition.symbols
+            if x in terms and not x.is_positive and formula.count(x) == 1
+        }
+        """Parameters that are the log of a factor, as a is in exp(a + b*t)."""
 
     def rescaled(self) -> dict[sp.Symbol, sp.Expr]:
         definition = self.definition
@@ -105,15 +113,33 @@ class _Dimensions:
         open_ones = dict.fromkeys(self.unknown.values(), 0)
         power = {x: sp.cancel(sp.S(solved.get(x, 0)).subs(open_ones)) for x in open_ones}
         rescaled = {symbol: symbol * UNIT ** power[x] for symbol, x in self.unknown.items()}
+        rescaled |= {x: x + power[self.unknown[x]] * sp.log(UNIT) for x in self.logged}
         for total in self.logs:
             # In log(t) - mu, a change of unit shifts mu.
-            drift = total.replace(sp.log, lambda x: self.of(x).xreplace(power) * sp.log(UNIT))
-            for symbol in definition.symbols:
-                if not symbol.is_positive and (slope := total.diff(symbol)).is_number and slope:
-                    rescaled[symbol] = symbol - drift.coeff(sp.log(UNIT)) / slope * sp.log(UNIT)
+            for symbol in self.shifts(total):
+                step = self.drift(total).xreplace(power) / total.diff(symbol)
+                rescaled[symbol] = symbol - step * sp.log(UNIT)
         return rescaled
 
+    def shifts(self, total: sp.Expr) -> list[sp.Symbol]:
+        real = (x for x in self.definition.symbols if not x.is_positive)
+        return [x for x in real if (slope := total.diff(x)).is_number and slope]
+
+    def drift(self, total: sp.Expr) -> sp.Expr:
+        """How far a sum of logs moves for each step in the log of the unit."""
+        logs = (x for x in total.atoms(sp.log) if not x.is_number)
+        return sp.Add(*(total.coeff(x) * self.of(x.args[0]) for x in logs))
+
+    def note_logs(self, total: sp.Expr) -> None:
+        factors = (y for term in sp.Add.make_args(total) for y in sp.Mul.make_args(term))
+        has_log = any(isinstance(x, sp.log) and x.has(self.definition.t) for x in factors)
+        if total.is_Add and has_log and total not in self.logs:
+            self.logs.append(total)
+            if not self.shifts(total):  # as in log(t) - log(m)
+                self.rules.append((4, self.drift(total)))
+
     def require(self, expression: sp.Expr, dimension: sp.Expr, rank: int) -> None:
+        self.note_logs(expression)
         for term in sp.Add.make_args(expression):
             if term != 0:
                 self.rules.append((rank, self.of(term) - dimension))
@@ -128,8 +154,6 @@ class _Dimensions:
             self.require(x.exp, 0, rank=1)
             return sp.S.Zero if x.exp.has(t) else x.exp * self.of(x.base)
         if x.is_Add:
-            if any(isinstance(f, sp.log) and f.has(t) for y in x.args for f in sp.Mul.make_args(y)):
-                self.logs += [] if x in self.logs else [x]
             first = self.of(min(x.args, key=lambda y: (not y.is_number, not y.has(t))))
             self.require(x, first, rank=2 if x.has(t) else 4)
             return first
@@ -142,6 +166,10 @@ class _Dimensions:
             return self.of(values[0])
         if isinstance(x, sp.Integral):
             return self.of(x.function.xreplace({x.variables[0]: t})) + 1
+        if isinstance(x, sp.exp) and not x.args[0].has(sp.log):
+            own = [y for y in sp.Add.make_args(x.args[0]) if y in self.logged]
+            self.require(x.args[0] - sum(own), 0, rank=1)
+            return sp.Add(*(self.unknown[y] for y in own))
         if isinstance(x, sp.Abs):
             return self.of(x.args[0])
         for argument in x.args:
