@@ -596,6 +596,10 @@ def dot(count: Values, a: Values, b: Values) -> Values:
 
 _LARGEST = 1e300
 _WORTH_A_TABLE = 2000
+_CANCELLING = 1e8
+"""The H beyond which log f + H has too few digits left for a slope."""
+_CREEPING = 10
+"""Attempts that go at most 16 times as far out, since R far beyond a root may be slow."""
 _MOST_ATTEMPTS = 200
 """Enough to halve any bracket down to one float, with a failed Newton step between each two."""
 _LOG_AGES = np.arange(-20.0, 25.0, 0.4)
@@ -637,18 +641,20 @@ def time_at_level(
     values: Sequence[Values] = (),
     proper: bool = False,
     closed: bool = False,
+    logpdf: Callable[..., Values] | None = None,
 ) -> Values:
     """The times at which log R equals each of the 1-D `level`; inf if R never falls so far.
 
     The ends and the parameters' `values` are each one number, or one for each level. R is not
     probed at its far end if it is known to be `proper`, as that may take a quadrature. If it is
-    `closed`, it takes none, and the search starts from a table of it.
+    `closed`, it takes none, and the search starts from a table of it. Given `logpdf`, the hazard
+    is f/R, which spares working R out again.
     """
 
     def solve(levels: Values, row: Values) -> Values:
         start, stop = at_points([np.asarray(lower), np.asarray(upper)], row)
         chosen = at_points(values, row)
-        return time_at_level(logsf, hazard, levels, start, stop, chosen, proper, closed)
+        return time_at_level(logsf, hazard, levels, start, stop, chosen, proper, closed, logpdf)
 
     with np.errstate(all="ignore"):
         result = np.select([level == 0, level == -np.inf], [lower, upper], np.nan)
@@ -686,7 +692,10 @@ def time_at_level(
             # An unknown R counts as too late, but cannot vouch for a root at the bracket's end.
             is_blind = np.where(miss < 0, is_blind, np.isnan(miss))
             low, high = np.where(miss < 0, guess, low), np.where(miss < 0, high, guess)
-            step = -miss * cumulative / hazard(guess, *current)
+            if logpdf and not (cumulative > _CANCELLING).any():
+                step = -miss * cumulative / np.exp(logpdf(guess, *current) + cumulative)
+            else:
+                step = -miss * cumulative / hazard(guess, *current)
             age = guess - start
             newton = guess + np.where(np.isfinite(start), age * np.expm1(step / age), step)
             usable = (newton >= low) & (newton <= high) & (np.abs(miss) < 0.7 * last_miss)
@@ -697,9 +706,11 @@ def time_at_level(
             cornered = done & ~close & (miss != 0)
             result[sought[cornered & (high == _LARGEST)]] = np.inf
             unsure[sought] = ~done | (cornered & is_blind)
-            # Creep outward at first, since R far beyond the answer may take a quadrature.
-            reach = start + 16 * age if attempt < 10 else np.nan
+            reach = start + 16 * age if attempt < _CREEPING else np.nan
             guess = np.where(usable, newton, np.fmin(_between(low, high), reach))
+            if attempt == _CREEPING:  # a root may round to an end, to which halving is slow
+                guess = np.where((newton >= high) & ~is_blind, np.nextafter(high, low), guess)
+                guess = np.where(newton <= low, np.nextafter(low, high), guess)
             last_miss = np.where(usable, np.abs(miss), np.inf)
             state = (sought, start, goal, low, high, guess, last_miss, is_blind)
             sought, start, goal, low, high, guess, last_miss, is_blind = (x[~done] for x in state)
@@ -1684,13 +1695,16 @@ class Family(NamedTuple):
         level: Any,
         parameters: Sequence[Any],
         closed: bool = False,
+        logpdf: Formula | None = None,
     ) -> Values:
-        """The time at which log R = level, by iteration. A `closed` R is cheap at any age."""
+        """The time at which log R = level, by iteration. The options are `time_at_level`'s."""
         level, values = _paired(level, parameters)
         with np.errstate(all="ignore"):
             levels = np.where(self.allows(*values), level.ravel(), np.nan)
             lower, upper = self.support(*values)
-            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper, closed)
+            times = time_at_level(
+                logsf, hazard, levels, lower, upper, values, self.proper, closed, logpdf
+            )
         return times.reshape(level.shape)[()]
 
     @vouched

@@ -274,7 +274,7 @@ def _logcdf_by_row(t: Values, scale: Values, shape: Values) -> tuple[Values, ...
 
 def _life_at_level(level: Values, scale: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape), closed=True)
+    return _FAMILY.solve_life(logsf, hazard, level, (scale, shape), closed=True, logpdf=_logpdf)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

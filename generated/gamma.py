@@ -208,7 +208,7 @@ def _logcdf_by_row(t: Values, shape: Values, scale: Values) -> tuple[Values, ...
 
 def _life_at_level(level: Values, shape: Values, scale: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (shape, scale), closed=True)
+    return _FAMILY.solve_life(logsf, hazard, level, (shape, scale), closed=True, logpdf=_logpdf)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

@@ -193,7 +193,7 @@ def _logcdf_by_row(t: Values, mu: Values, sigma: Values) -> tuple[Values, ...]:
 
 def _life_at_level(level: Values, mu: Values, sigma: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (mu, sigma), closed=True)
+    return _FAMILY.solve_life(logsf, hazard, level, (mu, sigma), closed=True, logpdf=_logpdf)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

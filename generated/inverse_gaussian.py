@@ -384,7 +384,7 @@ def _integrand_marks(mu: Values, shape: Values) -> tuple[Values, ...]:
 
 def _life_at_level(level: Values, mu: Values, shape: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape), closed=True)
+    return _FAMILY.solve_life(logsf, hazard, level, (mu, shape), closed=True, logpdf=_logpdf)
 
 
 _TAIL1 = nx.Integral(

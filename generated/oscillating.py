@@ -255,7 +255,9 @@ def _logcdf_by_row(t: Values, rate: Values, amplitude: Values, omega: Values) ->
 
 def _life_at_level(level: Values, rate: Values, amplitude: Values, omega: Values) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (rate, amplitude, omega), closed=True)
+    return _FAMILY.solve_life(
+        logsf, hazard, level, (rate, amplitude, omega), closed=True, logpdf=_logpdf
+    )
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

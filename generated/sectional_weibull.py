@@ -711,7 +711,7 @@ def _life_at_level(
 ) -> Values:
     """The time at which log R equals level."""
     return _FAMILY.solve_life(
-        logsf, hazard, level, (scale1, shape1, shape2, change_point), closed=True
+        logsf, hazard, level, (scale1, shape1, shape2, change_point), closed=True, logpdf=_logpdf
     )
 
 

@@ -319,7 +319,9 @@ def _life_at_level(
     level: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> Values:
     """The time at which log R equals level."""
-    return _FAMILY.solve_life(logsf, hazard, level, (scale1, shape1, scale2, shape2), closed=True)
+    return _FAMILY.solve_life(
+        logsf, hazard, level, (scale1, shape1, scale2, shape2), closed=True, logpdf=_logpdf
+    )
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

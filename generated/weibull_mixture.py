@@ -613,7 +613,7 @@ def _life_at_level(
 ) -> Values:
     """The time at which log R equals level."""
     return _FAMILY.solve_life(
-        logsf, hazard, level, (weight, scale1, shape1, scale2, shape2), closed=True
+        logsf, hazard, level, (weight, scale1, shape1, scale2, shape2), closed=True, logpdf=_logpdf
     )
 
 

@@ -97,7 +97,7 @@ class Family:
     life: Program | None
     """The time at which log R equals a level, unless that takes root finding."""
     mttf: Program | None
-    """None where it takes quadrature."""
+    """None where it is the quadrature of R."""
     period: Program | None
     """The period of the hazard, to which the MTTF's quadrature can then keep."""
     integrals: tuple[Integral, ...]

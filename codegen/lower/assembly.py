@@ -14,6 +14,7 @@ from symlife.codegen.lower.kernels import kernel
 from symlife.codegen.lower.logarithms import exponential
 from symlife.codegen.lower.probing import Repairs
 from symlife.codegen.lower.routines import Programs
+from symlife.symbolic.derive.curves import integral
 from symlife.symbolic.derive.derivation import Derivation
 from symlife.symbolic.derive.display import domain
 from symlife.symbolic.derive.life import hazard_period
@@ -40,7 +41,7 @@ def assemble(formulas: Formulas, repairs: Repairs) -> Family:
         period = of_parameters("_period", cycle, "The hazard's period.")
     if repairs.life is not None:
         life = programs("_life", repairs.life, LEVEL)
-    mttf = of_parameters("_mttf", derivation.mttf)
+    mttf = of_parameters("_mttf", _mean(derivation))
     support = programs("_support", [value(definition.lower), value(definition.upper)], None)
     curves, fitting = _curves(formulas, repairs, programs), _fitting(formulas, repairs, programs)
     integrals, inverses = formulas.routines.called_by(programs.outputs)
@@ -63,6 +64,16 @@ def assemble(formulas: Formulas, repairs: Repairs) -> Family:
         inverses=inverses,
         fitting=fitting,
     )
+
+
+def _mean(derivation: Derivation) -> sp.Expr | None:
+    """Where R is itself an integral of f, one integral of t*f costs far less than one of R."""
+    definition, curves = derivation.definition, derivation.curves
+    t, lower = definition.t, definition.lower
+    is_nested = any(x.has(t) for x in curves.sf.atoms(sp.Integral)) and definition.kind == "pdf"
+    if derivation.mttf is None and is_nested and lower.is_finite and not definition.composed:
+        return lower + integral((t - lower) * curves.pdf, t, lower, definition.upper)
+    return derivation.mttf
 
 
 def _curves(formulas: Formulas, repairs: Repairs, programs: Programs) -> dict[str, Curve]:

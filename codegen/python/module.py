@@ -86,12 +86,14 @@ def _evaluation(curve: Curve, family: Family, names: list[str]) -> list[str]:
 
 
 def _life(family: Family, names: list[str]) -> str:
-    level, is_closed = _unused("level", names), not family.fitting.hints.get("numerical")
+    level = _unused("level", names)
     if family.life:
         call = listing("return _FAMILY.life", [family.life.name, level, as_tuple(names)], 4)
     else:
         operands = ["logsf", "hazard", level, as_tuple(names)]
-        call = listing("return _FAMILY.solve_life", operands + ["closed=True"] * is_closed, 4)
+        operands += ["closed=True"] * ("numerical" not in family.fitting.hints)
+        operands += ["logpdf=_logpdf"] * ("hazards" not in family.fitting.kernels)
+        call = listing("return _FAMILY.solve_life", operands, 4)
     head = signature("_life_at_level", [level, *names], "Values", "Values")
     return "\n    ".join([head, f'"""The time at which log R equals {level}."""', *call]) + "\n"
 

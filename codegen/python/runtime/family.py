@@ -173,13 +173,16 @@ class Family(NamedTuple):
         level: Any,
         parameters: Sequence[Any],
         closed: bool = False,
+        logpdf: Formula | None = None,
     ) -> Values:
-        """The time at which log R = level, by iteration. A `closed` R is cheap at any age."""
+        """The time at which log R = level, by iteration. The options are `time_at_level`'s."""
         level, values = _paired(level, parameters)
         with np.errstate(all="ignore"):
             levels = np.where(self.allows(*values), level.ravel(), np.nan)
             lower, upper = self.support(*values)
-            times = time_at_level(logsf, hazard, levels, lower, upper, values, self.proper, closed)
+            times = time_at_level(
+                logsf, hazard, levels, lower, upper, values, self.proper, closed, logpdf
+            )
         return times.reshape(level.shape)[()]
 
     @vouched
