@@ -1,7 +1,11 @@
+import datetime
 import math
+import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import symlife as sl
@@ -88,3 +92,51 @@ def test_a_bound_that_does_not_exist_is_infinite():
 def test_bad_options_are_refused(fit, options):
     with pytest.raises(sl.DataError):
         fit.bounds(**options)
+
+
+def test_a_method_in_place_of_the_level_is_explained(fit):
+    with pytest.raises(sl.DataError, match='method="wald"'):
+        fit.bounds("wald")
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda fit: fit.reliability_bounds(np.array([3], "timedelta64[D]")),
+        lambda fit: fit.reliability_bounds(9, age=datetime.timedelta(days=1)),
+        lambda fit: fit.reliability_bounds([5, 6, 7], age=[1, 2]),
+        lambda fit: fit.life_bounds("B10"),
+        lambda fit: fit.mttf_bounds(None),
+        lambda fit: fit.mttf_bounds(side=["lower"]),
+        lambda fit: fit.bounds(method="bootstrap", executor=4),
+    ],
+)
+def test_arguments_of_the_wrong_kind_are_refused(fit, ask):
+    with pytest.raises(sl.DataError):
+        ask(fit)
+
+
+def test_a_typed_models_fit_pickles_after_its_bounds():
+    fit = sl.fit(sl.define("typed", sf="exp(-(t/s)^k)"), FAILURES)
+    before = fit.bounds(), fit.life_bounds(0.9, method="bootstrap", resamples=50)
+    again = pickle.loads(pickle.dumps(fit))
+    assert (again.bounds(), again.life_bounds(0.9, method="bootstrap", resamples=50)) == before
+
+
+@given(
+    lives=st.lists(st.integers(1, 999), min_size=4, max_size=12, unique=True),
+    name=st.sampled_from(["weibull", "lognormal", "loglogistic", "normal"]),
+    method=st.sampled_from(["likelihood", "wald", "bootstrap"]),
+    level=st.floats(0.05, 0.85),
+)
+def test_bounds_nest_by_level_around_the_estimate(lives, name, method, level):
+    fit = sl.fit(name, lives)
+    inner, outer = (fit.life_bounds(0.9, x, method, resamples=99) for x in (level, level + 0.1))
+    ordered = [outer[0], inner[0], fit.distribution.isf(0.9), inner[1], outer[1]]
+    assert (np.diff(ordered) > -1e-9).all()
+
+
+@given(power=st.integers(-9, 9), name=st.sampled_from(["weibull", "gamma", "normal"]))
+def test_bounds_follow_the_time_unit(power, name):
+    here, there = (sl.fit(name, FAILURES * unit).mttf_bounds() for unit in (1, 10.0**power))
+    assert np.divide(there, 10.0**power) == pytest.approx(here, rel=1e-6)

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 import symlife as sl
 from symlife.fitter.bounds.simulation import simulate
+from symlife.fitter.checks.distances import curve_distances, sample_distances
 
 INF = np.inf
 LIFE = sl.model("weibull")(scale=100, shape=1.7)
@@ -174,3 +175,13 @@ def test_bad_requests_are_refused():
         sl.goodness_of_fit(fit, resamples=-1)
     with pytest.raises(sl.DataError, match="seed"):
         sl.goodness_of_fit(fit, seed=0.5)
+
+
+@pytest.mark.parametrize("scheme", ["exact", "rounded", "suspended", "stopped"])
+def test_the_distances_of_many_samples_are_those_of_each(scheme):
+    source = np.random.default_rng(5)
+    fit = sl.fit("weibull", watched(scheme, 100 * source.weibull(2, 25), source))
+    samples, values = simulate(fit._estimate, source, 6), np.tile([100, 1.7], (6, 1))
+    with np.errstate(all="ignore"):
+        each = [curve_distances(LIFE, data) for data in samples.datasets()]
+        assert sample_distances(fit.model, values, samples) == pytest.approx(np.array(each))
