@@ -66,7 +66,8 @@ def accelerated(
     if relations and not has_time_scale(base):
         raise ModelError(
             f"A named relation stretches the time scale, and no parameter of {base.name} carries "
-            "one. Write t/scale for t in its formula, or give a link for one of its parameters."
+            "one. Write t/scale for t in its formula, declare a parameter that is the log of a "
+            "time as real, or give a link for one of its parameters."
         )
     units = _units(temperature_unit, [x for x, y in relations.items() if y in THERMAL])
     terms = [

@@ -88,11 +88,11 @@ class Design:
             found = predicted(self._links, self._columns, working, (*lead, self._size))
             slopes = basis.T @ found.slopes.reshape(*lead, self._count, -1)
             return found._replace(slopes=slopes.reshape(*lead, -1, *shape))
-        if self._kept is None or self._kept[0] is not basis:
+        if (kept := self._kept) is None or kept[0] is not basis:
             raw = predicted(self._links, self._columns, np.zeros(self._count), (self._size,))
             matrix = raw.slopes.reshape(self._count, -1)
-            self._kept = basis, raw.values.ravel(), matrix, basis.T @ matrix
-        _, offset, matrix, centred = self._kept
+            kept = self._kept = basis, raw.values.ravel(), matrix, basis.T @ matrix
+        _, offset, matrix, centred = kept
         # Going by u, the large terms of b0 + b1*x cancel once and for all, and not at each step.
         values = offset + point.origin @ matrix + point.u @ centred
         return Predicted(values.reshape(*lead, *shape), centred.reshape(-1, *shape))

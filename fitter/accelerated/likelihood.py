@@ -102,11 +102,8 @@ class LinkedLikelihood(Likelihood):
         for k in frame.unmixed:
             value, slope, bend = space.coordinates[space.free[k]].values(u[:, k])
             if self._is_logged[space.free[k]]:
-                value, slope, bend = (
-                    np.log(value),
-                    slope / value,
-                    bend / value - (slope / value) ** 2,
-                )
+                slope = slope / value
+                value, bend = np.log(value), bend / value - slope**2
             moved[:, k], slopes[:, k], bends[:, k] = value, slope, bend
         found = self._total(Point(self._origin(space), frame.of_working, moved), weights)
         value, gradient, hessian = _chained(found, slopes, bends) if frame.unmixed else found

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.fitter.accelerated.aim import Aim
-from symlife.fitter.accelerated.conditions import Column
+from symlife.fitter.accelerated.conditions import Column, levels_of
 from symlife.fitter.accelerated.linkage import Linkage
 from symlife.fitter.accelerated.targets import Targets
 from symlife.fitter.data.columns import Array, Indices
@@ -21,7 +21,7 @@ from symlife.fitter.optimize.coordinates import Coordinate, Linear, coordinate
 from symlife.fitter.optimize.space import Space
 
 REAL, POSITIVE = (-math.inf, math.inf), (0, math.inf)
-_SAMPLE = 400
+_SAMPLE = 250
 """So many rows place a start as well as a million do."""
 _SINGULAR = 1e-13
 """Columns of length 1 with a singular value below this differ only by rounding."""
@@ -130,9 +130,8 @@ class LinkedStarts(Starts):
         is_simple = self._likelihood.traits.single_maximum
         vars(self).pop("_careful", None)
         if len(self.given) == len(self.axes):
-            return Aim(self._linkage, self.targets.bare()), [
-                x for _, x in sorted(self.given.items())
-            ]
+            values = [self.given[place] for place in range(len(self.axes))]
+            return Aim(self._linkage, self.targets.bare()), values
         if is_simple and (target := self.targets.quick()):
             aim = Aim(self._linkage, target)
             return aim, self._values(aim.solutions(self._known(self.given))[0])
@@ -192,16 +191,21 @@ def _triangle(jacobian: Array) -> tuple[Array, Array]:
 
 def _samples(data: LifeData, columns: Sequence[Column]) -> Iterator[Indices]:
     """Rows to start from. Each set is tried if the one before did not determine every link."""
-    rows = np.flatnonzero(data.count) if len(data) <= _SAMPLE else None
-    if rows is None:
-        extremes = [f(x) for x in columns if x.dtype != object for f in (np.argmin, np.argmax)]
-        failed = np.flatnonzero(data.upper < np.inf)
-        spaced = [x[:: 1 + 2 * len(x) // _SAMPLE] for x in (failed, range(len(data)))]
-        rows = np.unique(np.concatenate((extremes, *spaced))).astype(np.intp)
-        rows = rows[data.count[rows] > 0]
-    if rows.size:
-        yield rows
+    rows = np.flatnonzero(data.count > 0)
+    failed = rows[data.upper[rows] < np.inf]
+    usual = rows
+    if rows.size > _SAMPLE:
+        numbers = [x[rows] if rows.size < x.size else x for x in columns if x.dtype != object]
+        extremes = rows[[find(x) for x in numbers for find in (np.argmin, np.argmax)]]
+        usual = np.unique(np.concatenate((extremes, _spaced(rows), _spaced(failed))))
+    yield usual
     # A fixed fatigue limit may leave the links with no finite value where nothing failed.
-    if (failed := np.flatnonzero((data.upper < np.inf) & (data.count > 0))).size:
-        yield failed
-    yield np.flatnonzero(data.count)
+    if failed.size:
+        yield _spaced(failed)
+    # A sample may have missed a rare level, or a rare pair of them.
+    choices = ([x[rows] for x in some] for some in (columns, *zip(columns)))
+    yield np.unique(np.concatenate([usual, *(rows[_spaced(levels_of(x)[0])] for x in choices)]))
+
+
+def _spaced(rows: Indices) -> Indices:
+    return rows[:: 1 + rows.size // _SAMPLE]

@@ -163,7 +163,7 @@ def retimed(data: LifeData, clock: Callable[[Array], Array]) -> LifeData:
     for name in ("lower", "upper", "entry", "cutoff"):
         ages = getattr(data, name)
         is_open = data.is_left_censored if name == "lower" else name == "entry" and ages == 0
-        is_moved = np.isfinite(ages) & np.logical_not(is_open)
+        is_moved = np.isfinite(ages) & np.logical_not(is_open) & (data.count > 0)
         changes[name] = np.where(is_moved, clock(np.where(is_moved, ages, 0.0)), ages)
     # The clock may round the same age in two ways, or two close ages to one.
     lower, upper = changes["lower"], np.maximum(changes["lower"], changes["upper"])
