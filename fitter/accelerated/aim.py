@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -24,8 +25,10 @@ class Aim:
     def __init__(self, linkage: Linkage, target: Target) -> None:
         self._links, self._target = linkage.links.links, target
         self._count, self.cells = len(linkage.links.coefficients), target.time.size
-        self._is_logged = np.array([x == (0, np.inf) for x in linkage.links.domains])
+        self._is_logged = linkage.is_logged
         self._wanted, self._weights = target.parameters.copy(), np.ones(target.parameters.shape)
+        self._constant: Array | None = None
+        """The Jacobian of linear links, once it is known."""
         powers, exponents = dimensions(linkage.family).powers, linkage.family._traits.exponents
         for j, link in enumerate(self._links):
             if link.is_log:
@@ -37,9 +40,12 @@ class Aim:
 
     def solutions(self, known: Mapping[int, float]) -> list[Array]:
         """Best first. The linear links settle their coefficients before the others are tried."""
-        working = np.zeros(self._count)
-        working[list(known)] = list(known.values())
+        working = np.array([known.get(place, 0.0) for place in range(self._count)])
         linear = [j for j, link in enumerate(self._links) if link.is_linear]
+        if len(linear) == len(self._links):
+            residuals, self._constant = self._weighted(self._at(working))
+            places = [place for place in range(self._count) if place not in known]
+            return [_stepped(working, places, residuals, self._constant)]
         settled = sorted({k for j in linear for k in self._links[j].places} - set(known))
         working = self._projected(working, settled, linear)
         rest = [k for k in range(self._count) if k not in settled and k not in known]
@@ -47,7 +53,7 @@ class Aim:
 
     def jacobian(self, working: Array) -> Array:
         """A row for each link at each cell and a column for each coefficient, in like units."""
-        return self._weighted(self._at(working))[1]
+        return self._weighted(self._at(working))[1] if self._constant is None else self._constant
 
     def _at(self, working: Array) -> Predicted:
         return predicted(self._links, self._target.columns, working, (self.cells,))
@@ -60,12 +66,7 @@ class Aim:
 
     def _projected(self, working: Array, places: list[int], links: list[int] | slice) -> Array:
         """`working` with the best values at `places`, in which these links are linear."""
-        residuals, jacobian = self._weighted(self._at(working), links)
-        matrix, moved = jacobian[:, places], working.copy()
-        sizes = np.abs(matrix).max(axis=0, initial=1e-300)
-        if places and np.isfinite(residuals.sum() + sizes.sum()):
-            moved[places] += np.linalg.lstsq(matrix / sizes, residuals)[0] / sizes
-        return moved
+        return _stepped(working, places, *self._weighted(self._at(working), links))
 
     def _misfit(self, working: Array) -> float:
         residuals, jacobian = self._weighted(self._at(working))
@@ -123,3 +124,12 @@ class Aim:
         return placed(
             least_squares(residuals, working[places], jacobian, x_scale="jac", max_nfev=40).x
         )
+
+
+def _stepped(working: Array, places: list[int], residuals: Array, jacobian: Array) -> Array:
+    """`working` after the least-squares step at `places`, if the links have values to go by."""
+    matrix, moved = jacobian[:, places], working.copy()
+    sizes = np.maximum.reduce(np.abs(matrix), initial=np.finfo(float).tiny)
+    if places and math.isfinite(residuals @ residuals + sum(sizes.tolist())):
+        moved[places] += np.linalg.lstsq(matrix / sizes, residuals)[0] / sizes
+    return moved

@@ -94,7 +94,7 @@ class Design:
             kept = self._kept = basis, raw.values.ravel(), matrix, basis.T @ matrix
         _, offset, matrix, centred = kept
         # Going by u, the large terms of b0 + b1*x cancel once and for all, and not at each step.
-        values = offset + point.origin @ matrix + point.u @ centred
+        values = offset + point.origin.dot(matrix) + point.u.dot(centred)
         return Predicted(values.reshape(*lead, *shape), centred.reshape(-1, *shape))
 
     def parameters(self, values: Array) -> tuple[Array, Array]:
@@ -136,7 +136,7 @@ class Design:
                 own[..., b, a] = own[..., a, b]
             second += basis.T @ own @ basis
         first = (matrix @ gradient.reshape(*lead, width, 1))[..., 0]
-        return Derivatives(flat[..., 0, :].sum(axis=-1), first, second)
+        return Derivatives(np.add.reduce(flat[..., 0, :], axis=-1), first, second)
 
 
 @cache

@@ -44,7 +44,7 @@ class LinkedLikelihood(Likelihood):
         self._columns: list[Column] = checked_columns(linkage.stresses, data)
         self._parts: Sequence[Part] = by_level(linkage, data, self._columns)
         self._weights: Array | None = None
-        self._is_logged = np.array([x == (0, math.inf) for x in linkage.links.domains])
+        self._is_logged = linkage.is_logged
         self._size = len(data)
         """About how many rows the parts hold."""
         if min(self.first, least(data.groups.suspensions.time)) <= 0:
@@ -80,9 +80,10 @@ class LinkedLikelihood(Likelihood):
             point = Point(self._origin(space), frame.of_working, np.array(u))
             value, gradient, hessian = self._total(point, self._weights)
             curvature = -hessian
-        if not math.isfinite(value + curvature.sum()):
+        rows = curvature.tolist()
+        if not math.isfinite(value + sum(map(sum, rows))):
             return None
-        return float(value), gradient.tolist(), curvature.tolist()
+        return float(value), gradient.tolist(), rows
 
     def local_all(self, space: Space, u: Array, which: Indices) -> Locals:
         return self._by_axes(space, u, which)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from symlife.errors import DataError, ModelError
 from symlife.fitter.accelerated.conditions import Column, Setting, in_words
 from symlife.fitter.accelerated.histories import Histories
-from symlife.fitter.data.columns import Array, Indices, Steps, as_ages
+from symlife.fitter.data.columns import Array, Indices, Mask, Steps, as_ages
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.generated import _lifetime_numerics as nx
@@ -33,6 +33,16 @@ class Linkage:
         family = self.family._blueprint.family
         reach = [(0.0 if link.is_log else -np.inf, np.inf) for link in self.links.links]
         return family.margins is not None or reach != list(family.domains)
+
+    @cached_property
+    def fixed_support(self) -> tuple[float, float]:
+        """An end that depends on the parameters is NaN."""
+        return self.family._blueprint.family.support(*np.full(len(self.links.links), np.nan))
+
+    @cached_property
+    def is_logged(self) -> Mask:
+        """Which coefficients are positive, and so are worked with as their logs."""
+        return np.array([domain == (0, np.inf) for domain in self.links.domains])
 
     def distribution(self, settings: Sequence[Setting], values: Sequence[float]) -> Distribution:
         if any(isinstance(x, Steps) for x in settings):

@@ -18,6 +18,7 @@ from symlife.fitter.data.groups import Groups, Times
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import terms
 from symlife.fitter.mle.family import FamilyLikelihood
+from symlife.fitter.mle.likelihood import least
 from symlife.fitter.optimize.space import Derivatives, triangle
 from symlife.generated import _lifetime_numerics as nx
 
@@ -112,7 +113,7 @@ class _Block:
     def __init__(self, linkage: Linkage, runs: Sequence[Run], count: Array) -> None:
         self._linkage, self._blueprint, self._runs = linkage, linkage.family._blueprint, runs
         self._rows = np.concatenate([run.rows for run in runs])
-        self._signs = np.concatenate([np.full(run.rows.size, run.sign) for run in runs])
+        self._signs = np.array([run.sign for run in runs]).repeat([run.rows.size for run in runs])
         self._weights = self._signs * count[self._rows]
 
     def _weights_for(self, weights: Array | None) -> Array:
@@ -135,7 +136,18 @@ class RowPart(_Block):
     ) -> None:
         super().__init__(linkage, runs, count)
         self._design = Design(linkage.links, [x[self._rows] for x in columns], self._rows.size)
-        self._is_one_of_many = is_one_of_many
+        self._is_one_of_many, self._spans, start = is_one_of_many, [], 0
+        for run in runs:
+            span = np.s_[..., start : (start := start + run.rows.size)]
+            self._spans.append((run, span, self._bare_formula(run)))
+
+    def _bare_formula(self, run: Run) -> nx.Formula | None:
+        """If every age lies inside a support that cannot move, nothing need be checked again."""
+        lower, upper = self._linkage.fixed_support
+        if len(run.ages) > 1 or not (upper == np.inf and lower < least(run.ages[0])):
+            return None
+        blueprint = self._blueprint
+        return blueprint.logpdf_by_row if run.term is terms.failures else blueprint.logsf_by_row
 
     def total(self, point: Point, weights: Array | None = None) -> Derivatives:
         step = max(2 * nx.BLOCK // self._rows.size, 1)
@@ -148,12 +160,14 @@ class RowPart(_Block):
         if self._is_one_of_many:
             design.forget()
         values, slopes = design.parameters(links.values)
-        parameters, start, pieces = values.swapaxes(0, -2), 0, []
-        for run in self._runs:
-            end = start + run.rows.size
-            pieces.append(run.term(self._blueprint, *run.ages, parameters[..., start:end]))
-            start = end
-        flat = np.concatenate(pieces, axis=-1)
+        parameters = values.swapaxes(0, -2)
+        flat = np.empty((terms.flat_size(len(parameters)), *parameters.shape[1:]))
+        for run, span, formula in self._spans:
+            if formula is None:
+                flat[span] = run.term(self._blueprint, *run.ages, parameters[span])
+            else:
+                for row, found in enumerate(formula(run.ages[0], *parameters[span])):
+                    flat[row][span] = found
         if self._linkage.can_leave_domain:
             flat[0] = np.where(self._is_refused(parameters), np.nan, flat[0])
         flat *= self._weights_for(weights)

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from symlife.fitter.accelerated.aim import Aim
 from symlife.fitter.accelerated.conditions import Column, levels_of
@@ -56,7 +57,7 @@ class LinkedStarts(Starts):
         self._likelihood, self._linkage, self._logliks = likelihood, linkage, logliks
         self.given, domains = given, linkage.links.domains
         self._fixed = {place: x for place, x in given.items() if place not in free}
-        self.is_logged = np.array([domain == POSITIVE for domain in domains])
+        self.is_logged = linkage.is_logged
         ends = likelihood.traits.ends
         self._mixed = [k for k, x in enumerate(domains) if x in (REAL, POSITIVE) and k not in ends]
         self._frames: dict[tuple[int, ...], Frame] = {}
@@ -72,13 +73,15 @@ class LinkedStarts(Starts):
             if self._whole is not None:
                 break
         # A coefficient's own unit is how far it can go, with the others following, in one step.
-        units = np.ones(len(domains))
-        if self._whole is not None:
-            units[self._mixed] = np.sqrt((self._whole**2).sum(axis=1))
-        self._units = np.where(self.is_logged, 1.0, units)
-        for place in self._mixed:
+        self._units = np.ones((len(domains), 1))
+        for place, row in zip(
+            self._mixed, () if self._whole is None else self._whole.tolist(), strict=False
+        ):
             if domains[place] == REAL:
-                self.axes[place] = Linear(float(units[place]))
+                self._units[place] = unit = math.hypot(*row)
+                self.axes[place] = Linear(unit)
+        if self._whole is not None and self.is_determined:
+            self._frames[tuple(self._mixed)] = Frame(self._whole / self._units, self._whole, [])
 
     @cached_property
     def spread(self) -> float:
@@ -104,7 +107,7 @@ class LinkedStarts(Starts):
             working = np.zeros((len(self.axes), len(free)))
             working[list(free)] = basis
             unmixed = [k for k in range(len(free)) if k not in columns]
-            self._frames[free] = Frame(basis / self._units[list(free), None], working, unmixed)
+            self._frames[free] = Frame(basis / self._units[list(free)], working, unmixed)
         return self._frames[free]
 
     def scattered(self, count: int, width: float) -> Array:
@@ -165,15 +168,15 @@ class LinkedStarts(Starts):
 
 def whitening(jacobian: Array, cells: int) -> Array | None:
     """The triangular basis in which the columns are orthogonal, and about 1 in each cell."""
-    if not jacobian.shape[1]:
-        return np.eye(0)
+    rows, size = jacobian.shape
+    if rows < size or not size:
+        return None if size else np.eye(0)
     triangle, lengths = _triangle(jacobian)
-    if not np.isfinite(triangle).all() or len(triangle) < len(lengths):
+    diagonal = triangle.diagonal()
+    least = np.minimum.reduce(np.abs(diagonal))
+    if math.isnan(least) or (least < _SINGULAR**0.5 and idle_direction(jacobian) is not None):
         return None
-    if np.abs(triangle.diagonal()).min() < _SINGULAR**0.5 and idle_direction(jacobian) is not None:
-        return None
-    inverse = np.linalg.inv(triangle * np.sign(triangle.diagonal())[:, None])
-    return inverse * (cells**0.5 / lengths)[:, None]
+    return lapack.dtrtri(triangle)[0] * np.copysign(cells**0.5, diagonal) / lengths[:, None]
 
 
 def idle_direction(jacobian: Array) -> Array | None:
@@ -184,9 +187,13 @@ def idle_direction(jacobian: Array) -> Array | None:
 
 
 def _triangle(jacobian: Array) -> tuple[Array, Array]:
-    lengths = np.abs(jacobian).max(axis=0) * len(jacobian) ** 0.5
+    """R of the QR factors of the scaled columns. NumPy's own call would take five times as long."""
+    lengths = np.maximum.reduce(np.abs(jacobian)) * len(jacobian) ** 0.5
     lengths += lengths == 0
-    return np.asarray(np.linalg.qr(jacobian / lengths, mode="r")), lengths
+    packed = lapack.dgeqrf(jacobian / lengths)[0][: len(lengths)]
+    for place in range(1, len(packed)):
+        packed[place, :place] = 0.0
+    return packed, lengths
 
 
 def _samples(data: LifeData, columns: Sequence[Column]) -> Iterator[Indices]:

@@ -24,6 +24,7 @@ from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Settings, maximum_likelihood
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.family_starts import dimensions
+from symlife.fitter.mle.likelihood import least
 from symlife.fitter.models.model import Model
 
 _OUTLIVES = 1.5
@@ -57,11 +58,12 @@ class Targets:
         self._is_stepped = any(isinstance(column[0], Steps) for column in given)
         self.rows = rows
         lower, upper = data.lower[self.rows], data.upper[self.rows]
-        middle = np.where(lower > -np.inf, (lower + upper) / 2, upper - np.abs(upper) / 2)
-        self._lives = np.where(upper < np.inf, middle, lower + (_OUTLIVES - 1) * np.abs(lower))
-        if self._lives.min() == 0 < self._lives.max():
-            self._lives[self._lives == 0] = self._lives[self._lives > 0].min()
-        self._can_stretch = self._lives.min() > 0 and has_time_scale(self._family)
+        lives = np.where(upper < np.inf, (lower + upper) / 2, _OUTLIVES * lower)
+        if (shortest := least(lives)) <= 0:
+            lives = np.where(lower == -np.inf, upper - np.abs(upper) / 2, lives)
+            lives[lives == 0] = least(lives[lives > 0]) if lives.max() > 0 else 0.0
+            shortest = least(lives)
+        self._lives, self._can_stretch = lives, shortest > 0 and has_time_scale(self._family)
 
     def quick(self) -> Target | None:
         """One that costs no fit, if the data and the family allow it."""
@@ -115,7 +117,7 @@ class Targets:
         """The log lives as a straight line in the stresses, and their scatter around it."""
         logs = np.log(self._lives)
         features = np.array([logs, *self._columns])
-        features -= features.sum(axis=1, keepdims=True) / logs.size
+        features -= np.add.reduce(features, axis=1, keepdims=True) / logs.size
         # Gram and Schmidt's sweep costs a fraction of a call of lstsq, for the usual few stresses.
         for place in range(len(features) - 1, 0, -1):
             row = features[place]
