@@ -40,6 +40,11 @@ class Linkage:
         return self.family._blueprint.family.support(*np.full(len(self.links.links), np.nan))
 
     @cached_property
+    def moving(self) -> list[tuple[int, bool]]:
+        """The place of each of the family's parameters, and whether it has a link."""
+        return [(j, name in self.links.formulas) for j, name in enumerate(self.family.parameters)]
+
+    @cached_property
     def is_logged(self) -> Mask:
         """Which coefficients are positive, and so are worked with as their logs."""
         return np.array([domain == (0, np.inf) for domain in self.links.domains])

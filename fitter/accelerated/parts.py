@@ -162,12 +162,16 @@ class RowPart(_Block):
         values, slopes = design.parameters(links.values)
         parameters = values.swapaxes(0, -2)
         flat = np.empty((terms.flat_size(len(parameters)), *parameters.shape[1:]))
+        # A parameter that no stress moves is given once, which spares its functions for each row.
+        first = 0 if point.u.ndim == 1 else np.s_[:, :1]
         for run, span, formula in self._spans:
+            own = [parameters[j][span if moves else first] for j, moves in self._linkage.moving]
             if formula is None:
-                flat[span] = run.term(self._blueprint, *run.ages, parameters[span])
+                flat[span] = run.term(self._blueprint, *run.ages, own)
             else:
-                for row, found in enumerate(formula(run.ages[0], *parameters[span])):
-                    flat[row][span] = found
+                target = flat[span]
+                for row, found in enumerate(formula(run.ages[0], *own)):
+                    target[row] = found
         if self._linkage.can_leave_domain:
             flat[0] = np.where(self._is_refused(parameters), np.nan, flat[0])
         flat *= self._weights_for(weights)

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from symlife.fitter.accelerated.aim import Aim
 from symlife.fitter.accelerated.conditions import Column, levels_of
@@ -168,6 +167,8 @@ class LinkedStarts(Starts):
 
 def whitening(jacobian: Array, cells: int) -> Array | None:
     """The triangular basis in which the columns are orthogonal, and about 1 in each cell."""
+    from scipy.linalg import lapack  # slow to load, and a plain fit's report needs none of it
+
     rows, size = jacobian.shape
     if rows < size or not size:
         return None if size else np.eye(0)
@@ -188,6 +189,8 @@ def idle_direction(jacobian: Array) -> Array | None:
 
 def _triangle(jacobian: Array) -> tuple[Array, Array]:
     """R of the QR factors of the scaled columns. NumPy's own call would take five times as long."""
+    from scipy.linalg import lapack
+
     lengths = np.maximum.reduce(np.abs(jacobian)) * len(jacobian) ** 0.5
     lengths += lengths == 0
     packed = lapack.dgeqrf(jacobian / lengths)[0][: len(lengths)]
