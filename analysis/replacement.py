@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
 from symlife.analysis.estimates import Life, close_rivals, dissent
-from symlife.errors import DataError
+from symlife.errors import DataError, ModelError
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
@@ -82,6 +82,8 @@ def _best_policy(cycle: _Cycle) -> Replacement:
         raise DataError(f"No unit of {life} is still working at age 0.")
     with np.errstate(all="ignore"):
         whole = life.mttf() if lower >= 0 else float(cycle.length(np.array([upper]))[0])
+        if math.isnan(whole):
+            raise ModelError(f"The mean life of {life} is not known: its integral does not settle.")
         age, unplanned = math.inf, cycle.failure_cost / whole
         rate = unplanned
         if cycle.planned_cost < cycle.failure_cost and unplanned > 0:

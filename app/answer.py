@@ -124,9 +124,11 @@ def allowance(result: object) -> str:
 
 def passed_over(ranking: Comparison) -> str:
     """Why the leader of a ranking is not the model to work with; empty if it is."""
-    if ranking.chosen is ranking[0]:
+    leader, chosen = ranking[0], ranking.chosen
+    if leader is chosen:
         return ""
-    return (
-        f"The {ranking[0].model.title} model ranks first, but only by taking as known what these "
-        "data cannot settle, so it would look surer than it is."
-    )
+    if len(leader.params) < len(chosen.params) or leader._estimate.held:
+        why = "only by taking as known what these data cannot settle, so it would look too sure"
+    else:
+        why = "by too little to prefer it to a model in more general use"
+    return f"The {leader.model.title} model ranks first, but {why}."

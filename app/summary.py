@@ -48,7 +48,7 @@ class Life(NamedTuple):
 
     @property
     def estimate_text(self) -> str:
-        return self._told_apart(self.estimate)
+        return "not found" if math.isnan(self.estimate) else self._told_apart(self.estimate)
 
     def _told_apart(self, value: float) -> str:
         """Three digits, or as many as it takes for narrow bounds to differ."""
