@@ -158,10 +158,7 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
             )
         if close := self.too_close:
             close += [] if chosen in close else [chosen]
-            found.append(
-                f"{listed(close)} are too close to call. If you know the failure mode, name its "
-                "model. If not, go by the bounds that allow for the choice."
-            )
+            found.append(f"{listed(close)} are too close to call.")
         unscored = [fit.model.name for fit in self if math.isinf(fit.aicc)]
         if unscored and self.criterion == "aicc":
             found.append(
@@ -224,6 +221,8 @@ def compare(
     if not (isinstance(criterion, str) and criterion in CRITERIA):
         raise DataError(f"There is no criterion {criterion!r}. Choose from {', '.join(CRITERIA)}.")
     data = as_life_data(data)
+    if models is None:
+        _require_ages(data)
     fits, failures = [], {}
     for model in _candidates(models, include):
         found = fit_or_reason(model, data, Settings())
@@ -234,6 +233,16 @@ def compare(
     if not fits:
         raise NoEstimate(_why_none(failures))
     return Comparison(fits, failures, criterion)
+
+
+def _require_ages(data: LifeData) -> None:
+    """A slip in one suspension must not leave the answer to the models that allow for it."""
+    earliest = data.groups.suspensions.time.min(initial=0.0)
+    if earliest < 0 <= data.upper.min():
+        raise DataError(
+            f"The data hold a suspension at {earliest:g}, but an age cannot be negative. Correct "
+            "it, or name a model whose lives may be negative, such as normal."
+        )
 
 
 def _default_names() -> list[str]:

@@ -30,6 +30,7 @@ _LEAST_RADIUS = 1e-2
 _BESIDE = 0.1
 """The clearance within which it was the fence that stopped a search."""
 _SHRINK = 2.5
+"""A refused step is tried again this many times shorter: about one standard error, at first."""
 _TRUSTED = 0.7
 """How far a step's log-likelihood may miss its forecast. More could be a leap to another peak."""
 _LAST_STEP = 4e-3
@@ -42,7 +43,7 @@ _FAR = 6.0
 """A distance in coordinates, such as a factor of 400, beyond which a level profile stays level."""
 _LEVEL = 0.01
 """A profile is level if going as far again would use up less than this share of the room left."""
-_PULLS = (3.0, 1e2, 3e3, 1e5, 3e6)
+_PULLS = (3.0, 1e2, 3e3, 5e5)
 """The quantity's weight against the barrier, by stage. Each leaves an error of its reciprocal."""
 _NEAR_ENOUGH = 3e3
 """The least pull at which a point counts as the bound, should later stages drown in rounding."""
@@ -249,17 +250,36 @@ def _view(search: Search, u: Array, which: Indices, local: Locals) -> _View:
     widths = 1 / np.sqrt(np.maximum(np.abs(bends), 1.0))
     frame = axes * widths[:, None, :]
     points, size = _stencil(u, frame)
+    if search.margins:
+        inward = _inward(search.margins(points), size, u.shape[1])
+        points += _times(frame, inward)
     values = search.quantity(points, which)
+    value, slopes, hessian = _differences(values, size, u.shape[1])
+    if search.margins:
+        change = _times(hessian, inward)
+        value, slopes = value - np.vecdot(slopes - change / 2, inward), slopes - change
     return _View(
         u,
         frame,
         np.where(is_allowed, loglik, np.nan),
         _times(frame.mT, gradient),
         bends * widths**2,
-        *_differences(values, size, u.shape[1]),
+        value,
+        slopes,
+        hessian,
         is_allowed & (values == np.inf).any(axis=0),
         is_allowed & np.isfinite(values).all(axis=0),
     )
+
+
+def _inward(margins: Array, step: Array, size: int) -> Array:
+    """The move that keeps a stencil inside the constraints, beyond which a model has no values."""
+    move = np.zeros((step.size, size))
+    for margin, slopes, _ in (_differences(x, step, size) for x in margins):
+        steepness = _length(slopes)
+        shortfall = 2 * step - margin / steepness
+        move += np.where(shortfall > 0, shortfall / steepness, 0.0)[:, None] * slopes
+    return move
 
 
 def least_step(values: ArrayLike, widths: Array) -> Array:

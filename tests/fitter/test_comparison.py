@@ -99,3 +99,10 @@ def test_a_ranking_loads_nothing_slow():
         "sys.exit(bool({'scipy.stats', 'scipy.optimize', 'sympy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_negative_suspension_is_refused_unless_the_models_are_named():
+    data = sl.LifeData.of([1, 2, 3, 5], [-1])
+    with pytest.raises(sl.DataError, match="suspension at -1"):
+        sl.compare(data)
+    assert names(sl.compare(data, USUAL)) == ["normal"]

@@ -111,3 +111,21 @@ def test_the_interior_point_method_agrees_with_the_exact_bounds(monkeypatch):
     lives = np.array([3.0, 5, 9, 11, 12])
     reach = lives.std() * math.sqrt(math.expm1(CHI / 5))
     assert sl.fit("normal", lives).mttf_bounds() == pytest.approx((8 - reach, 8 + reach), 1e-5)
+
+
+def test_bounds_follow_a_constraint_that_the_estimate_lies_on():
+    model = sl.define(
+        "worn", sf="exp(-(t/s)^k)", params={"s": "positive", "k": "positive"}, constraints=["k > 2"]
+    )
+    lives = stats.weibull_min(1.8, scale=100).ppf((np.arange(12) + 0.5) / 12)
+    fit = sl.fit(model, lives)
+    low, high = fit.life_bounds(0.9)
+
+    def loglik(b10, shape):
+        return stats.weibull_min.logpdf(
+            lives, shape, 0, b10 / (-math.log(0.9)) ** (1 / shape)
+        ).sum()
+
+    highest = [loglik(low, 2), best(lambda shape: loglik(high, shape), 2, 6)]
+    assert fit.params["k"] == pytest.approx(2)
+    assert highest == pytest.approx([fit.loglik - CHI / 2] * 2, abs=1e-4)
