@@ -170,6 +170,7 @@ def grad_logsf(
         before=0.0,
         after=np.nan,
         gradient=True,
+        early=_early_grad_logsf,
     )
 
 
@@ -349,6 +350,89 @@ def _grad_logsf(
         -np.where(x0, x2 * x1, x13),
         -np.where(x0, 0, x15),
         -np.where(x0, 0, x16),
+    )
+
+
+def _early_grad_logsf(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    """For the early tail, where _grad_logsf loses digits."""
+    x0 = t <= change_point
+    x1 = t / change_point
+    x2 = _HEAD(1, x1, scale1, shape1, shape2, change_point)
+    x3 = x2[0]
+    x4 = _HEAD(1, 1, scale1, shape1, shape2, change_point)
+    x5 = x4[0]
+    x6 = t - change_point
+    x7 = _HEAD1(1, x6, scale1, shape1, shape2, change_point)
+    x8 = x7[0]
+    x9 = change_point >= t
+    x10 = np.log(t / scale1)
+    x11 = np.exp(shape1 * x10)
+    log_change_point = np.log(change_point)
+    log_scale1 = np.log(scale1)
+    x12 = -shape1 * log_scale1
+    x13 = np.exp(shape1 * log_change_point + x12)
+    x14 = 1 - shape1
+    x15 = x14 * log_scale1
+    x16 = shape1 - 1
+    x17 = x16 * log_change_point
+    x18 = np.exp(x15 + x17)
+    x19 = np.log(x1)
+    x20 = shape2 * x19
+    x21 = np.expm1(x20)
+    x22 = np.where(x9, x11, x13 + change_point * shape1 * x18 * x21 / (scale1 * shape2))
+    x23 = -x22
+    x24 = nx.odds(np.where(x0, np.where(x0, x3, nx.logaddexp(x5, x8)), nx.log1mexp(x23)))
+    x25 = nx.expit(x8 - x5)
+    x26 = -x8
+    x27 = nx.expit(x5 + x26)
+    x28 = nx.odds(x23)
+    x29 = 1 / scale1**2
+    x30 = (
+        change_point * shape1 * x29 * x14 * x18 * x21 / shape2 - shape1 * x13 / scale1
+        - change_point * shape1 * x29 * x18 * x21 / shape2
+    )
+    x31 = (
+        np.where(x0, np.where(x0, x2[1], nx.weighted(x25, x7[1]) + nx.weighted(x27, x4[1])), x28
+        * np.where(x9, -shape1 * x11 / scale1, x30))
+    )
+    x32 = log_change_point - log_scale1
+    x33 = (
+        x32 * x13 + change_point * x18 * x21 / (scale1 * shape2) + change_point * shape1 * x32 * x18
+        * x21 / (scale1 * shape2)
+    )
+    x34 = (
+        np.where(x0, np.where(x0, x2[2], nx.weighted(x25, x7[2]) + nx.weighted(x27, x4[2])), x28
+        * np.where(x9, x11 * x10, x33))
+    )
+    x35 = np.exp(x20)
+    x36 = (
+        change_point * shape1 * x18 * x35 * x19 / (scale1 * shape2) - change_point * shape1 * x18
+        * x21 / (scale1 * shape2**2)
+    )
+    x37 = (
+        np.where(x0, np.where(x0, x2[3], nx.weighted(x25, x7[3]) + nx.weighted(x27, x4[3])), x28
+        * np.where(x9, 0, x36))
+    )
+    log_shape1 = np.log(shape1)
+    x38 = log_change_point + log_shape1 + x16 * x10 - log_scale1 - x11 - x3
+    x39 = np.log1p(x6 / change_point)
+    x40 = (
+        -change_point * shape1 * np.exp(x15 + x17 + shape2 * x39 + nx.log1mexp(-shape2 * x39))
+        / (scale1 * shape2)
+    )
+    x41 = np.exp(x17 + x12 + log_shape1 + x26 + (shape2 - 1) * x39 + x40 - x13)
+    x42 = (
+        np.where(x0, x2[4] - t * np.exp(x38) / change_point**2, nx.weighted(x25, x7[4] - x41)
+        + nx.weighted(x27, x4[4]))
+    )
+    x43 = (
+        shape1 * x13 / change_point + shape1 * x18 * x21 / (scale1 * shape2) + shape1 * x16 * x18
+        * x21 / (scale1 * shape2) - shape1 * x18 * x35 / scale1
+    )
+    return (
+        -x24 * x31, -x24 * x34, -x24 * x37, -x24 * np.where(x0, x42, x28 * np.where(x9, 0, x43))
     )
 
 
@@ -706,6 +790,91 @@ def _logcdf_by_row(
     )
 
 
+def _integrand(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> Values:
+    """The log of an integrand, with t measured from an end of the support."""
+    x0 = np.log(change_point * t / scale1)
+    return (
+        np.log(change_point) + np.log(shape1) + (shape1 - 1) * x0 - np.log(scale1) - np.exp(shape1
+        * x0)
+    )
+
+
+def _integrand_gradient(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    x0 = shape1 - 1
+    x1 = np.log(change_point * t / scale1)
+    x2 = np.exp(shape1 * x1)
+    return (
+        shape1 * x2 / scale1 - 1 / scale1 - x0 / scale1,
+        1 / shape1 + x1 - x2 * x1,
+        0,
+        1 / change_point + x0 / change_point - shape1 * x2 / change_point,
+    )
+
+
+def _integrand1(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> Values:
+    """The log of an integrand, with t measured from an end of the support."""
+    log_change_point = np.log(change_point)
+    log_scale1 = np.log(scale1)
+    x0 = -shape1 * log_scale1
+    x1 = (shape1 - 1) * log_change_point
+    x2 = np.log1p(t / change_point)
+    x3 = (1 - shape1) * log_scale1 + x1 + shape2 * x2 + nx.log1mexp(-shape2 * x2)
+    return (
+        x1 + x0 + np.log(shape1) + (shape2 - 1) * x2 - np.exp(shape1 * log_change_point + x0)
+        - change_point * shape1 * np.exp(x3) / (scale1 * shape2)
+    )
+
+
+def _integrand1_gradient(
+    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    log_change_point = np.log(change_point)
+    log_scale1 = np.log(scale1)
+    x0 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
+    x1 = 1 / scale1**2
+    x2 = 1 - shape1
+    x3 = shape1 - 1
+    x4 = t / change_point
+    x5 = np.log1p(x4)
+    x6 = -shape2 * x5
+    x7 = np.exp(x2 * log_scale1 + x3 * log_change_point + shape2 * x5 + nx.log1mexp(x6))
+    x8 = log_change_point - log_scale1
+    x9 = nx.odds(x6)
+    x10 = -change_point * shape1 * (x5 * x9 + x5) * x7 / (scale1 * shape2)
+    x11 = x3 / change_point
+    x12 = 1 / change_point**2
+    x13 = 1 / (1 + x4)
+    x14 = x11 - shape2 * x12 * t * x13 - shape2 * x12 * t * x13 * x9
+    return (
+        (
+            shape1 * x0 / scale1 + change_point * shape1 * x1 * x7 / shape2 - shape1 / scale1
+            - change_point * shape1 * x1 * x2 * x7 / shape2
+        ),
+        (
+            1 / shape1 + log_change_point - log_scale1 - x8 * x0 - change_point * x7 / (scale1
+            * shape2) - change_point * shape1 * x8 * x7 / (scale1 * shape2)
+        ),
+        change_point * shape1 * x7 / (scale1 * shape2**2) + x10 + x5,
+        (
+            x11 - shape1 * x0 / change_point - shape1 * x7 / (scale1 * shape2) - x12 * (shape2 - 1)
+            * t * x13 - change_point * shape1 * x14 * x7 / (scale1 * shape2)
+        ),
+    )
+
+
+def _integrand1_marks(
+    scale1: Values, shape1: Values, shape2: Values, change_point: Values
+) -> tuple[Values, ...]:
+    """Where the integrand may have a kink or a narrow peak."""
+    return (change_point * np.expm1(nx.log_abs_expm1(np.log(shape2) - np.log(shape1)) / shape2),)
+
+
 def _life_at_level(
     level: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
@@ -713,6 +882,12 @@ def _life_at_level(
     return _FAMILY.solve_life(
         logsf, hazard, level, (scale1, shape1, shape2, change_point), closed=True, logpdf=_logpdf
     )
+
+
+_HEAD = nx.Integral(_integrand, _integrand_gradient, 0.0, 1.0, tail=False)
+_HEAD1 = nx.Integral(
+    _integrand1, _integrand1_gradient, 0.0, np.inf, tail=False, marks=_integrand1_marks
+)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

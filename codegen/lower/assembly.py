@@ -14,7 +14,7 @@ from symlife.codegen.lower.kernels import kernel
 from symlife.codegen.lower.logarithms import exponential
 from symlife.codegen.lower.probing import Repairs
 from symlife.codegen.lower.routines import Programs
-from symlife.symbolic.derive.curves import integral
+from symlife.symbolic.derive.curves import integral, runs
 from symlife.symbolic.derive.derivation import Derivation
 from symlife.symbolic.derive.display import domain
 from symlife.symbolic.derive.life import hazard_period
@@ -70,7 +70,7 @@ def _mean(derivation: Derivation) -> sp.Expr | None:
     """Where R is itself an integral of f, one integral of t*f costs far less than one of R."""
     definition, curves = derivation.definition, derivation.curves
     t, lower = definition.t, definition.lower
-    is_nested = any(x.has(t) for x in curves.sf.atoms(sp.Integral)) and definition.kind == "pdf"
+    is_nested = runs(curves.sf, t) and definition.kind == "pdf"
     if derivation.mttf is None and is_nested and lower.is_finite and not definition.composed:
         return lower + integral((t - lower) * curves.pdf, t, lower, definition.upper)
     return derivation.mttf

@@ -10,7 +10,9 @@ import sympy as sp
 from symlife.codegen.ir import operations as op
 from symlife.codegen.ir.scheduling import parts_of
 from symlife.codegen.lower.lowering import Lowering
+from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Definition
+from symlife.symbolic.derive.span import Span
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,38 @@ class Integrals:
     def area(self, integral: sp.Integral) -> sp.Expr:
         """The log of an integral that has time as one of its limits, or else spans a support.
 
-        The variable is moved so that the support's ends are constants. A location parameter then
-        acts through the limit alone, and a singularity at the start is met at an exact 0.
+        Each piece of the integrand has a quadrature of its own, so that a joint is one of its
+        limits. Derivatives taken under the integral sign would miss the joint's movement.
         """
         variable, start, stop = integral.limits[0]
-        is_tail = any(x.name == "t" for x in start.free_symbols)
-        time = start if is_tail else stop
-        is_whole = not is_tail and all(x.name != "t" for x in stop.free_symbols)
+        time = next((x for x in (start, stop) if "t" in {y.name for y in x.free_symbols}), None)
+        is_tail = time is start
         lower, upper = self._support(stop if is_tail else start, is_tail)
-        upper = stop if is_whole else upper
+        span = Span(variable, lower, stop if time is None else upper, self.definition.samples(4))
+        try:
+            pieces = span.pieces(integral.function)
+        except ModelError:  # as in a mixture, whose components may start in either order
+            pieces = [(span, integral.function)]
+        # From the fixed limit outward: the area of the pieces passed, and that up to t.
+        passed = running = -sp.oo
+        for place, (part, function) in enumerate(pieces[::-1] if is_tail else pieces):
+            if time is not None:
+                reached = _log_sum(passed, self._over(part, function, time, is_tail))
+                is_before = time >= part.upper if is_tail else time <= part.lower
+                running = op.Where(is_before, running, reached) if place else reached
+            if time is None or place < len(pieces) - 1:
+                passed = _log_sum(passed, self._over(part, function, None, False))
+        return passed if time is None else running
+
+    def _over(self, span: Span, function: sp.Expr, time: sp.Expr | None, is_tail: bool) -> sp.Expr:
+        """The log of the integral over a span: all of it, or else its head or tail at a time.
+
+        The variable is moved so that the span's ends are constants. A location parameter then
+        acts through the limit alone, and a singularity at the start is met at an exact 0.
+        """
+        if function == 0:
+            return -sp.oo
+        lower, upper = span.lower, span.upper
         origin = lower if lower.is_finite else upper if upper.is_finite else sp.S.Zero
         width = upper - lower if (upper - lower).is_finite else sp.S.One
         step = width
@@ -71,12 +96,12 @@ class Integrals:
             x * step if x.is_infinite else sp.cancel((x - origin) / step) for x in (lower, upper)
         )
         y = sp.Symbol("t", positive=True) if ends[0] == 0 else sp.Symbol("t", real=True)
-        integrand = width * integral.function.xreplace({variable: origin + step * y})
+        integrand = width * function.xreplace({span.t: origin + step * y})
         log_integrand = self.lowering(y, *ends).log_of_positive(integrand)
         marks = tuple(map(self.lowering(y, *ends).value, turning_points(integrand, y)))
         quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail, marks)
         name = _registered(self.quadratures, quadrature, "_TAIL" if is_tail else "_HEAD")
-        return op.Area(name, op.Constant(ends[1]) if is_whole else (time - origin) / step)
+        return op.Area(name, op.Constant(ends[1]) if time is None else (time - origin) / step)
 
     def root(self, variable: sp.Symbol, function: sp.Expr, slope: sp.Expr) -> sp.Symbol:
         """The name by which `Root` calls for the inverse of a rising function."""
@@ -89,6 +114,10 @@ class Integrals:
         supports = [(x.lower, x.upper) for x in (definition, *parts)]
         found = (support for support in supports if support[is_upper] == end)
         return next(found, (definition.lower, end) if is_upper else (end, definition.upper))
+
+
+def _log_sum(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    return second if first == -sp.oo else first if second == -sp.oo else op.LogAddExp(first, second)
 
 
 def turning_points(integrand: sp.Expr, y: sp.Symbol) -> list[sp.Expr]:

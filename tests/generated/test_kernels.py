@@ -6,6 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from catalogue_values import VALUES
+from scipy import integrate
 
 import symlife as sl
 from symlife.generated import _lifetime_numerics as nx
@@ -114,3 +115,29 @@ def test_the_incomplete_gamma_on_long_rows(shapes):
         value, first, second = map(float, mp.diffs(log_q, shape, 2))
         assert row[2:] == pytest.approx([value, value], rel=1e-11, abs=0)
         assert row[:2] == pytest.approx([first, second], rel=1e-7, abs=0)
+
+
+JOINTED = {
+    "jump": {"hazard": "Piecewise((a/log(2 + t), t < c), (b/log(2 + t), True))"},
+    "cusp": {"hazard": "a/log(2 + t) + b*sqrt(max(0, t - c))/log(3 + t)"},
+    "late start": {"hazard": "a*max(0, t - c)^b/log(2 + t)"},
+    "density": {"pdf": "exp(-a*t)/log(2 + t)*Piecewise((1, t < c), (b, True))", "normalize": True},
+}
+
+
+@pytest.mark.parametrize("case", JOINTED)
+def test_a_quadrature_follows_the_movement_of_a_joint(case):
+    model, t = sl.define("jointed", **JOINTED[case]), np.array([2.0, 7.0])
+    values = np.array([{"a": 0.1, "b": 0.5, "c": 3.3}[name] for name in model.parameters])
+    life, by_row = model(*values), model._blueprint.logsf_by_row
+    mass = integrate.quad(life.pdf, 0, 7, points=[3.3], epsrel=1e-11)[0]
+    assert life.cdf(7) == pytest.approx(mass, rel=1e-9)
+    with np.errstate(all="ignore"):
+        found = stacked([t, *by_row(t, *values)])[1:]
+        pairs = (
+            [stacked([t, *by_row(t, *(values + x))]) for x in (y, -y)] for y in np.eye(3) / 1e6
+        )
+        slopes = np.array([(up - down)[1:5] * 5e5 for up, down in pairs])
+    assert found[1:4] == pytest.approx(slopes[:, 0], rel=1e-6, abs=1e-8)
+    assert model.module.grad_logsf(t, *values) == pytest.approx(slopes[:, 0], rel=1e-6, abs=1e-8)
+    assert found[4:] == pytest.approx(slopes[:, 1:][np.triu_indices(3)], rel=1e-6, abs=1e-7)
