@@ -122,7 +122,7 @@ def levels_of(columns: Sequence[Column]) -> tuple[Indices, Indices]:
 def value_text(value: Setting) -> str:
     if isinstance(value, Steps):
         levels = [f"{x:.4g}" for x in value.levels]
-        return " > ".join(levels if len(levels) < 5 else [*levels[:2], "...", levels[-1]])
+        return " then ".join(levels if len(levels) < 5 else [*levels[:2], "...", levels[-1]])
     return value if isinstance(value, str) else f"{value:.10g}"
 
 

@@ -71,6 +71,21 @@ def test_a_typed_family_whose_scale_depends_on_its_shape(oven, arrhenius):
     assert ours.warnings == []
 
 
+@pytest.mark.parametrize(
+    ("formula", "same"),
+    [
+        ({"sf": "1 - Phi((log10(t) - a)/b)"}, "lognormal"),
+        ({"sf": "1/(1 + exp(a + b*log(t)))"}, "loglogistic"),
+        ({"hazard": "exp(a + b*t)"}, "gompertz"),
+    ],
+)
+def test_a_typed_family_with_the_log_of_its_scale_for_a_parameter(oven, formula, same):
+    typed = sl.define("typed", **formula, params={"a": "real", "b": "positive"})
+    ours, usual = (sl.fit(sl.accelerated(x, {"temp": "arrhenius"}), oven()) for x in (typed, same))
+    assert ours.loglik == pytest.approx(usual.loglik, abs=1e-8)
+    assert ours.params["Ea"] == pytest.approx(usual.params["Ea"], rel=1e-6)
+
+
 def test_a_family_with_no_time_scale_takes_a_link_but_no_relation(oven):
     lindley = sl.define("lindley", sf="(1 + h + h*t)/(1 + h)*exp(-h*t)")
     with pytest.raises(sl.ModelError, match="no parameter of lindley carries one"):
