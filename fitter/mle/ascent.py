@@ -8,7 +8,7 @@ import numpy as np
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.mle.problem import Peak, Peaks, Problem
 from symlife.fitter.optimize.coordinates import Exponent
-from symlife.fitter.optimize.newton import End
+from symlife.fitter.optimize.newton import NEAR, SPENT, End, Vector
 from symlife.generated import _lifetime_numerics as nx
 
 SAME = 1e-6
@@ -20,6 +20,8 @@ _RELEASE = 1e-3
 """The weight at which a maximum just inside the constraint can be reached with no barrier."""
 _FURTHER, _FURTHER_EXPONENT = 20.0, 0.6
 """A step that takes a parameter 1e-9 times as close to its end, in either kind of coordinate."""
+_FIRST_STRIDE, _MOST_STRIDES, _STEPS_ACROSS = 0.5, 40, 12
+"""Strides that double reach the end of the floats in 12, and a ridge is crossed in a few steps."""
 _IDLE_STEPS = 6
 """Along a level ridge the other parameters have little to make up."""
 
@@ -52,6 +54,49 @@ def settle_all(peaks: Peaks, within: float = math.inf) -> Peaks:
             peaks[index] = peak = settled(peak)
             best = max(best, peak.loglik) if peak.is_maximum else best
     return peaks
+
+
+def pursued(slow: Peak) -> Peak:
+    """Where a slow climb would end, by the profile likelihood of the parameter that leads it.
+
+    Newton's steps crawl along a curved ridge. A profile strides, as its path can be extrapolated.
+    """
+    problem, moves = slow.problem, slow.moves()
+    place = (slow.drifting() or [max(moves, key=lambda k: abs(moves[k]))])[0]
+    axis, stride = problem.coordinates[place], math.copysign(_FIRST_STRIDE, moves[place])
+    top = (
+        problem.fixing({place: slow.values[place]}).climb(slow.values, _STEPS_ACROSS, enough=NEAR)
+        or slow
+    )
+    trail = [(axis.of(top.values[place]), np.array(problem.position(top.values)))]
+    for _ in range(_MOST_STRIDES):
+        ahead = trail[-1][0] + stride
+        guess = problem.values(_extrapolated(trail[-3:], ahead))
+        peak = problem.fixing({place: axis.value(ahead)[0]}).climb(
+            guess, _STEPS_ACROSS, enough=NEAR
+        )
+        if peak is None or peak.loglik <= top.loglik:
+            stride /= 4
+            if abs(stride) < _FIRST_STRIDE / 4:
+                break
+            continue
+        gain, top = peak.loglik - top.loglik, peak
+        if gain < SPENT:
+            break
+        trail.append((ahead, np.array(problem.position(peak.values))))
+        stride *= 2 if peak.is_maximum else 1
+    last = problem.climb(top.values, 60)
+    if last is None:
+        return slow
+    # Far enough out, a limit is level to the last digit.
+    end = End.PLATEAU if last.end is End.RIDGE and last.loglik > slow.loglik + SPENT else last.end
+    return settled(last._replace(start=slow.start, end=end))
+
+
+def _extrapolated(points: list[tuple[float, Array]], at: float) -> Vector:
+    """By Lagrange's polynomial."""
+    weights = [math.prod((at - b) / (a - b) for b, _ in points if b != a) for a, _ in points]
+    return list(np.dot(weights, [u for _, u in points]).tolist())
 
 
 def settled(peak: Peak) -> Peak:

@@ -13,7 +13,7 @@ from symlife.errors import NoEstimate
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settle_all
 from symlife.fitter.mle.likelihood import SEARCH_ROWS
-from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, search
+from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, from_natural_start, search
 from symlife.fitter.mle.problem import Peak, Peaks, Problem, highest
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize.coordinates import Logit
@@ -184,11 +184,11 @@ def over_support_end(problem: Problem, starts: Starts, places: Sequence[int]) ->
 
 def _interior_end(problem: Problem, starts: Starts, place: int, grid: Array) -> Peak | None:
     """The best maximum short of the spike at the first failure."""
-    direct, groups, axis = (
-        search(problem, starts),
-        problem.likelihood.groups,
-        problem.coordinates[place],
-    )
+    groups, axis = problem.likelihood.groups, problem.coordinates[place]
+    is_simple = problem.traits.has_single_maximum(problem.free)
+    direct = from_natural_start(problem, starts) if is_simple else None
+    if direct is None or direct.warnings:
+        direct = search(problem, starts)
     # An interval that holds an end of the support is cut short, which puts a kink at its edge.
     edges = (
         np.union1d(groups.opened.time, groups.closed.time) if groups.closed.time.size else grid[:0]

@@ -1,14 +1,14 @@
 """The best maximum of a smooth likelihood, by multistart."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from symlife.fitter.data.columns import Array, Mask
-from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settled
+from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, pursued, settled
 from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood
 from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
@@ -31,6 +31,10 @@ _DISTINCT = 1e-4
 """Climbs whose heights differ by less have reached the same maximum."""
 _AGREEING = 3
 """Once so many climbs reach the best maximum, a better one is unlikely."""
+_STEPS = 50
+"""A climb that needs more is on a curved ridge, and is pursued only if it leads."""
+_ON_THE_WAY = 0.05
+"""A climb that was cut short so little below the best was most likely bound for it."""
 _WIDTHS = (2.0, 6.0, 20.0)
 """How many natural logs starts are scattered over, widening until enough of them are possible."""
 _INLAND = np.array([0.5, 1, 2, 3, 4.5, 6, 8, 11, 15, 20, 27])
@@ -40,36 +44,34 @@ _SHIFTS = (0, 1, -1, 3, -3, 8, -8, 16, -16, 40, -40)
 
 
 class Effort(NamedTuple):
-    """So many starts are drawn, and the most promising are climbed for so many steps."""
+    """So many starts are drawn, and the most promising are climbed."""
 
     drawn: int
     climbs: int
-    steps: int
 
 
 def _effort(problem: Problem) -> Effort:
     """More for each parameter or component, and less where every step is a quadrature."""
     traits, size = problem.traits, len(problem.free)
     if parts := len(traits.components):
-        return Effort(80 * parts, 16 * parts, 60)
+        return Effort(80 * parts, 16 * parts)
     if traits.has_single_maximum(problem.free):
-        return Effort(30, 3, 60 if traits.numerical else 120)
+        return Effort(30, 3)
     if traits.numerical:
-        return Effort(40, max(size, 3), 60)
-    return Effort(40 * size, 8 * max(size - 2, 1), 120)
+        return Effort(40, max(size, 3))
+    return Effort(40 * size, 8 * max(size - 2, 1))
 
 
 def search(problem: Problem, starts: Starts) -> Peak | None:
     """The best maximum, or else the highest point; None if no start makes the data possible."""
+    is_simple = problem.traits.has_single_maximum(problem.free)
+    first = from_natural_start(problem, starts) if is_simple else None
+    if first is not None and first.is_maximum and not first.warnings:
+        return first
     thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
-    first = None
-    if problem.traits.has_single_maximum(problem.free):
-        first = thin.climb(_natural(thin, starts), enough=0.0 if thin is problem else _ROUGH)
-        if first is not None and first.is_maximum:
-            peak = first if thin is problem else _polished(problem, thin, first)
-            if peak is not None and peak.is_maximum:
-                return peak
-    peaks = _multistart(thin, starts, first and settled(first))
+    peaks = _multistart(
+        thin, starts, first if first and first.problem.likelihood is thin.likelihood else None
+    )
     if thin is problem:
         return best_of(peaks)
     maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
@@ -85,6 +87,15 @@ def search(problem: Problem, starts: Starts) -> Peak | None:
     leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
     again = [starts.natural(), *(peak.start for peak in leads)]
     return best_of([best, *(ascend(problem, start) for start in again)])
+
+
+def from_natural_start(problem: Problem, starts: Starts) -> Peak | None:
+    """One climb, which is made on a summary until it nears a peak."""
+    thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
+    peak = thin.climb(_natural(thin, starts), _STEPS, enough=0.0 if thin is problem else _ROUGH)
+    if peak is None or thin is problem or not peak.is_maximum:
+        return peak and settled(peak)
+    return _polished(problem, thin, peak)
 
 
 def best_of(peaks: Iterable[Peak | None]) -> Peak | None:
@@ -151,32 +162,41 @@ def _multistart(problem: Problem, starts: Starts, first: Peak | None) -> list[Pe
     traits, effort = problem.traits, _effort(problem)
     is_simple = traits.has_single_maximum(problem.free)
     chosen = _promising(problem, starts, effort.drawn, effort.climbs)
-    chosen = chosen if is_simple else np.vstack((_natural(problem, starts), chosen))
-    peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), effort.steps, _DISTINCT)))]
+    chosen = chosen if first else np.vstack((_natural(problem, starts), chosen))
+    peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), _STEPS, _DISTINCT)))]
+    peaks = _concluded(peaks)
     if not (is_simple or _is_agreed(peaks)):
         chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)
-        peaks += filter(None, ascend_all(problem, chosen, (), effort.steps, _DISTINCT))
-
+        peaks = _concluded(
+            [*peaks, *filter(None, ascend_all(problem, chosen, (), _STEPS, _DISTINCT))], peaks
+        )
     top = highest(without_spikes(peaks))
-    if top is not None and top.end in (End.SLOPE, End.PLATEAU):  # it may only have been slow
-        resumed = problem.climb(top.values, 200 if traits.numerical else 1000)
-        top = resumed and settled(resumed._replace(start=top.start))
-        peaks += filter(None, [top])
     if top is not None and not is_simple and (top.warnings or not top.is_maximum):
-        peaks += _passed_by(problem, top._replace(problem=problem), effort.steps)
+        peaks += _passed_by(problem, top._replace(problem=problem))
     return peaks
 
 
+def _concluded(peaks: list[Peak], earlier: Sequence[Peak] = ()) -> list[Peak]:
+    """With the end of the highest climb, if that was cut short and may only have been slow."""
+    top = highest(without_spikes(peaks))
+    if top is None or top.end not in (End.SLOPE, End.PLATEAU) or any(top is x for x in earlier):
+        return peaks
+    return [pursued(top), *peaks]
+
+
 def _is_agreed(peaks: list[Peak]) -> bool:
-    """Whether enough climbs ended as high as the best, be that a maximum or a limit."""
+    """Whether enough climbs ended as high as the best, or were well on their way there."""
     sound = without_spikes(peaks)
     if peaks and peaks[0].problem.traits.components:
         sound = [peak for peak in sound if peak.is_maximum]
     top = max((peak.loglik for peak in sound), default=math.inf)
-    return sum(peak.loglik > top - _DISTINCT for peak in sound) >= _AGREEING
+    return (
+        sum(x.loglik > top - (_DISTINCT if x.is_maximum else _ON_THE_WAY) for x in sound)
+        >= _AGREEING
+    )
 
 
-def _passed_by(problem: Problem, limit: Peak, steps: int) -> list[Peak]:
+def _passed_by(problem: Problem, limit: Peak) -> list[Peak]:
     """Maxima on the way to a limit. A long step clears a low one, and never finds the way back."""
     moves = limit.moves()
     found: list[Peak] = []
@@ -184,11 +204,12 @@ def _passed_by(problem: Problem, limit: Peak, steps: int) -> list[Peak]:
     for place in limit.drifting()[:2]:
         shares = _INLAND[abs(moves[place]) > _INLAND] / abs(moves[place])
         way = problem.space.mapped(start + shares[:, None] * (end - start))[0]
-        profile = problem.climb_all(way, [place], steps // 3)
-        heights = np.r_[profile.loglik, limit.loglik]
-        # Between a rise and a fall of the profile there is a maximum.
-        tops = np.flatnonzero(heights[:-1] > heights[1:] + SAME / 10)
-        found += filter(None, ascend_all(problem, profile.values[tops], (), steps, _DISTINCT))
+        profile = problem.climb_all(way, [place], _STEPS // 2)
+        known = np.flatnonzero(np.isin(profile.end, (End.PEAK, End.PLATEAU)))
+        # Where the profile falls on the way, a maximum lies behind.
+        heights = np.r_[profile.loglik[known], limit.loglik]
+        if (tops := known[heights[:-1] > heights[1:] + SAME / 10]).size:
+            found += filter(None, ascend_all(problem, profile.values[tops], (), _STEPS, _DISTINCT))
     return [peak for peak in found if peak.is_maximum]
 
 

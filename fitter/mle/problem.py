@@ -201,7 +201,11 @@ class Problem:
     def climb(
         self, start: Sequence[float], steps: int = 250, barrier: float = 0.0, enough: float = 0.0
     ) -> Peak | None:
-        """Climb from the parameter values `start`, if the likelihood is finite there."""
+        """Climb from the parameter values `start`, if the likelihood is finite there.
+
+        With a `barrier` on the constraints, or a step that is short `enough`, the end is only a
+        stage on the way to an estimate.
+        """
         objective = (lambda u: self._barred(u, barrier)) if barrier else self.local
         found = newton.climb(
             objective, self.position(start), self.likelihood.failures, steps, enough
@@ -211,8 +215,10 @@ class Problem:
         values = self.values(found.u)
         loglik = self.loglik(values) if barrier else found.value
         peak = Peak(found.end, values, loglik, self, found.curvature, list(start))
-        if barrier or (
-            peak.is_maximum and found.pivot * _gentlest(found.curvature) >= _SHARP_RIDGE
+        if (
+            barrier
+            or enough
+            or (peak.is_maximum and found.pivot * _gentlest(found.curvature) >= _SHARP_RIDGE)
         ):
             return peak
         end, u, height, curvature, pivot = (np.array([x]) for x in found)

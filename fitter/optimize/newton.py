@@ -126,7 +126,8 @@ def _progress(history: Vector) -> float:
 def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, float]:
     """The solution of a symmetric system, and the least pivot relative to its diagonal.
 
-    That is not positive unless the matrix is positive definite.
+    That is not positive unless the matrix is positive definite. The usual sizes are written out,
+    as loops would take a tenth of a small fit's time.
     """
     size = len(vector)
     if size == 2:
@@ -136,6 +137,16 @@ def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, float]:
             return vector, 0.0
         second = (vector[1] - b / a * vector[0]) / rest
         return [(vector[0] - b * second) / a, second], rest / d
+    if size == 3:
+        (a, b, c), (_, d, e), (_, _, f) = matrix
+        if not (a > 0 and (rest := d - b / a * b) > 0):
+            return vector, 0.0
+        cross, y = e - b / a * c, vector[1] - b / a * vector[0]
+        if not (last := f - c / a * c - cross / rest * cross) > 0:
+            return vector, 0.0
+        z = (vector[2] - c / a * vector[0] - cross / rest * y) / last
+        y = (y - cross * z) / rest
+        return [(vector[0] - b * y - c * z) / a, y, z], min(rest / d, last / f)
     rows, least = [[*row, x] for row, x in zip(matrix, vector, strict=True)], 1.0
     for k, row in enumerate(rows):
         if not row[k] > 0:
