@@ -103,6 +103,8 @@ def _life_and_stress(
             f"tested. Its bounds are {confidence.percent} {confidence.method_name} bounds."
         )
     blocks.append(_level_table(fit, levels, factors))
+    if (count := levels_of(Tested(model._linkage, fit.data).settings)[0].size) > len(levels):
+        blocks.append(f"These are the mildest and the harshest of {count:,} levels.")
     if use is None:
         blocks.append("Give the stress of use, with --at or fit.at(...), for the life there.")
     return Section("accelerated", "Life and stress", blocks, record)
@@ -193,6 +195,7 @@ def _common_shape(fit: AcceleratedFit) -> Section:
         "p_value": found.p_value,
         "relation": found.relation and found.relation._asdict(),
         "levels": [{"stress": x.stress, "params": x.fit and x.fit.params} for x in found.levels],
+        "trend": found.trend,
         "warnings": found.warnings,
     }
     blocks: list[str | Table] = [
@@ -201,6 +204,12 @@ def _common_shape(fit: AcceleratedFit) -> Section:
         Table([", ".join(fit.model.covariates), *names], rows),
         " ".join([*_verdicts(found), *found.warnings]),
     ]
+    if found.trend:
+        links = "; ".join(f"{name} = {formula}" for name, formula in found.trend.items())
+        blocks[:2] = [
+            "The levels cannot be fitted apart, so a likelihood-ratio test compares a common shape "
+            f"with a trend: {links}."
+        ]
     return Section("common_shape", _SHAPE, blocks, record, list(_doubts(fit, found)))
 
 

@@ -19,7 +19,8 @@ from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.estimation import fit
 from symlife.fitter.result import Fit
 
-MOST_LEVELS = 24
+_MOST_LEVELS = 24
+"""With more, each has too few units for a shape of its own."""
 _FEW_FAILURES = 10
 """With fewer at some level, the chi-square's p-value is noticeably too small."""
 _LEVEL = "tested_level"
@@ -47,6 +48,9 @@ class CommonShape:
 
     `relation` tests the model's links in turn against those free scales. It is None if the links
     have a coefficient for every level, or if they change the shape too.
+
+    Where the levels cannot be fitted apart, there are no `levels`, and the common shape is tested
+    against the `trend` instead: links that let the shape change with the stresses.
     """
 
     statistic: float
@@ -55,6 +59,7 @@ class CommonShape:
     relation: LikelihoodRatio | None
     levels: list[Level]
     warnings: list[str]
+    trend: dict[str, str] | None = None
 
 
 def common_shape(model: LinkedModel, data: LifeData) -> CommonShape:
@@ -65,11 +70,8 @@ def common_shape(model: LinkedModel, data: LifeData) -> CommonShape:
     if len(family.parameters) < 2:
         raise NoEstimate(f"{family.name} has only a scale, so there is no shape to compare.")
     first, index = levels_of(columns)
-    if first.size > MOST_LEVELS:
-        raise NoEstimate(
-            f"A common shape is tested on up to {MOST_LEVELS} levels of stress, and there are "
-            f"{first.size}. Compare this fit with one that has a link for the shape instead."
-        )
+    if first.size > _MOST_LEVELS:
+        return _against_a_trend(model, data)
     levels = {
         place: _level(model, data, index == place, [x[row : row + 1].item() for x in columns])
         for place, row in enumerate(first)
@@ -77,10 +79,7 @@ def common_shape(model: LinkedModel, data: LifeData) -> CommonShape:
     }
     fits = {place: level.fit for place, level in levels.items() if level.fit}
     if len(fits) < 2:
-        raise NoEstimate(
-            "A test of a common shape needs two stress levels with enough failures for a fit of "
-            "their own. Compare this fit with one that has a link for the shape instead."
-        )
+        return _against_a_trend(model, data)
     kept = np.isin(index, list(fits))
     shared = _with_free_scales(model, data.take(kept), np.searchsorted(list(fits), index[kept]))
     apart = sum(x.loglik for x in fits.values()), len(fits) * len(family.parameters)
@@ -90,6 +89,43 @@ def common_shape(model: LinkedModel, data: LifeData) -> CommonShape:
         list(levels.values()),
         _warnings(model, list(levels.values())),
     )
+
+
+def _against_a_trend(model: LinkedModel, data: LifeData) -> CommonShape:
+    """By the model's own links for the shape, or else by a straight line in each stress."""
+    family, own = model.family, model._specification
+    typed, probe = dict(own.links), np.linspace(0.3, 0.7, len(family.parameters))
+    unstretched = np.equal(family._blueprint.rescale(np.float64(2), *probe), probe)
+    shapes = [name for name in family.parameters if name not in model.links]
+    shapes = shapes or [x for x, same in zip(family.parameters, unstretched, strict=True) if same]
+    terms = [
+        f"log({x.identifier})" if not x.unit and data.covariates[x.name].min() > 0 else x.identifier
+        for x in model._linkage.stresses
+        if x.relation != "category" and np.ptp(data.covariates[x.name]) > 0
+    ]
+    lines = {x: " + ".join(f"{x}_{k}*{y}" for k, y in enumerate(["1", *terms])) for x in shapes}
+    trend = {
+        x: typed[x] if x in model.links else _within(family.domains[x], lines[x]) for x in shapes
+    }
+    common = {
+        name: link for name, link in typed.items() if name not in model.links or name not in shapes
+    }
+    try:
+        narrow, wide = (
+            fit(model._with(own._replace(links=tuple(x.items()))), data)
+            for x in (common, typed | trend)
+        )
+    except SymlifeError as error:
+        raise NoEstimate(
+            f"The levels cannot be fitted apart, and nor can a trend. {error}"
+        ) from None
+    if len(wide.params) <= len(narrow.params):
+        raise NoEstimate(
+            "The levels cannot be fitted apart, and no trend in the shape is possible."
+        )
+    assert isinstance(wide.model, LinkedModel)
+    links = {name: wide.model.links[name] for name in shapes}
+    return CommonShape(*_ratio(wide.loglik, len(wide.params), narrow), None, [], [], links)
 
 
 def _level(model: LinkedModel, data: LifeData, rows: Indices, settings: list[Setting]) -> Level:

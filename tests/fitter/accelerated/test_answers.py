@@ -126,9 +126,25 @@ def test_common_shape_of_a_location_is_a_common_sigma():
     assert found.p_value < 0.01
 
 
-def test_common_shape_needs_levels(oven, arrhenius):
-    with pytest.raises(sl.NoEstimate, match="there are 40"):
-        sl.fit(arrhenius, oven(temp=np.linspace(150, 220, 40))).common_shape()
+def test_without_levels_a_common_shape_is_tested_against_a_trend(oven, arrhenius):
+    data = oven(temp=np.linspace(150, 220, 40))
+    fit, temp = sl.fit(arrhenius, data), data.covariates["temp"]
+    x, z = per_ev(temp) - per_ev(185), (temp - 185) / 35
+
+    def height(a, b, c, d):
+        return weibull_loglik(data, np.exp(a + b * x), np.exp(c + d * z))
+
+    expected = 2 * (highest(height, [7, 0.8, 0.7, 0.1]) - fit.loglik)
+    varying = sl.accelerated("weibull", {"temp": "arrhenius"}, links={"shape": "exp(c + d*temp)"})
+    for found in (fit.common_shape(), sl.fit(varying, data).common_shape()):
+        assert (found.statistic, found.df) == (pytest.approx(expected, abs=1e-6), 1)
+        assert list(found.trend) == ["shape"]
+
+
+def test_steps_leave_no_test_of_a_common_shape(oven, arrhenius):
+    data = oven().take(covariates={"temp": [sl.Steps([0, 500], [150, 200]), 170] * 24})
+    with pytest.raises(sl.NoEstimate, match="changed level"):
+        sl.fit(arrhenius, data).common_shape()
 
 
 def test_compare_across_families_and_relations(oven, fit):
