@@ -1,6 +1,6 @@
 """Loads that arrive as a Poisson process, at a constant rate or one given as a formula in t."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _DECADES = np.geomspace(1e-300, 1e300, 601)
 class Arrivals:
     """The rate is the hazard of the wait for the first load, so its integral is that wait's H."""
 
-    def __init__(self, rate: Any) -> None:
+    def __init__(self, rate: float | formulas.Formula) -> None:
         self._source: str | None = None
         self.first_load: Distribution
         if (constant := _as_constant(rate)) is not None:
@@ -53,8 +53,8 @@ class Arrivals:
         return np.asarray(self.first_load.inverse_cumulative_hazard(np.exp(log_counts)))
 
 
-def _as_constant(rate: Any) -> float | None:
-    if hasattr(rate, "free_symbols") and not rate.is_number:
+def _as_constant(rate: float | formulas.Formula) -> float | None:
+    if getattr(rate, "free_symbols", None):
         return None
     if isinstance(rate, str):
         try:
@@ -64,7 +64,7 @@ def _as_constant(rate: Any) -> float | None:
     return arguments.amount(rate, "The rate of loads", positive=True)
 
 
-def _require_nonnegative(source: str, rate: Any) -> None:
+def _require_nonnegative(source: str, rate: formulas.Formula) -> None:
     """The time unit is unknown, so every scale is searched, and the everyday ones finely."""
     times = np.union1d(np.geomspace(1e-100, 1e100, 4001), np.geomspace(1e-12, 1e15, 200_001))
     values = formulas.evaluate(source, "value", times)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -10,8 +10,13 @@ from scipy import special
 from symlife.fitter.data.life_data import Array
 from symlife.generated import _lifetime_numerics as nx
 
+if TYPE_CHECKING:
+    from sympy import Expr
 
-def source_for(formula: Any, kind: str) -> str:
+Formula: TypeAlias = "str | Expr"
+
+
+def source_for(formula: Formula, kind: str) -> str:
     """What `symlife.codegen.loads` emits for a "stress", a "rate" or its "arrivals"."""
     from symlife.codegen.cache import cached
 

@@ -9,7 +9,7 @@ The quadrature is adaptive and in log space. Its nodes serve a whole block of ex
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +30,14 @@ Kernel = Callable[[Array], Array]
 _NODES, _FINE = nx._clenshaw_curtis(24)
 _COARSE = np.kron(nx._clenshaw_curtis(12)[1], [1, 0])[:-1]
 _TOLERANCE = 1e-10
+_LENIENCE = 1e3
+"""How many times the tolerance may be left in a panel that is too narrow to split."""
+_FINEST_SPREAD = 1e-10
+"""As a share of the median. Any less, and rounding the loads would show in the result."""
 _BLUR = 8.0
+"""The roundings that a load goes through on its way to a density."""
 _BLOCK_SPAN = 10.0
+"""Log exposures within this of each other share their nodes."""
 _SAMPLES = chebyshev.chebpts1(40)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SAMPLES, _SAMPLES.size - 1))
 _MOST_PANELS = 20_000
@@ -108,6 +114,7 @@ class Interference:
         with np.errstate(all="ignore"):
             self._range = low, high = stress.inverse(np.array(strength.support()))
             first, centre, third = load.isf([0.75, 0.5, 0.25])
+            _require_resolution((first, centre, third), strength.isf([0.75, 0.5, 0.25]))
             # Where the stress formula cuts the range short, the end is too remote to measure from.
             start = load.support()[0] if low == stress.lowest else low
             stop = load.support()[1] if high == stress.highest else high
@@ -177,9 +184,9 @@ class Interference:
             allowed = totals + np.log(_TOLERANCE + 1e-14 * (np.abs(totals) + np.abs(logs)))
             rough = (errors > allowed).any(axis=1)
             rough &= panels.stop - panels.start > 1e-14 * (1 + np.abs(panels.stop))
-            if not rough.any():
+            if not rough.any() and not (errors > allowed + np.log(_LENIENCE)).any():
                 return totals
-            if rough.size > _MOST_PANELS:
+            if not rough.any() or rough.size > _MOST_PANELS:
                 raise ModelError("The load and strength vary too finely to be integrated.")
             edges = np.linspace(panels.start[rough], panels.stop[rough], 4, axis=1)
             finer = self._measured(edges[:, :-1].ravel(), edges[:, 1:].ravel())
@@ -210,6 +217,15 @@ class Interference:
             self._log_severity(loads),
         )
         return panels.take(log_mass > -np.inf)
+
+
+def _require_resolution(*quartiles: Sequence[float]) -> None:
+    """One of the two may be as good as a constant, so long as the other has a spread."""
+    if all(third - first < _FINEST_SPREAD * abs(centre) for first, centre, third in quartiles):
+        raise ModelError(
+            "The load and the strength both vary too little beside their size for floats to "
+            "resolve. Measure both from a nearer origin."
+        )
 
 
 def _sums(panels: _Panels, kernel: Kernel, logs: Array) -> tuple[Array, Array]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.analysis import arguments
 from symlife.analysis.arrivals import Arrivals
+from symlife.analysis.formulas import Formula
 from symlife.analysis.interference import Interference, failed, failing, survived
 from symlife.analysis.stress import Stress
 from symlife.errors import ModelError
@@ -32,7 +32,9 @@ class LoadStrength:
     is the load itself.
     """
 
-    def __init__(self, load: Distribution, strength: Distribution, stress: Any = None) -> None:
+    def __init__(
+        self, load: Distribution, strength: Distribution, stress: Formula | None = None
+    ) -> None:
         self.load = arguments.distribution(load, "load")
         self.strength = arguments.distribution(strength, "strength")
         if (endless := load.sf(np.inf)) > 0:
@@ -52,7 +54,7 @@ class LoadStrength:
         """The distribution of the largest of n loads."""
         return _LargestLoad(self.load, arguments.amount(n, "n", positive=True))
 
-    def life(self, rate: Any) -> Distribution:
+    def life(self, rate: float | Formula) -> Distribution:
         """The life when loads arrive as a Poisson process. `rate` is a number or a formula in t."""
         return _Life(self._under_arrivals, Arrivals(rate), f"{self}.life(rate={rate!r})")
 
@@ -122,12 +124,14 @@ class _Life(Distribution):
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
 
+    @nx.vouched
     def logsf(self, t: ArrayLike) -> Values:
         times = np.asarray(t, dtype=float)
         with np.errstate(all="ignore"):
             logs = _log_survival(self._interference, self._arrivals.log_count(times.ravel()))
         return logs.reshape(times.shape)[()]
 
+    @nx.vouched
     def logcdf(self, t: ArrayLike) -> Values:
         times = np.asarray(t, dtype=float)
         with np.errstate(all="ignore"):
@@ -137,6 +141,7 @@ class _Life(Distribution):
             logs[late] = nx.log1mexp(self._interference.log_mean(survived, counts[late]))
         return logs.reshape(times.shape)[()]
 
+    @nx.vouched
     def logpdf(self, t: ArrayLike) -> Values:
         times = np.asarray(t, dtype=float)
         with np.errstate(all="ignore"):
@@ -144,6 +149,7 @@ class _Life(Distribution):
             logs = np.where(logs == -np.inf, logs, logs + self._arrivals.log_rate(times.ravel()))
         return np.where(times == np.inf, -np.inf, logs.reshape(times.shape))[()]
 
+    @nx.vouched
     def hazard(self, t: ArrayLike) -> Values:
         times = np.asarray(t, dtype=float)
         with np.errstate(all="ignore"):
@@ -166,6 +172,7 @@ class _Life(Distribution):
         logs = self._interference.log_mean(failing, counts)
         return np.where(logs == -np.inf, logs, logs - counts)
 
+    @nx.vouched
     def mttf(self) -> float:
         if self.logsf(np.inf) > -np.inf:
             return np.inf

@@ -1,6 +1,8 @@
 """The stress that a load causes, checked to increase wherever a load can matter."""
 
-from typing import Any, NoReturn
+from __future__ import annotations
+
+from typing import NoReturn
 
 import numpy as np
 
@@ -27,7 +29,9 @@ def landmarks(distribution: Distribution) -> Array:
 class Stress:
     """s(L), which increases from the load `lowest` to the load `highest`. No formula means L."""
 
-    def __init__(self, formula: Any, load: Distribution, strength: Distribution) -> None:
+    def __init__(
+        self, formula: formulas.Formula | None, load: Distribution, strength: Distribution
+    ) -> None:
         self._formula = formula
         self._source = None if formula is None else formulas.source_for(formula, "stress")
         self.lowest, self.highest = load.support()

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
 from scipy import special
 
 # Special functions that stay accurate where the obvious formula overflows or cancels.
@@ -1571,8 +1572,8 @@ class Family(NamedTuple):
     def evaluate(
         self,
         formula: Formula,
-        t: Any,
-        parameters: Sequence[Any],
+        t: ArrayLike,
+        parameters: Sequence[ArrayLike],
         before: float,
         after: float,
         *,
@@ -1672,13 +1673,13 @@ class Family(NamedTuple):
         return (inward >= outward) == (t > origin)
 
     @vouched
-    def of_parameters(self, formula: Formula, parameters: Sequence[Any]) -> Values:
+    def of_parameters(self, formula: Formula, parameters: Sequence[ArrayLike]) -> Values:
         values = _floats(parameters)
         with np.errstate(all="ignore"):
             return np.where(self.allows(*values), formula(*values), np.nan)[()]
 
     @vouched
-    def life(self, formula: Formula, level: Any, parameters: Sequence[Any]) -> Values:
+    def life(self, formula: Formula, level: ArrayLike, parameters: Sequence[ArrayLike]) -> Values:
         """The time at which log R = level, by a closed formula."""
         level, values = np.asarray(level, dtype=float), _floats(parameters)
         with np.errstate(all="ignore"):
@@ -1692,8 +1693,8 @@ class Family(NamedTuple):
         self,
         logsf: Formula,
         hazard: Formula,
-        level: Any,
-        parameters: Sequence[Any],
+        level: ArrayLike,
+        parameters: Sequence[ArrayLike],
         closed: bool = False,
         logpdf: Formula | None = None,
     ) -> Values:
@@ -1712,7 +1713,7 @@ class Family(NamedTuple):
         self,
         logsf: Formula,
         logcdf: Formula,
-        parameters: Sequence[Any],
+        parameters: Sequence[ArrayLike],
         period: Formula | None = None,
     ) -> Values:
         """Sets of parameters that have one support and one period share a quadrature."""
@@ -1732,57 +1733,6 @@ class Family(NamedTuple):
         return means.reshape(shape)[()]
 
 
-def _absent(*arguments: Values) -> Values:
-    raise NotImplementedError("This module predates the function. Generate it again.")
-
-
-class Blueprint(NamedTuple):
-    """What the fitter reads from a module. Parameters are given by their positions."""
-
-    name: str
-    title: str
-    parameters: Sequence[str]
-    kind: str
-    """Which function the model was defined by."""
-    formula: str
-    domain: str
-    family: Family
-    life_at_level: Formula
-    failures: Kernel
-    suspensions: Kernel
-    logsf_by_row: Formula
-    """log R with its gradient and Hessian, row by row. Its arguments broadcast."""
-    rescale: Formula
-    """(unit, *parameters) -> the parameters of a life that is `unit` times as long."""
-    numerical: bool = False
-    constraints: Sequence[str] = ()
-    barrier: Formula | None = None
-    """The sum of the logs of the margins, with its gradient and Hessian."""
-    exponents: Sequence[int] = ()
-    ends: tuple[int | None, int | None] = (None, None)
-    """The parameters that are the support's lower and upper end."""
-    abrupt: bool = False
-    change_points: Sequence[int] = ()
-    kinks: bool = False
-    """Whether the sections share all their parameters, so that a change point may lie anywhere."""
-    wave: tuple[int, float, int] | None = None
-    """(p, c, k) if the hazard oscillates at the angular frequency c * parameters[p]**k."""
-    components: Sequence[Sequence[int]] = ()
-    log_shares: Formula | None = None
-    """Up to a common term, the log of the chance that a failure came from each component."""
-    swapped: Formula | None = None
-    """The same distribution with its two like components exchanged."""
-    start: Mapping[int, float] = {}
-    report_names: Sequence[str] = ()
-    reports: Formula | None = None
-    simpler: str | None = None
-    logpdf_by_row: Formula = _absent
-    logcdf_by_row: Formula = _absent
-    """As `logsf_by_row`, in the form that holds where F is tiny."""
-    hazards: Kernel | None = None
-    """Sums log h, if only log R takes a quadrature. One of these can then serve all the rows."""
-
-
 def is_within(value: Values, low: float, high: float) -> Values:
     """An interval with two finite ends includes them, and any other is open."""
     if high - low < np.inf:
@@ -1790,16 +1740,16 @@ def is_within(value: Values, low: float, high: float) -> Values:
     return (low < value) & (value < high)
 
 
-def log_of_reliability(r: Any) -> Values:
+def log_of_reliability(r: ArrayLike) -> Values:
     with np.errstate(all="ignore"):
         return np.log(np.asarray(r, dtype=float))
 
 
-def _floats(parameters: Sequence[Any]) -> list[Values]:
+def _floats(parameters: Sequence[ArrayLike]) -> list[Values]:
     return [np.asarray(x, dtype=float)[()] for x in parameters]
 
 
-def _paired(points: Any, parameters: Sequence[Any]) -> tuple[Values, list[Values]]:
+def _paired(points: ArrayLike, parameters: Sequence[ArrayLike]) -> tuple[Values, list[Values]]:
     """The points in the result's shape, and the parameters as numbers or flat beside them."""
     points, values = np.asarray(points, dtype=float), _floats(parameters)
     if any(x.ndim for x in values):
@@ -1851,3 +1801,56 @@ def _steep_hazard(slope: Formula, t: Values, values: Sequence[Values], lower: Va
     )
     hazard = first / age / (_LAGUERRE[1] @ np.exp(-steps * excess))
     return np.where(first > 1e17, -slope(t, *values), hazard)
+
+
+# What a module offers the fitter.
+
+def _absent(*arguments: Values) -> Values:
+    raise NotImplementedError("This module predates the function. Generate it again.")
+
+
+class Blueprint(NamedTuple):
+    """What the fitter reads from a module. Parameters are given by their positions."""
+
+    name: str
+    title: str
+    parameters: Sequence[str]
+    kind: str
+    """Which function the model was defined by."""
+    formula: str
+    domain: str
+    family: Family
+    life_at_level: Formula
+    failures: Kernel
+    suspensions: Kernel
+    logsf_by_row: Formula
+    """log R with its gradient and Hessian, row by row. Its arguments broadcast."""
+    rescale: Formula
+    """(unit, *parameters) -> the parameters of a life that is `unit` times as long."""
+    numerical: bool = False
+    constraints: Sequence[str] = ()
+    barrier: Formula | None = None
+    """The sum of the logs of the margins, with its gradient and Hessian."""
+    exponents: Sequence[int] = ()
+    ends: tuple[int | None, int | None] = (None, None)
+    """The parameters that are the support's lower and upper end."""
+    abrupt: bool = False
+    change_points: Sequence[int] = ()
+    kinks: bool = False
+    """Whether the sections share all their parameters, so that a change point may lie anywhere."""
+    wave: tuple[int, float, int] | None = None
+    """(p, c, k) if the hazard oscillates at the angular frequency c * parameters[p]**k."""
+    components: Sequence[Sequence[int]] = ()
+    log_shares: Formula | None = None
+    """Up to a common term, the log of the chance that a failure came from each component."""
+    swapped: Formula | None = None
+    """The same distribution with its two like components exchanged."""
+    start: Mapping[int, float] = {}
+    report_names: Sequence[str] = ()
+    reports: Formula | None = None
+    simpler: str | None = None
+    logpdf_by_row: Formula = _absent
+    logcdf_by_row: Formula = _absent
+    """As `logsf_by_row`, in the form that holds where F is tiny."""
+    hazards: Kernel | None = None
+    """Sums log h, if only log R takes a quadrature. One of these can then serve all the rows."""

@@ -131,7 +131,7 @@ def turning_points(integrand: sp.Expr, y: sp.Symbol) -> list[sp.Expr]:
             gaps += [a - b for a, b in combinations(x.args, 2)]
         elif x.is_Add or isinstance(x, sp.log):
             gaps.append(x)
-    found = {_isolated(gap, sp.S.Zero, y) for gap in gaps} - {None}
+    found = {x for gap in gaps if (x := _isolated(gap, sp.S.Zero, y)) is not None}
     real = (x for x in found if not x.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Integral))
     inside = (x for x in real if not (y.is_positive and x.is_nonpositive))
     return sorted(inside, key=sp.default_sort_key)

@@ -67,8 +67,8 @@ class _Collector:
         if len(varying) == 1 and self._is_piecewise(varying[0]):
             condition, *pieces = varying[0].args
             masks = op.Where(condition, 1, 0), op.Where(condition, 0, 1)
-            parts = zip(masks, map(self.polynomial, pieces), strict=True)
-            return {mask * m: constant * c for mask, part in parts for m, c in part.items()}
+            pairs = zip(masks, map(self.polynomial, pieces), strict=True)
+            return {mask * m: constant * c for mask, part in pairs for m, c in part.items()}
         sums = [
             y for y in varying if y.is_Add and self.stage(y) == Stage.BOTH and not self.offset(y)
         ]
