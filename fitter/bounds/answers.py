@@ -19,7 +19,7 @@ from symlife.fitter.bounds.request import Request
 from symlife.fitter.bounds.wald import standard_errors
 from symlife.fitter.data.columns import Array, as_ages
 from symlife.fitter.mle.estimate import Estimate
-from symlife.fitter.optimize.coordinates import Exponent, coordinate
+from symlife.fitter.optimize.coordinates import coordinate
 
 Bounds = tuple[Any, Any]
 """(low, high): floats for one question, and arrays for an array of them."""
@@ -117,17 +117,13 @@ def parameter_bounds(estimate: Estimate, request: Request) -> dict[str, tuple[fl
     if request.method == "likelihood":
         regular = []
     with np.errstate(all="ignore"):
-        own = estimate.posed[0].coordinates
         if rest := [k for k in estimate.free if k not in regular]:
             ends |= region_of(estimate, request.z).parameter_bounds(rest, request.ways)
         if regular:
-            is_own = request.method == "wald"
-            axes = {
-                k: own[k]
-                if is_own and not isinstance(own[k], Exponent)
-                else coordinate(*domains[k])
-                for k in regular
-            }
+            axes = quantities.own_axes(estimate, regular)
+            if request.method == "bootstrap":
+                # A resample's location may lie beyond the first of the real failures.
+                axes = {k: coordinate(*domains[k]) for k in regular}
             found = _ends(estimate, quantities.parameters(axes), request, request.z, regular)
             ends |= dict(zip(regular, found.T, strict=True))
     for place in estimate.free:

@@ -12,7 +12,7 @@ from symlife.errors import ModelError
 from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model
-from symlife.fitter.optimize.coordinates import Coordinate
+from symlife.fitter.optimize.coordinates import Coordinate, Exponent, coordinate
 
 Formula = Callable[..., Array]
 
@@ -96,6 +96,12 @@ def age_of(source: Source, age: Formula, *arguments: Array) -> Quantity:
     return Quantity(
         lambda *x: np.log(np.maximum(age(*x) - lower, 0.0)), arguments, lambda x: lower + np.exp(x)
     )
+
+
+def own_axes(estimate: Estimate, places: Sequence[int]) -> dict[int, Coordinate]:
+    """The fit's coordinates, which keep a location short of the data, but an exponent's log."""
+    axes = estimate.posed[0].coordinates
+    return {k: coordinate(*axes[k]) if isinstance(axes[k], Exponent) else axes[k] for k in places}
 
 
 def parameters(axes: dict[int, Coordinate]) -> Quantity:

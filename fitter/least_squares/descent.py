@@ -17,8 +17,16 @@ from symlife.fitter.optimize.coordinates import Coordinate
 
 _SETTLED = 1e-4
 """The longest Gauss-Newton step, in coordinates, that may remain at a minimum."""
-_SINGULAR = 1e-7
+_SINGULAR, _VANISHED = 1e-7, 1e-9
+"""A Jacobian with a singular value this small, relatively or outright, determines no minimum."""
 _STEP = 1e-6
+"""Of a difference, in coordinates."""
+_BESIDE = 1e-4
+"""A descent that ends this near a constraint, or ten times as far from an end, pressed on it."""
+_INSIDE = 1e-5
+"""How far inside a boundary to look for a lower sum of squares."""
+_REACHES = np.logspace(-6, 2, 9)
+"""The moves within which a constraint is bracketed, for SciPy to find it."""
 
 
 class Low(NamedTuple):
@@ -79,7 +87,9 @@ class Surface:
         is_minimum = True
         if places:
             step, _, rank, sizes = np.linalg.lstsq(slopes(move), errors(move), rcond=_SINGULAR)
-            is_minimum = rank == len(places) and sizes[-1] > 1e-9 and np.abs(step).max() < _SETTLED
+            is_minimum = (
+                rank == len(places) and sizes[-1] > _VANISHED and np.abs(step).max() < _SETTLED
+            )
         return Low(values, self.cost(values), bool(is_minimum))
 
     def _life(self, values: Sequence[float]) -> ModelDistribution:
@@ -131,7 +141,7 @@ class Surface:
             return self._margin(self._shifted(values, place, direction * move))
 
         is_inside = margin(0.0) > 0
-        for reach in (1 if is_inside else -1) * np.logspace(-6, 2, 9):
+        for reach in (1 if is_inside else -1) * _REACHES:
             if margin(reach) <= 0 if is_inside else margin(reach) > 0:
                 wall = optimize.brentq(margin, 0.0, reach, xtol=1e-15, disp=False)
                 return self._shifted(values, place, direction * (wall - 1e-11))
@@ -142,13 +152,13 @@ class Surface:
             return None
         for place in self.free:
             for direction in (1.0, -1.0):
-                if not self._margin(self._shifted(stuck.values, place, direction * 1e-4)) <= 0:
+                if not self._margin(self._shifted(stuck.values, place, direction * _BESIDE)) <= 0:
                     continue
                 along = replace(self.holding(place), on_wall=(place, direction))
                 low = along.minimum(stuck.values)
                 if low is None or not low.is_minimum:
                     continue
-                inward = self._shifted(low.values, place, -direction * 1e-5)
+                inward = self._shifted(low.values, place, -direction * _INSIDE)
                 if self.cost(inward) < low.cost:
                     return self.descend(inward)
                 rules = " and ".join(self.model._blueprint.constraints)
@@ -165,7 +175,11 @@ class Surface:
             ):
                 gap = abs(axis.of(end) - axis.of(value)) if place in self.ranges else 0.0
                 there = [end if k == place else x for k, x in enumerate(stuck.values)]
-                if math.isinf(end) or gap > 1e-3 or not self.cost(there) <= stuck.cost * (1 + 1e-6):
+                if (
+                    math.isinf(end)
+                    or gap > 10 * _BESIDE
+                    or not self.cost(there) <= stuck.cost * (1 + 1e-6)
+                ):
                     continue
                 low = self.holding(place).minimum(there)
                 if low is None or not low.is_minimum:

@@ -20,8 +20,8 @@ from symlife.fitter.mle.starts import Starts
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.parametric import Parametric
 
-_POINTS_A_PERIOD = 6
-_MOST_POINTS = 2400
+_POINTS_A_PERIOD, _MOST_POINTS = 6, 2400
+"""A scan of frequencies must see every valley, and is refused where that would take minutes."""
 
 
 def least_squares(model: Parametric, data: LifeData, settings: Settings) -> Estimate:

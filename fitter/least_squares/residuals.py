@@ -25,7 +25,9 @@ from symlife.fitter.nonparametric.empirical import (
 from symlife.fitter.nonparametric.product_limit import first_entry
 
 _SEARCH_POINTS = 500
+"""So many points show the shape of a sum of squares well enough to search on."""
 _MOST_PERIODS = 50
+"""Faster waves than this in the length of the data do not show on probability paper."""
 
 
 @dataclass(frozen=True)

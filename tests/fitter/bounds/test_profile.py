@@ -88,15 +88,15 @@ def test_bounds_from_a_boundary_estimate_reach_inside_the_domain():
     assert 2 * (fit.loglik - best(lambda x: loglik(x / 1e3), 1e-3, 30)) == pytest.approx(CHI, 1e-4)
 
 
-def test_bounds_range_across_an_abrupt_start():
+def test_an_abrupt_start_has_its_exact_share_of_the_risk():
     lives = np.array([17.0, 29, 33, 41, 42, 46, 52, 55, 68, 84])
     fit = sl.fit("exponential2", lives)
-    low = fit.life_bounds(0.9)[0]
-
-    def loglik(mean):
-        return stats.expon.logpdf(lives, low + mean * math.log(0.9), mean).sum()
-
-    assert 2 * (fit.loglik - best(loglik, 10, 90)) == pytest.approx(CHI, rel=0.01)
+    earliest = fit.bounds()["location"][0]
+    assert stats.expon.logpdf(lives, earliest, lives.mean() - earliest).sum() == pytest.approx(
+        fit.loglik + math.log(0.05)
+    )
+    # The age by which almost none have failed is the start itself.
+    assert fit.life_bounds(1 - 1e-9) == pytest.approx((earliest, 17), rel=0.03)
 
 
 def test_a_search_that_does_not_settle_says_so(monkeypatch):
