@@ -124,7 +124,7 @@ class Region:
         if id(section) not in self._landmarks:
             ways = np.vstack((np.eye(peak.size), -np.eye(peak.size)))
             search = self._search(section, lambda u, k: np.vecdot(u, ways[k]))
-            fenced = search.clearance or (lambda u: np.inf)
+            fenced = search.clearance or (lambda u: np.full(len(u), np.inf))
             search = search._replace(
                 floor=section.loglik - _INLAND * section.room,
                 clearance=lambda u: np.minimum(_REACH - np.abs(u - peak).max(axis=1), fenced(u)),
