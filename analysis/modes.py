@@ -149,6 +149,8 @@ def modes_in(data: LifeData) -> list[Mode]:
 
 
 def _fit_mode(model: Model, data: LifeData, fixed: Mapping[str, float] | None) -> Fit:
+    if model.covariates:
+        raise ModelError("A mode's model cannot depend on a stress. Fit each stress's data apart.")
     failures, free = _failures(data), len(model.parameters) - len(fixed or ())
     if failures < free:
         raise NoEstimate(

@@ -17,10 +17,15 @@ import symlife as sl
 
 FUTURES = 200
 """Each simulated fleet is run on this many times, which steadies the share at no cost in fits."""
+RANKED = 5
+"""One sample in so many is also ranked, which takes twenty times as long as the rest."""
 
 
 class Study(NamedTuple):
-    """Units of ages up to 1, or all of age 1, by which a share `failed` has failed."""
+    """Units of ages up to 1, or all of age 1, by which a share `failed` has failed.
+
+    A study that is "stopped" ends instead at the failure which makes up that share.
+    """
 
     family: str
     shape: float
@@ -41,6 +46,7 @@ STUDIES = {
     "1,000 of one age, 3 failures": Study("weibull", 2.0, 1000, 0.003, 2.0, "same"),
     "1,000 of one age, 5 failures": Study("weibull", 0.8, 1000, 0.005, 5.0, "same"),
     "1,700 of all ages, 6 failures": Study("weibull", 2.0, 1700, 0.01, 0.5),
+    "500, stopped at the 4th failure": Study("weibull", 2.0, 500, 0.008, 1.0, "stopped"),
     "200 of all ages, 15 failures": Study("gamma", 2.5, 200, 0.2, 0.5),
     "5,000 of all ages, 100 failures": Study("lognormal", 1.0, 5000, 0.06, 1.0),
     "12 lots by month, 60 returns": Study("weibull", 1.5, 3600, 0.037, 1.0, "monthly"),
@@ -54,7 +60,9 @@ def observed(study: Study, source: np.random.Generator) -> sl.LifeData:
         watched, month = np.arange(study.units) % 12 + 1, np.ceil(12 * lives)
         rows = np.where(month <= watched, [month - 1, month], [watched, np.inf + watched])
     else:
-        watched = source.random(study.units) if study.ages == "spread" else np.ones(study.units)
+        oldest = np.sort(lives)[round(study.failed * study.units) - 1]
+        watched = np.full(study.units, oldest if study.ages == "stopped" else 1.0)
+        watched *= source.random(study.units) if study.ages == "spread" else 1.0
         rows = np.where(lives <= watched, lives, [watched, np.inf + watched])
     rows, counts = np.unique(
         rows / (12 if study.ages == "monthly" else 1), axis=1, return_counts=True
@@ -74,9 +82,11 @@ def forecast_held(study: Study, seed: int) -> list[float] | None:
         fit = sl.fit(study.family, data)
     except sl.NoEstimate:
         return None
-    lives = (fit.distribution, fit, sl.compare(data))
+    lives = [fit.distribution, fit] + ([] if seed % RANKED else [sl.compare(data)])
     ends = [sl.forecast(x, study.horizon, ages=ages, counts=counts).interval for x in lives]
-    return [np.mean((low <= later) & (later <= high)) for low, high in ends]
+    return [np.mean((low <= later) & (later <= high)) for low, high in ends] + [np.nan] * (
+        3 - len(ends)
+    )
 
 
 def repair_log(machines: int, q: float, source: np.random.Generator) -> sl.LifeData:
@@ -107,7 +117,7 @@ def repairs_held(machines: int, seed: int) -> list[bool]:
 
 def print_shares(name: object, trial: Callable[[int], Any], trials: int, pool: Any) -> None:
     results = [x for x in pool.map(trial, range(trials), chunksize=10) if x]
-    print_row(name, *(f"{100 * x:.1f}" for x in np.mean(results, axis=0)), len(results))
+    print_row(name, *(f"{100 * x:.1f}" for x in np.nanmean(results, axis=0)), len(results))
 
 
 def main(trials: int) -> None:
@@ -130,4 +140,4 @@ def main(trials: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 100)
+    main(int(sys.argv[1]) if sys.argv[1:] else 300)

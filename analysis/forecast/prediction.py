@@ -7,6 +7,7 @@ the later count together, and it closes in on the exact interval as the data gro
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -21,12 +22,17 @@ from symlife.fitter.bounds import choice
 from symlife.fitter.bounds.answers import Bounded
 from symlife.fitter.bounds.quantities import Quantity, Source
 from symlife.fitter.bounds.request import Request
+from symlife.fitter.bounds.simulation import failure_count
+from symlife.fitter.comparison import Comparison
 from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.result import Fit
 
 _SPLITS = np.linspace(0, np.pi / 2, 17)[1:]
 """The estimate gets z*sin, and luck z*cos. Between these angles under 0.2% of z is missed."""
+_FEW_FAILURES = 2.0
+"""With r failures z² grows by this/r of itself. A forecast reaches beyond the data, where a study
+that stopped at its fourth failure held only 89% without it."""
 
 
 class Count(NamedTuple):
@@ -74,6 +80,16 @@ def _known(life: Distribution, fleet: Fleet, window: tuple[float, float], level:
     return _Outlook(Count(expected, (int(low), int(high))), window, fleet.merged(), narrowing)
 
 
+def _request(estimate: Estimate, z: float) -> Request:
+    """The bounds that hold the expected count as often as z standard errors should."""
+    method = usual_bounds(estimate)
+    if isinstance(estimate, Fit | Comparison) and method == "likelihood":
+        z *= math.sqrt(1 + _FEW_FAILURES / max(failure_count(estimate.data), 1))
+        if isinstance(estimate, Fit):
+            z = choice.widened(z, estimate.data)  # as a Comparison does by itself
+    return Request(min(1 - 2 * special.ndtr(-z), np.nextafter(1, 0)), method)
+
+
 class _Doubt:
     """The windows side by side, so that all their bounds are found together.
 
@@ -90,12 +106,9 @@ class _Doubt:
         self._windows, self._units = np.array([x.window for x in outlooks]), counts.sum(axis=1)
 
     def widened(self, estimate: Estimate, level: float) -> dict[tuple[float, float], Count]:
-        z, method = Request(level).z, usual_bounds(estimate)
         assert isinstance(estimate, Bounded)
-        if isinstance(estimate, Fit) and method == "likelihood":
-            # A Comparison's bounds allow for few failures by themselves.
-            level = min(1 - 2 * special.ndtr(-choice.widened(z, estimate.data)), np.nextafter(1, 0))
-        bounds = np.array(estimate._bounds_of(self._quantity, Request(level, method)))
+        z = Request(level).z
+        bounds = np.array(estimate._bounds_of(self._quantity, _request(estimate, z)))
         centre = self._scaled_mean(estimate.distribution.logsf, self._which)
         exact = self._scaled(np.array([x.known.expected for x in self._outlooks]), self._which)
         sin, cos = np.sin(_SPLITS)[:, None, None], np.cos(_SPLITS)[:, None, None]

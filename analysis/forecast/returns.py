@@ -167,7 +167,7 @@ def _in_service(
         raise DataError("counts says how many units have each age, so give the ages too.")
     found = [np.empty(0), np.empty(0)] if data is None else _survivors(data)
     if not (found[1].any() or is_shipping):
-        whence = "The life was not fitted to data" if data is None else "The data hold no survivors"
+        whence = "This life comes with no units" if data is None else "The data hold no survivors"
         raise DataError(f"{whence}, so give the ages of the units in service, or shipments.")
     return found
 

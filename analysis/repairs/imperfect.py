@@ -16,7 +16,7 @@ from scipy import optimize, special
 
 from symlife.analysis import arguments
 from symlife.analysis.repairs.log import history
-from symlife.errors import DataError, NoEstimate, SymlifeError
+from symlife.errors import DataError, ModelError, NoEstimate, SymlifeError
 from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.estimation import fit
@@ -126,7 +126,10 @@ def fit_repairs(
     """
     if kind not in KINDS:
         raise DataError(f"There is no kind {kind!r}. Choose from {', '.join(KINDS)}.")
-    profile = _Profile(find_model(model), log, kind, dict(fixed or {}))
+    family = find_model(model)
+    if family.covariates:
+        raise ModelError("Imperfect repair takes a model that does not depend on a stress.")
+    profile = _Profile(family, log, kind, dict(fixed or {}))
     if q is not None and arguments.amount(q, "q") > 1:
         raise DataError(f"q must be from 0 (as good as new) to 1 (as bad as old), not {q:g}.")
     best, warnings = _best_q(profile) if q is None else (float(q), [])

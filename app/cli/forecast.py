@@ -62,11 +62,11 @@ def run(args: argparse.Namespace) -> None:
     )
     sections = [section(result)]
     heading = source.describe()
-    if source.fit is not None and args.ages is None:
+    if source.fit is not None and source.use is None and args.ages is None:
         heading += "\nEvery unit that had not failed is taken to be still in service."
     show(args, heading, source.record(), sections, source.warnings)
     if args.report and (fitted := source.ranking or source.fit):
-        write_page(args, fitted, source.notes, sections)
+        write_page(args, fitted, source.notes, sections, source.use.stress if source.use else None)
 
 
 def _one_for_all(values: list[float] | None) -> list[float] | float | None:

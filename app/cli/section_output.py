@@ -49,10 +49,11 @@ def write_page(
     result: Fit | Comparison,
     notes: Sequence[str],
     sections: Sequence[Section],
+    at: Mapping[str, object] | None = None,
 ) -> None:
     from symlife.answer import Answer
     from symlife.report import page
 
     source = "standard input" if args.file == "-" else Path(args.file).name
-    answer = Answer(result, Confidence(args.level))
+    answer = Answer(result, Confidence(args.level), at)
     write_atomically(args.report, page(answer, source, notes, also=sections))
