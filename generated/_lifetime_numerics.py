@@ -576,6 +576,13 @@ def among(count: Values, mask: Values) -> Values:
     return mask * (1.0 if count is None else count)
 
 
+def piece(units: Values, x: Values) -> Values:
+    """x, or 0 where a piece of a formula has no units, even if x has no value there."""
+    if units.ndim == 0:
+        return x if units else units
+    return np.where(units == 0, 0.0, x)
+
+
 def mean(count: Values, x: Values) -> Values:
     """Of no rows at all it is 0."""
     if count is None:

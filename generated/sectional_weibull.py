@@ -170,7 +170,6 @@ def grad_logsf(
         before=0.0,
         after=np.nan,
         gradient=True,
-        early=_early_grad_logsf,
     )
 
 
@@ -350,89 +349,6 @@ def _grad_logsf(
         -np.where(x0, x2 * x1, x13),
         -np.where(x0, 0, x15),
         -np.where(x0, 0, x16),
-    )
-
-
-def _early_grad_logsf(
-    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> tuple[Values, ...]:
-    """For the early tail, where _grad_logsf loses digits."""
-    x0 = t <= change_point
-    x1 = t / change_point
-    x2 = _HEAD(1, x1, scale1, shape1, shape2, change_point)
-    x3 = x2[0]
-    x4 = _HEAD(1, 1, scale1, shape1, shape2, change_point)
-    x5 = x4[0]
-    x6 = t - change_point
-    x7 = _HEAD1(1, x6, scale1, shape1, shape2, change_point)
-    x8 = x7[0]
-    x9 = change_point >= t
-    x10 = np.log(t / scale1)
-    x11 = np.exp(shape1 * x10)
-    log_change_point = np.log(change_point)
-    log_scale1 = np.log(scale1)
-    x12 = -shape1 * log_scale1
-    x13 = np.exp(shape1 * log_change_point + x12)
-    x14 = 1 - shape1
-    x15 = x14 * log_scale1
-    x16 = shape1 - 1
-    x17 = x16 * log_change_point
-    x18 = np.exp(x15 + x17)
-    x19 = np.log(x1)
-    x20 = shape2 * x19
-    x21 = np.expm1(x20)
-    x22 = np.where(x9, x11, x13 + change_point * shape1 * x18 * x21 / (scale1 * shape2))
-    x23 = -x22
-    x24 = nx.odds(np.where(x0, np.where(x0, x3, nx.logaddexp(x5, x8)), nx.log1mexp(x23)))
-    x25 = nx.expit(x8 - x5)
-    x26 = -x8
-    x27 = nx.expit(x5 + x26)
-    x28 = nx.odds(x23)
-    x29 = 1 / scale1**2
-    x30 = (
-        change_point * shape1 * x29 * x14 * x18 * x21 / shape2 - shape1 * x13 / scale1
-        - change_point * shape1 * x29 * x18 * x21 / shape2
-    )
-    x31 = (
-        np.where(x0, np.where(x0, x2[1], nx.weighted(x25, x7[1]) + nx.weighted(x27, x4[1])), x28
-        * np.where(x9, -shape1 * x11 / scale1, x30))
-    )
-    x32 = log_change_point - log_scale1
-    x33 = (
-        x32 * x13 + change_point * x18 * x21 / (scale1 * shape2) + change_point * shape1 * x32 * x18
-        * x21 / (scale1 * shape2)
-    )
-    x34 = (
-        np.where(x0, np.where(x0, x2[2], nx.weighted(x25, x7[2]) + nx.weighted(x27, x4[2])), x28
-        * np.where(x9, x11 * x10, x33))
-    )
-    x35 = np.exp(x20)
-    x36 = (
-        change_point * shape1 * x18 * x35 * x19 / (scale1 * shape2) - change_point * shape1 * x18
-        * x21 / (scale1 * shape2**2)
-    )
-    x37 = (
-        np.where(x0, np.where(x0, x2[3], nx.weighted(x25, x7[3]) + nx.weighted(x27, x4[3])), x28
-        * np.where(x9, 0, x36))
-    )
-    log_shape1 = np.log(shape1)
-    x38 = log_change_point + log_shape1 + x16 * x10 - log_scale1 - x11 - x3
-    x39 = np.log1p(x6 / change_point)
-    x40 = (
-        -change_point * shape1 * np.exp(x15 + x17 + shape2 * x39 + nx.log1mexp(-shape2 * x39))
-        / (scale1 * shape2)
-    )
-    x41 = np.exp(x17 + x12 + log_shape1 + x26 + (shape2 - 1) * x39 + x40 - x13)
-    x42 = (
-        np.where(x0, x2[4] - t * np.exp(x38) / change_point**2, nx.weighted(x25, x7[4] - x41)
-        + nx.weighted(x27, x4[4]))
-    )
-    x43 = (
-        shape1 * x13 / change_point + shape1 * x18 * x21 / (scale1 * shape2) + shape1 * x16 * x18
-        * x21 / (scale1 * shape2) - shape1 * x18 * x35 / scale1
-    )
-    return (
-        -x24 * x31, -x24 * x34, -x24 * x37, -x24 * np.where(x0, x42, x28 * np.where(x9, 0, x43))
     )
 
 
@@ -790,91 +706,6 @@ def _logcdf_by_row(
     )
 
 
-def _integrand(
-    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> Values:
-    """The log of an integrand, with t measured from an end of the support."""
-    x0 = np.log(change_point * t / scale1)
-    return (
-        np.log(change_point) + np.log(shape1) + (shape1 - 1) * x0 - np.log(scale1) - np.exp(shape1
-        * x0)
-    )
-
-
-def _integrand_gradient(
-    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> tuple[Values, ...]:
-    x0 = shape1 - 1
-    x1 = np.log(change_point * t / scale1)
-    x2 = np.exp(shape1 * x1)
-    return (
-        shape1 * x2 / scale1 - 1 / scale1 - x0 / scale1,
-        1 / shape1 + x1 - x2 * x1,
-        0,
-        1 / change_point + x0 / change_point - shape1 * x2 / change_point,
-    )
-
-
-def _integrand1(
-    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> Values:
-    """The log of an integrand, with t measured from an end of the support."""
-    log_change_point = np.log(change_point)
-    log_scale1 = np.log(scale1)
-    x0 = -shape1 * log_scale1
-    x1 = (shape1 - 1) * log_change_point
-    x2 = np.log1p(t / change_point)
-    x3 = (1 - shape1) * log_scale1 + x1 + shape2 * x2 + nx.log1mexp(-shape2 * x2)
-    return (
-        x1 + x0 + np.log(shape1) + (shape2 - 1) * x2 - np.exp(shape1 * log_change_point + x0)
-        - change_point * shape1 * np.exp(x3) / (scale1 * shape2)
-    )
-
-
-def _integrand1_gradient(
-    t: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> tuple[Values, ...]:
-    log_change_point = np.log(change_point)
-    log_scale1 = np.log(scale1)
-    x0 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
-    x1 = 1 / scale1**2
-    x2 = 1 - shape1
-    x3 = shape1 - 1
-    x4 = t / change_point
-    x5 = np.log1p(x4)
-    x6 = -shape2 * x5
-    x7 = np.exp(x2 * log_scale1 + x3 * log_change_point + shape2 * x5 + nx.log1mexp(x6))
-    x8 = log_change_point - log_scale1
-    x9 = nx.odds(x6)
-    x10 = -change_point * shape1 * (x5 * x9 + x5) * x7 / (scale1 * shape2)
-    x11 = x3 / change_point
-    x12 = 1 / change_point**2
-    x13 = 1 / (1 + x4)
-    x14 = x11 - shape2 * x12 * t * x13 - shape2 * x12 * t * x13 * x9
-    return (
-        (
-            shape1 * x0 / scale1 + change_point * shape1 * x1 * x7 / shape2 - shape1 / scale1
-            - change_point * shape1 * x1 * x2 * x7 / shape2
-        ),
-        (
-            1 / shape1 + log_change_point - log_scale1 - x8 * x0 - change_point * x7 / (scale1
-            * shape2) - change_point * shape1 * x8 * x7 / (scale1 * shape2)
-        ),
-        change_point * shape1 * x7 / (scale1 * shape2**2) + x10 + x5,
-        (
-            x11 - shape1 * x0 / change_point - shape1 * x7 / (scale1 * shape2) - x12 * (shape2 - 1)
-            * t * x13 - change_point * shape1 * x14 * x7 / (scale1 * shape2)
-        ),
-    )
-
-
-def _integrand1_marks(
-    scale1: Values, shape1: Values, shape2: Values, change_point: Values
-) -> tuple[Values, ...]:
-    """Where the integrand may have a kink or a narrow peak."""
-    return (change_point * np.expm1(nx.log_abs_expm1(np.log(shape2) - np.log(shape1)) / shape2),)
-
-
 def _life_at_level(
     level: Values, scale1: Values, shape1: Values, shape2: Values, change_point: Values
 ) -> Values:
@@ -882,12 +713,6 @@ def _life_at_level(
     return _FAMILY.solve_life(
         logsf, hazard, level, (scale1, shape1, shape2, change_point), closed=True, logpdf=_logpdf
     )
-
-
-_HEAD = nx.Integral(_integrand, _integrand_gradient, 0.0, 1.0, tail=False)
-_HEAD1 = nx.Integral(
-    _integrand1, _integrand1_gradient, 0.0, np.inf, tail=False, marks=_integrand1_marks
-)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel
@@ -936,92 +761,100 @@ def _failures(
     c1 = np.exp(shape1 * log_change_point + c0)
     c2 = shape1 - shape2
     log_shape1 = np.log(shape1)
-    c3 = shape1 - 1
-    c4 = 1 - shape1
-    c5 = np.exp(c4 * log_scale1 + c3 * log_change_point)
-    c6 = 1 / scale1**2
-    c7 = change_point * shape1 * c6 * c5 / shape2
-    c8 = c7 - change_point * shape1 * c6 * c4 * c5 / shape2
-    c9 = sum2 * (shape1 * c1 / scale1 - shape1 / scale1)
-    c10 = log_change_point - log_scale1
-    c11 = (
-        -change_point * c5 / (scale1 * shape2) - change_point * shape1 * c10 * c5 / (scale1
+    c3 = 1 - shape1
+    c4 = shape1 - 1
+    c5 = np.exp(c3 * log_scale1 + c4 * log_change_point)
+    c6 = (
+        sum2 * (c2 * log_change_point + c0 + log_shape1 - c1) + sum5 * (shape2 - 1) - sum1
+        * change_point * shape1 * c5 / (scale1 * shape2)
+    )
+    c7 = nx.piece(sum3, sum3 * (log_shape1 - log_scale1) + sum4 * c4 - sum0)
+    c8 = 1 / scale1**2
+    c9 = change_point * shape1 * c8 * c5 / shape2
+    c10 = c9 - change_point * shape1 * c8 * c3 * c5 / shape2
+    c11 = sum2 * (shape1 * c1 / scale1 - shape1 / scale1)
+    c12 = sum3 * (-1 / scale1 - c4 / scale1) + sum0 * shape1 / scale1
+    c13 = log_change_point - log_scale1
+    c14 = (
+        -change_point * c5 / (scale1 * shape2) - change_point * shape1 * c13 * c5 / (scale1
         * shape2)
     )
-    c12 = 1 / shape2**2
-    c13 = -shape1 * c5 / (scale1 * shape2)
-    c14 = -shape1 * c3 * c5 / (scale1 * shape2)
-    c15 = sum2 * (c2 / change_point - shape1 * c1 / change_point)
-    c16 = shape1**2
-    c17 = 1 / scale1**3
-    c18 = (
-        3 * change_point * shape1 * c17 * c4 * c5 / shape2 - 2 * change_point * shape1 * c17 * c5
-        / shape2 - change_point * shape1 * c17 * c4**2 * c5 / shape2
-    )
-    c19 = sum2 * (shape1 * c6 - shape1 * c6 * c1 - c6 * c16 * c1)
-    c20 = (
-        change_point * c6 * c5 / shape2 + c7 + change_point * shape1 * c6 * c10 * c5 / shape2
-        - change_point * c6 * c4 * c5 / shape2 - change_point * shape1 * c6 * c4 * c10 * c5 / shape2
-    )
-    c21 = sum2 * (c1 / scale1 + shape1 * c10 * c1 / scale1)
-    c22 = change_point * shape1 * c6 * c12 * c4 * c5 - change_point * shape1 * c6 * c12 * c5
-    c23 = (
-        shape1 * c6 * c5 / shape2 + shape1 * c6 * c3 * c5 / shape2 - shape1 * c6 * c4 * c5 / shape2
-        - shape1 * c6 * c4 * c3 * c5 / shape2
-    )
-    c24 = c10**2
-    c25 = (
-        -2 * change_point * c10 * c5 / (scale1 * shape2) - change_point * shape1 * c24 * c5
+    c15 = sum1 * c14 + sum2 * (1 / shape1 + log_change_point - log_scale1 - c13 * c1)
+    c16 = 1 / shape2**2
+    c17 = (
+        sum8 + sum1 * change_point * shape1 * c16 * c5 / scale1 - sum7 * change_point * shape1 * c5
         / (scale1 * shape2)
     )
-    c26 = change_point * c12 * c5 / scale1 + change_point * shape1 * c12 * c10 * c5 / scale1
-    c27 = (
-        c13 - c5 / (scale1 * shape2) - c3 * c5 / (scale1 * shape2) - shape1 * c10 * c5 / (scale1
-        * shape2) - shape1 * c3 * c10 * c5 / (scale1 * shape2)
+    c18 = -shape1 * c5 / (scale1 * shape2)
+    c19 = -shape1 * c4 * c5 / (scale1 * shape2)
+    c20 = sum2 * (c2 / change_point - shape1 * c1 / change_point)
+    c21 = 1 / scale1**3
+    c22 = (
+        3 * change_point * shape1 * c21 * c3 * c5 / shape2 - 2 * change_point * shape1 * c21 * c5
+        / shape2 - change_point * shape1 * c21 * c3**2 * c5 / shape2
     )
-    c28 = 1 / change_point - c1 / change_point - shape1 * c10 * c1 / change_point
-    c29 = sum9 * (c5 / scale1 + shape1 * c10 * c5 / scale1)
-    c30 = shape1 * c12 * c5 / scale1 + shape1 * c12 * c3 * c5 / scale1
-    c31 = -shape1 * c3**2 * c5 / (change_point * scale1 * shape2)
-    c32 = c31 - shape1 * c3 * c5 / (change_point * scale1 * shape2)
-    c33 = 1 / change_point**2
-    c34 = sum2 * (shape1 * c33 * c1 - c33 * c2 - c33 * c16 * c1)
-    c35 = (
-        shape1 * c5 / (change_point * scale1) + 2 * shape1 * c3 * c5 / (change_point * scale1)
+    c23 = shape1**2
+    c24 = sum2 * (shape1 * c8 - shape1 * c8 * c1 - c8 * c23 * c1)
+    c25 = sum0 * (-shape1 * c8 - c8 * c23) + sum3 * (c8 + c8 * c4)
+    c26 = (
+        change_point * c8 * c5 / shape2 + c9 + change_point * shape1 * c8 * c13 * c5 / shape2
+        - change_point * c8 * c3 * c5 / shape2 - change_point * shape1 * c8 * c3 * c13 * c5 / shape2
+    )
+    c27 = sum2 * (c1 / scale1 + shape1 * c13 * c1 / scale1)
+    c28 = change_point * shape1 * c8 * c16 * c3 * c5 - change_point * shape1 * c8 * c16 * c5
+    c29 = (
+        shape1 * c8 * c5 / shape2 + shape1 * c8 * c4 * c5 / shape2 - shape1 * c8 * c3 * c5 / shape2
+        - shape1 * c8 * c3 * c4 * c5 / shape2
+    )
+    c30 = (
+        sum1 * c29 + sum9 * (shape1 * c8 * c3 * c5 - shape1 * c8 * c5) + sum2 * c23 * c1
+        / (change_point * scale1)
+    )
+    c31 = c13**2
+    c32 = (
+        -2 * change_point * c13 * c5 / (scale1 * shape2) - change_point * shape1 * c31 * c5
+        / (scale1 * shape2)
+    )
+    c33 = change_point * c16 * c5 / scale1 + change_point * shape1 * c16 * c13 * c5 / scale1
+    c34 = (
+        c18 - c5 / (scale1 * shape2) - c4 * c5 / (scale1 * shape2) - shape1 * c13 * c5 / (scale1
+        * shape2) - shape1 * c4 * c13 * c5 / (scale1 * shape2)
+    )
+    c35 = 1 / change_point - c1 / change_point - shape1 * c13 * c1 / change_point
+    c36 = sum9 * (c5 / scale1 + shape1 * c13 * c5 / scale1)
+    c37 = (
+        2 * sum7 * change_point * shape1 * c16 * c5 / scale1 - sum11 * change_point * shape1 * c5
+        / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c5 / (scale1 * shape2**3)
+    )
+    c38 = shape1 * c16 * c5 / scale1 + shape1 * c16 * c4 * c5 / scale1
+    c39 = sum1 * c38 + sum7 * (shape1 * c5 / scale1 + c18 + c19) - sum2 / change_point
+    c40 = -shape1 * c4**2 * c5 / (change_point * scale1 * shape2)
+    c41 = c40 - shape1 * c4 * c5 / (change_point * scale1 * shape2)
+    c42 = 1 / change_point**2
+    c43 = sum2 * (shape1 * c42 * c1 - c42 * c2 - c42 * c23 * c1)
+    c44 = (
+        shape1 * c5 / (change_point * scale1) + 2 * shape1 * c4 * c5 / (change_point * scale1)
         - shape1 * shape2 * c5 / (change_point * scale1)
     )
     return (
+        nx.piece(sum2, c6) + c7,
+        nx.piece(sum2, sum1 * c10 + c11) + nx.piece(sum3, c12),
+        nx.piece(sum2, c15) + nx.piece(sum3, sum4 + sum3 / shape1 - sum6),
+        nx.piece(sum2, c17),
+        nx.piece(sum2, sum1 * (c18 + c19) + c20 + sum9 * shape1 * c5 / scale1),
+        nx.piece(sum2, sum1 * c22 + c24) + nx.piece(sum3, c25),
         (
-            sum2 * (c2 * log_change_point + c0 + log_shape1 - c1) + sum3 * (log_shape1
-            - log_scale1) + sum4 * c3 + sum5 * (shape2 - 1) - sum0 - sum1 * change_point * shape1
-            * c5 / (scale1 * shape2)
+            nx.piece(sum2, sum1 * c26 + c27) + nx.piece(sum3, sum0 / scale1 + sum6 * shape1
+            / scale1) - n / scale1
         ),
-        sum1 * c8 + c9 + sum3 * (-1 / scale1 - c3 / scale1) + sum0 * shape1 / scale1,
-        (
-            sum4 + sum1 * c11 + sum2 * (1 / shape1 + log_change_point - log_scale1 - c10 * c1)
-            + sum3 / shape1 - sum6
-        ),
-        (
-            sum8 + sum1 * change_point * shape1 * c12 * c5 / scale1 - sum7 * change_point * shape1
-            * c5 / (scale1 * shape2)
-        ),
-        sum1 * (c13 + c14) + c15 + sum9 * shape1 * c5 / scale1,
-        sum0 * (-shape1 * c6 - c6 * c16) + sum1 * c18 + c19 + sum3 * (c6 + c6 * c3),
-        sum0 / scale1 + sum1 * c20 + c21 + sum6 * shape1 / scale1 - n / scale1,
-        sum1 * c22 + sum7 * c8,
-        (
-            sum1 * c23 + sum9 * (shape1 * c6 * c4 * c5 - shape1 * c6 * c5) + sum2 * c16 * c1
-            / (change_point * scale1)
-        ),
-        sum1 * c25 - sum10 - n / shape1**2 - sum2 * c24 * c1,
-        sum1 * c26 + sum7 * c11,
-        sum1 * c27 + sum2 * c28 + c29,
-        (
-            2 * sum7 * change_point * shape1 * c12 * c5 / scale1 - sum11 * change_point * shape1
-            * c5 / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c5 / (scale1 * shape2**3)
-        ),
-        sum1 * c30 + sum7 * (shape1 * c5 / scale1 + c13 + c14) - sum2 / change_point,
-        sum1 * c32 + c34 + sum9 * c35,
+        nx.piece(sum2, sum1 * c28 + sum7 * c10),
+        nx.piece(sum2, c30),
+        nx.piece(sum2, sum1 * c32 - sum2 * c31 * c1) + nx.piece(sum3, -sum10) - n / shape1**2,
+        nx.piece(sum2, sum1 * c33 + sum7 * c14),
+        nx.piece(sum2, sum1 * c34 + sum2 * c35 + c36),
+        nx.piece(sum2, c37),
+        nx.piece(sum2, c39),
+        nx.piece(sum2, sum1 * c41 + c43 + sum9 * c44),
     )
 
 
@@ -1037,99 +870,113 @@ def _suspensions(
     log_scale1 = np.log(scale1)
     log_change_point = np.log(change_point)
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
+    sum8 = 0.0
     for count, t, log_t in rows.blocks:
         x0 = change_point >= t
-        piece0 = nx.among(count, np.where(x0, 1, 0))
-        x1 = np.where(x0, 0, 1)
-        piece1 = nx.among(count, x1)
-        x2 = log_t - log_scale1
-        x3 = np.exp(shape1 * x2)
-        sum0 += nx.total(piece0, x3)
-        x4 = log_t - log_change_point
-        x5 = shape2 * x4
-        sum1 += nx.total(piece1, np.expm1(x5))
-        sum2 += nx.total(count, x1)
-        sum3 += nx.dot(piece0, x3, x2)
-        x6 = np.exp(x5)
-        sum4 += nx.dot(piece1, x6, x4)
-        sum5 += nx.total(piece1, x6)
-        sum6 += nx.dot(piece0, x3 * x2, x2)
-        sum7 += nx.dot(piece1, x6 * x4, x4)
+        x1 = np.where(x0, 1, 0)
+        piece0 = nx.among(count, x1)
+        x2 = np.where(x0, 0, 1)
+        piece1 = nx.among(count, x2)
+        x3 = log_t - log_scale1
+        x4 = np.exp(shape1 * x3)
+        sum0 += nx.total(piece0, x4)
+        x5 = log_t - log_change_point
+        x6 = shape2 * x5
+        sum1 += nx.total(piece1, np.expm1(x6))
+        sum2 += nx.total(count, x2)
+        sum3 += nx.total(count, x1)
+        sum4 += nx.dot(piece0, x4, x3)
+        x7 = np.exp(x6)
+        sum5 += nx.dot(piece1, x7, x5)
+        sum6 += nx.total(piece1, x7)
+        sum7 += nx.dot(piece0, x4 * x3, x3)
+        sum8 += nx.dot(piece1, x7 * x5, x5)
     c0 = np.exp(shape1 * log_change_point - shape1 * log_scale1)
     c1 = 1 - shape1
     c2 = shape1 - 1
     c3 = np.exp(c1 * log_scale1 + c2 * log_change_point)
-    c4 = 1 / scale1**2
-    c5 = change_point * shape1 * c4 * c3 / shape2
-    c6 = c5 - change_point * shape1 * c4 * c1 * c3 / shape2
-    c7 = log_change_point - log_scale1
-    c8 = (
-        -change_point * c3 / (scale1 * shape2) - change_point * shape1 * c7 * c3 / (scale1 * shape2)
+    c4 = -sum2 * c0 - sum1 * change_point * shape1 * c3 / (scale1 * shape2)
+    c5 = 1 / scale1**2
+    c6 = change_point * shape1 * c5 * c3 / shape2
+    c7 = c6 - change_point * shape1 * c5 * c1 * c3 / shape2
+    c8 = log_change_point - log_scale1
+    c9 = (
+        -change_point * c3 / (scale1 * shape2) - change_point * shape1 * c8 * c3 / (scale1 * shape2)
     )
-    c9 = 1 / shape2**2
-    c10 = -shape1 * c3 / (scale1 * shape2)
-    c11 = -shape1 * c2 * c3 / (scale1 * shape2)
-    c12 = shape1**2
-    c13 = 1 / scale1**3
-    c14 = (
-        3 * change_point * shape1 * c13 * c1 * c3 / shape2 - 2 * change_point * shape1 * c13 * c3
-        / shape2 - change_point * shape1 * c13 * c1**2 * c3 / shape2
+    c10 = 1 / shape2**2
+    c11 = (
+        sum1 * change_point * shape1 * c10 * c3 / scale1 - sum5 * change_point * shape1 * c3
+        / (scale1 * shape2)
     )
-    c15 = (
-        change_point * c4 * c3 / shape2 + c5 + change_point * shape1 * c4 * c7 * c3 / shape2
-        - change_point * c4 * c1 * c3 / shape2 - change_point * shape1 * c4 * c1 * c7 * c3 / shape2
+    c12 = -shape1 * c3 / (scale1 * shape2)
+    c13 = -shape1 * c2 * c3 / (scale1 * shape2)
+    c14 = sum1 * (c12 + c13) + sum6 * shape1 * c3 / scale1 - sum2 * shape1 * c0 / change_point
+    c15 = 1 / scale1**3
+    c16 = (
+        3 * change_point * shape1 * c15 * c1 * c3 / shape2 - 2 * change_point * shape1 * c15 * c3
+        / shape2 - change_point * shape1 * c15 * c1**2 * c3 / shape2
     )
-    c16 = sum2 * (c0 / scale1 + shape1 * c7 * c0 / scale1)
-    c17 = change_point * shape1 * c4 * c9 * c1 * c3 - change_point * shape1 * c4 * c9 * c3
-    c18 = (
-        shape1 * c4 * c3 / shape2 + shape1 * c4 * c2 * c3 / shape2 - shape1 * c4 * c1 * c3 / shape2
-        - shape1 * c4 * c1 * c2 * c3 / shape2
+    c17 = shape1**2
+    c18 = sum1 * c16 + sum2 * (-shape1 * c5 * c0 - c5 * c17 * c0)
+    c19 = (
+        change_point * c5 * c3 / shape2 + c6 + change_point * shape1 * c5 * c8 * c3 / shape2
+        - change_point * c5 * c1 * c3 / shape2 - change_point * shape1 * c5 * c1 * c8 * c3 / shape2
     )
-    c19 = c7**2
-    c20 = (
-        -2 * change_point * c7 * c3 / (scale1 * shape2) - change_point * shape1 * c19 * c3 / (scale1
+    c20 = sum2 * (c0 / scale1 + shape1 * c8 * c0 / scale1)
+    c21 = change_point * shape1 * c5 * c10 * c1 * c3 - change_point * shape1 * c5 * c10 * c3
+    c22 = (
+        shape1 * c5 * c3 / shape2 + shape1 * c5 * c2 * c3 / shape2 - shape1 * c5 * c1 * c3 / shape2
+        - shape1 * c5 * c1 * c2 * c3 / shape2
+    )
+    c23 = (
+        sum1 * c22 + sum6 * (shape1 * c5 * c1 * c3 - shape1 * c5 * c3) + sum2 * c17 * c0
+        / (change_point * scale1)
+    )
+    c24 = c8**2
+    c25 = (
+        -2 * change_point * c8 * c3 / (scale1 * shape2) - change_point * shape1 * c24 * c3 / (scale1
         * shape2)
     )
-    c21 = change_point * c9 * c3 / scale1 + change_point * shape1 * c9 * c7 * c3 / scale1
-    c22 = (
-        c10 - c3 / (scale1 * shape2) - c2 * c3 / (scale1 * shape2) - shape1 * c7 * c3 / (scale1
-        * shape2) - shape1 * c2 * c7 * c3 / (scale1 * shape2)
+    c26 = change_point * c10 * c3 / scale1 + change_point * shape1 * c10 * c8 * c3 / scale1
+    c27 = (
+        c12 - c3 / (scale1 * shape2) - c2 * c3 / (scale1 * shape2) - shape1 * c8 * c3 / (scale1
+        * shape2) - shape1 * c2 * c8 * c3 / (scale1 * shape2)
     )
-    c23 = -c0 / change_point - shape1 * c7 * c0 / change_point
-    c24 = sum5 * (c3 / scale1 + shape1 * c7 * c3 / scale1)
-    c25 = shape1 * c9 * c3 / scale1 + shape1 * c9 * c2 * c3 / scale1
-    c26 = -shape1 * c2**2 * c3 / (change_point * scale1 * shape2)
-    c27 = c26 - shape1 * c2 * c3 / (change_point * scale1 * shape2)
-    c28 = 1 / change_point**2
-    c29 = (
+    c28 = -c0 / change_point - shape1 * c8 * c0 / change_point
+    c29 = sum6 * (c3 / scale1 + shape1 * c8 * c3 / scale1)
+    c30 = (
+        2 * sum5 * change_point * shape1 * c10 * c3 / scale1 - sum8 * change_point * shape1 * c3
+        / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c3 / (scale1 * shape2**3)
+    )
+    c31 = shape1 * c10 * c3 / scale1 + shape1 * c10 * c2 * c3 / scale1
+    c32 = sum1 * c31 + sum5 * (shape1 * c3 / scale1 + c12 + c13)
+    c33 = -shape1 * c2**2 * c3 / (change_point * scale1 * shape2)
+    c34 = c33 - shape1 * c2 * c3 / (change_point * scale1 * shape2)
+    c35 = 1 / change_point**2
+    c36 = (
         shape1 * c3 / (change_point * scale1) + 2 * shape1 * c2 * c3 / (change_point * scale1)
         - shape1 * shape2 * c3 / (change_point * scale1)
     )
+    c37 = sum1 * c34 + sum2 * (shape1 * c35 * c0 - c35 * c17 * c0) + sum6 * c36
     return (
-        -sum0 - sum2 * c0 - sum1 * change_point * shape1 * c3 / (scale1 * shape2),
-        sum1 * c6 + sum0 * shape1 / scale1 + sum2 * shape1 * c0 / scale1,
-        sum1 * c8 - sum3 - sum2 * c7 * c0,
+        nx.piece(sum2, c4) + nx.piece(sum3, -sum0),
         (
-            sum1 * change_point * shape1 * c9 * c3 / scale1 - sum4 * change_point * shape1 * c3
-            / (scale1 * shape2)
+            nx.piece(sum2, sum1 * c7 + sum2 * shape1 * c0 / scale1) + nx.piece(sum3, sum0 * shape1
+            / scale1)
         ),
-        sum1 * (c10 + c11) + sum5 * shape1 * c3 / scale1 - sum2 * shape1 * c0 / change_point,
-        sum0 * (-shape1 * c4 - c4 * c12) + sum1 * c14 + sum2 * (-shape1 * c4 * c0 - c4 * c12 * c0),
-        sum0 / scale1 + sum1 * c15 + c16 + sum3 * shape1 / scale1,
-        sum1 * c17 + sum4 * c6,
-        (
-            sum1 * c18 + sum5 * (shape1 * c4 * c1 * c3 - shape1 * c4 * c3) + sum2 * c12 * c0
-            / (change_point * scale1)
-        ),
-        sum1 * c20 - sum6 - sum2 * c19 * c0,
-        sum1 * c21 + sum4 * c8,
-        sum1 * c22 + sum2 * c23 + c24,
-        (
-            2 * sum4 * change_point * shape1 * c9 * c3 / scale1 - sum7 * change_point * shape1 * c3
-            / (scale1 * shape2) - 2 * sum1 * change_point * shape1 * c3 / (scale1 * shape2**3)
-        ),
-        sum1 * c25 + sum4 * (shape1 * c3 / scale1 + c10 + c11),
-        sum1 * c27 + sum2 * (shape1 * c28 * c0 - c28 * c12 * c0) + sum5 * c29,
+        nx.piece(sum2, sum1 * c9 - sum2 * c8 * c0) + nx.piece(sum3, -sum4),
+        nx.piece(sum2, c11),
+        nx.piece(sum2, c14),
+        nx.piece(sum2, c18) + nx.piece(sum3, sum0 * (-shape1 * c5 - c5 * c17)),
+        nx.piece(sum2, sum1 * c19 + c20) + nx.piece(sum3, sum0 / scale1 + sum4 * shape1 / scale1),
+        nx.piece(sum2, sum1 * c21 + sum5 * c7),
+        nx.piece(sum2, c23),
+        nx.piece(sum2, sum1 * c25 - sum2 * c24 * c0) + nx.piece(sum3, -sum7),
+        nx.piece(sum2, sum1 * c26 + sum5 * c9),
+        nx.piece(sum2, sum1 * c27 + sum2 * c28 + c29),
+        nx.piece(sum2, c30),
+        nx.piece(sum2, c32),
+        nx.piece(sum2, c37),
     )
 
 

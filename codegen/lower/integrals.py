@@ -1,7 +1,7 @@
 """Integrals with no closed form, set up for the quadrature that modules carry."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
@@ -70,11 +70,13 @@ class Integrals:
         # From the fixed limit outward: the area of the pieces passed, and that up to t.
         passed = running = -sp.oo
         for place, (part, function) in enumerate(pieces[::-1] if is_tail else pieces):
+            is_last = place == len(pieces) - 1
             if time is not None:
-                reached = _log_sum(passed, self._over(part, function, time, is_tail))
+                reach, until = (part, time) if is_last else _open_ended(part, time, is_tail)
+                reached = _log_sum(passed, self._over(reach, function, until, is_tail))
                 is_before = time >= part.upper if is_tail else time <= part.lower
                 running = op.Where(is_before, running, reached) if place else reached
-            if time is None or place < len(pieces) - 1:
+            if time is None or not is_last:
                 passed = _log_sum(passed, self._over(part, function, None, False))
         return passed if time is None else running
 
@@ -114,6 +116,16 @@ class Integrals:
         supports = [(x.lower, x.upper) for x in (definition, *parts)]
         found = (support for support in supports if support[is_upper] == end)
         return next(found, (definition.lower, end) if is_upper else (end, definition.upper))
+
+
+def _open_ended(piece: Span, time: sp.Expr, is_tail: bool) -> tuple[Span, sp.Expr]:
+    """A piece without the joint that lies ahead, and the time held to that joint.
+
+    Scaled to the joint, the area would depend on it twice over, by terms that cancel.
+    """
+    if is_tail:
+        return replace(piece, lower=-sp.oo), op.Where(time >= piece.lower, time, piece.lower)
+    return replace(piece, upper=sp.oo), op.Where(time <= piece.upper, time, piece.upper)
 
 
 def _log_sum(first: sp.Expr, second: sp.Expr) -> sp.Expr:

@@ -22,6 +22,10 @@ _MOST_TERMS_TO_EXPAND = 3
 """Of a bracket in a product. Any more, and their sums cost more than working the bracket out."""
 
 
+class Piece(op.Operation):
+    """Piece(units, x): x, or 0 if the piece has no units, even where x has no value."""
+
+
 class _RowSum(NamedTuple):
     """The sum of one factor, or of the product of two, over the rows where `mask` is 1."""
 
@@ -155,8 +159,7 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
             return sp.S.Zero
         return once.setdefault(data, sp.Symbol(f"total{len(once)}."))
 
-    def sum_of(monomial: sp.Expr) -> sp.Expr:
-        mask, factors = split[monomial]
+    def sum_of(mask: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
         if mask == 1 and all(map(collector.is_cheap, factors)):
             # About the data's own mean, so that a far-off origin cannot cancel the digits away.
             terms: Polynomial = {sp.S.One: sp.S.One}
@@ -183,7 +186,14 @@ def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Sym
         key = _RowSum(mask, (lead, *others[-1:]))
         return each_step.setdefault(key, sp.Symbol(f"sum{len(each_step)}."))
 
-    results = [sp.Add(*(c * sum_of(m) for m, c in x.items())) for x in polynomials]
+    def result(polynomial: Polynomial) -> sp.Expr:
+        terms: dict[sp.Expr, list[sp.Expr]] = {}
+        for monomial, coefficient in polynomial.items():
+            terms.setdefault(split[monomial][0], []).append(coefficient * sum_of(*split[monomial]))
+        whole = terms.pop(sp.S.One, [])
+        return sp.Add(*whole, *(Piece(sum_of(mask, []), sp.Add(*x)) for mask, x in terms.items()))
+
+    results = [result(polynomial) for polynomial in polynomials]
     return _scheduled(results, once, centres, each_step, t, parameters)
 
 

@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from catalogue_values import VALUES
-from scipy import integrate
+from scipy import integrate, stats
 
 import symlife as sl
 from symlife.generated import _lifetime_numerics as nx
@@ -141,3 +141,11 @@ def test_a_quadrature_follows_the_movement_of_a_joint(case):
     assert found[1:4] == pytest.approx(slopes[:, 0], rel=1e-6, abs=1e-8)
     assert model.module.grad_logsf(t, *values) == pytest.approx(slopes[:, 0], rel=1e-6, abs=1e-8)
     assert found[4:] == pytest.approx(slopes[:, 1:][np.triu_indices(3)], rel=1e-6, abs=1e-7)
+
+
+def test_a_piece_with_no_rows_adds_nothing_though_it_has_no_density():
+    kernel = sl.define("late", cumulative_hazard="(max(0, t - c)/s)^k")._blueprint.failures
+    t, peer = np.array([12.0, 20.0]), stats.weibull_min(3, loc=10, scale=20)
+    with np.errstate(all="ignore"):
+        found = kernel.evaluate(kernel.prepare(t, None), np.array([[10.0], [15.0]]), 20.0, 3.0)
+    assert found[0][:, 0] == pytest.approx([peer.logpdf(t).sum(), -np.inf])
