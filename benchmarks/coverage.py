@@ -99,18 +99,22 @@ def run(trial: Callable[[int], np.ndarray | None], trials: int) -> np.ndarray:
         return np.array([x for x in pool.map(trial, range(trials), chunksize=5) if x is not None])
 
 
+def print_choice(study: str, truth: str, found: np.ndarray) -> None:
+    shares = [" ".join(f"{100 * x:.1f}" for x in row) for row in found[:, :3].mean(axis=0)]
+    widths = zip(*np.median(found[:, 3:], axis=0), strict=True)
+    ratios = " ".join(f"{ours / own:.2f}" if own < np.inf else "-" for ours, own in widths)
+    print_row(study, truth, *shares, "" if truth == "all" else ratios, len(found))
+
+
 def choice(trials: int = 50) -> None:
     print("\nEach cell is for B10, R at the true B20 life, and the MTTF.")
     print_header("Units", "Truth", "Two-sided", "Lower", "Upper", "Width", "Samples")
     for study in STUDIES:
+        found = []
         for truth in TRUTHS:
-            found = run(partial(choice_trial, truth, study), trials)
-            shares = [" ".join(f"{100 * x:.1f}" for x in row) for row in found[:, :3].mean(axis=0)]
-            ours, own = np.median(found[:, 3:], axis=0)
-            ratios = " ".join(
-                f"{x / y:.2f}" if y < np.inf else "-" for x, y in zip(ours, own, strict=True)
-            )
-            print_row(study, truth, *shares, ratios, len(found))
+            found.append(run(partial(choice_trial, truth, study), trials))
+            print_choice(study, truth, found[-1])
+        print_choice(study, "all", np.concatenate(found))
 
 
 def methods(trials: int = 200) -> None:
