@@ -213,12 +213,19 @@ def _integrand_gradient(t: Values, rate: Values, growth: Values) -> tuple[Values
     return (1 / rate - x1 / growth, t + rate * x1 / growth**2 - rate * t * np.exp(x0) / growth)
 
 
+def _integrand_marks(rate: Values, growth: Values) -> tuple[Values, ...]:
+    """Where the integrand may have a kink or a narrow peak."""
+    return ((np.log(growth) - np.log(rate)) / growth,)
+
+
 def _life_at_level(level: Values, rate: Values, growth: Values) -> Values:
     """The time at which log R equals level."""
     return _FAMILY.life(_life, level, (rate, growth))
 
 
-_HEAD = nx.Integral(_integrand, _integrand_gradient, 0.0, np.inf, tail=False)
+_HEAD = nx.Integral(
+    _integrand, _integrand_gradient, 0.0, np.inf, tail=False, marks=_integrand_marks
+)
 
 
 # The log-likelihood: the sum of log f over failures, and of log R over suspensions. Each kernel

@@ -133,7 +133,7 @@ def _log_sum(first: sp.Expr, second: sp.Expr) -> sp.Expr:
 
 
 def turning_points(integrand: sp.Expr, y: sp.Symbol) -> list[sp.Expr]:
-    """Where a sum, a logarithm or a comparison within the integrand passes through 0.
+    """Where a sum, log or comparison in the integrand is 0, a power is 1, or a product is level.
 
     A kink or a peak, however narrow, lies at such a place in nearly any formula that people write.
     """
@@ -143,6 +143,13 @@ def turning_points(integrand: sp.Expr, y: sp.Symbol) -> list[sp.Expr]:
             gaps += [a - b for a, b in combinations(x.args, 2)]
         elif x.is_Add or isinstance(x, sp.log):
             gaps.append(x)
+        elif x.is_Pow and not x.exp.is_Number:
+            gaps.append(sp.log(x.base, evaluate=False))
+        elif x.is_Mul:
+            pair = [z for z in x.args if y in z.free_symbols]
+            is_plain = (z.func in (sp.Pow, sp.exp, sp.Symbol) and z.count(y) == 1 for z in pair)
+            if len(pair) == 2 and all(is_plain):
+                gaps.append(sp.Add(*(sp.powsimp(z.diff(y) / z) for z in pair)))
     found = {x for gap in gaps if (x := _isolated(gap, sp.S.Zero, y)) is not None}
     real = (x for x in found if not x.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo, sp.Integral))
     inside = (x for x in real if not (y.is_positive and x.is_nonpositive))

@@ -84,6 +84,18 @@ def test_a_narrow_peak_is_read_off_the_formula():
     assert life.cumulative_hazard([700, 1000]) == pytest.approx([0.7, 1 + peak], rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("spike", "k", "c"),
+    [
+        ("k/c*(t/c)^(k - 1)*exp(-(t/c)^k)", 5e4, 777),
+        ("t^(k - 1)*exp(-t/c)/(gamma(k)*c^k)", 1e6, 777e-6),
+    ],
+)
+def test_so_is_a_narrow_density_upon_a_background(spike, k, c):
+    life = sl.define("spiked", hazard=f"1/log(2 + t) + {spike}")(k=k, c=c)
+    assert life.cumulative_hazard(1000) == pytest.approx(float(mp.li(1002) - mp.li(2)) + 1, 1e-9)
+
+
 def test_a_module_withholds_only_the_points_that_did_not_converge():
     module = sl.define("wavy", hazard="a*(1.5 + sin(t))/log(2 + t)").module
     true = mp.quad(lambda t: (1.5 + mp.sin(t)) / mp.log(2 + t), mp.linspace(0, 20, 9))
