@@ -89,7 +89,7 @@ def pursued(slow: Peak) -> Peak:
     if last is None:
         return slow
     # Far enough out, a limit is level to the last digit.
-    end = End.PLATEAU if last.end is End.RIDGE and last.loglik > slow.loglik + SPENT else last.end
+    end = End.PLATEAU if last.end is End.RIDGE else last.end
     return settled(last._replace(start=slow.start, end=end))
 
 

@@ -161,6 +161,10 @@ def flatness(peak: Peak, covariance: Matrix) -> tuple[str, ...]:
         error, limit = math.sqrt(abs(covariance[k][k])), FLAT
         if isinstance(axis, Linear) and axis.unit != 1:
             limit *= max(1.0, abs(axis.of(peak.values[place])))
+        elif place in problem.traits.ends:
+            # A location close to the first failure is known loosely only in proportion to the gap.
+            gap = axis.value(axis.of(peak.values[place]))[1]
+            limit = max(limit, np.ptp(problem.likelihood.failure_times) / gap)
         elif problem.traits.exponents and not isinstance(axis, Exponent):
             # The log of a in a*t**b is as uncertain as b*log(t), which only reflects the unit.
             limit *= 1 + abs(math.log(abs(problem.likelihood.last) or 1)) / 2

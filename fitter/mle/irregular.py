@@ -31,6 +31,10 @@ _MOST_KNOTS = 120
 """A profile over more knots is taken at every so many, and then again around its peaks."""
 _CONTENDING = 1.0
 """Between two knots a profile does not rise by as much as this."""
+_HAIR = 1e-12
+"""A relative step that clears an age in the data, and changes no likelihood."""
+_UNBOUNDED = 0.02
+"""A rise this steep, by the log of the distance left to a knot, is that of an infinite density."""
 _GAPS = np.logspace(-6, 3, 37)
 """The distances of a location from the first failure, in spreads of the data, for its profile."""
 
@@ -100,20 +104,20 @@ def over_change_points(
 ) -> Peak | None:
     """Profile over each change point in turn, keeping enough failures in every section."""
     times = problem.likelihood.failure_times
-    if times.size < LEAST_FAILURES * (len(places) + 1) and not problem.traits.kinks:
+    even = np.quantile(times, np.arange(1, len(places) + 1) / (len(places) + 1)) * (1 + _HAIR)
+    first = {
+        k: float(np.clip(x, *ranges.get(k, (x, x)))) for k, x in zip(places, even, strict=True)
+    }
+    best, anywhere = _sections(problem.fixing(first), starts, len(places)), problem.traits.kinks
+    if best is None and (early := _before_failures(problem, starts, places[0])).size:
+        # If nothing can fail in the first section, that section must end before the first failure.
+        first[places[0]], anywhere = float(early[-1]), True
+        best = _sections(problem.fixing(first), starts, len(places))
+    if times.size < LEAST_FAILURES * (len(places) + 1) and not anywhere:
         raise NoEstimate(
             f"Each section needs at least {LEAST_FAILURES} distinct failure times, and there are "
             f"{times.size} in all. Fit a model with no change point, or fix it."
         )
-    even = np.quantile(times, np.arange(1, len(places) + 1) / (len(places) + 1))
-    first = {
-        k: float(np.clip(x, *ranges.get(k, (x, x)))) for k, x in zip(places, even, strict=True)
-    }
-    # Sections of two parameters each have one maximum, as such a family has.
-    is_simple = len(problem.free) <= 3 * len(places) + 2 and not problem.traits.components
-    best = ascend(problem.fixing(first), starts.natural()) if is_simple else None
-    if best is None or not best.is_maximum:
-        best = search(problem.fixing(first), starts)
     for _ in range(1 if len(places) == 1 else 4):
         for order, place in enumerate(places):
             if best is None:
@@ -122,7 +126,7 @@ def over_change_points(
             before = best.values[places[order - 1]] if order else -np.inf
             after = best.values[places[order + 1]] if order + 1 < len(places) else np.inf
             knots = section_knots(times[(times > before) & (times <= after)])
-            if problem.traits.kinks:
+            if anywhere:
                 knots = kink_knots(problem, starts, place)
             if place in ranges:
                 low, high = ranges[place]
@@ -133,6 +137,18 @@ def over_change_points(
             if best is not None and len(places) == 1 and best.values[place] in knots[[0, -1]]:
                 best = best.noting(_at_limit(problem, place, (knots[0], knots[-1])))
     return best
+
+
+def _sections(problem: Problem, starts: Starts, change_points: int) -> Peak | None:
+    """The fit at given change points. Sections of two parameters each have one maximum."""
+    is_simple = len(problem.free) <= 2 * (change_points + 1) and not problem.traits.components
+    best = ascend(problem, starts.natural()) if is_simple else None
+    return best if best and best.is_maximum else search(problem, starts)
+
+
+def _before_failures(problem: Problem, starts: Starts, place: int) -> Array:
+    knots = kink_knots(problem, starts, place)
+    return knots[knots < problem.likelihood.failure_times[0]]
 
 
 def section_knots(times: Array) -> Array:
@@ -250,6 +266,10 @@ def profile(
     A point that is more than `within` below the best may be left unfinished.
     """
     peaks = problem.climb_all(_along_grid(start, place, grid), [place], within=within)
+    if (on_a_row := peaks.end == End.NOWHERE).any():
+        # Where the held value equals an age in the data, a derivative can be 0 times infinity.
+        grid = grid + on_a_row * _HAIR * (np.abs(grid) + np.median(np.abs(grid)))
+        peaks = problem.climb_all(_along_grid(start, place, grid), [place], within=within)
     source = np.full(grid.size, -1)
     # Where the common start was too far off, the nearest maximum is a better one.
     while (reached := np.flatnonzero(peaks.is_maximum)).size:
@@ -307,14 +327,21 @@ def _between(
     (rising, falling), (left, right) = slopes.reshape(2, -1), ends.loglik.reshape(2, -1)
     # A hump stays below the tangent at either end.
     reach = np.minimum(left + rising * (high - low), right - falling * (high - low))
-    found = [ends[int(ends.heights.argmax())]]
-    for gap in np.flatnonzero((rising > 0) & (falling < 0) & (reach > ends.heights.max())).tolist():
+    is_spike = np.r_[-rising * margin, falling * margin] > _UNBOUNDED
+    heights = np.where(is_spike, -np.inf, ends.heights)
+    found = [ends[int(heights.argmax())] if heights.max() > -np.inf else None]
+    for gap in np.flatnonzero((rising > 0) & (falling < 0) & (reach > heights.max())).tolist():
         axes, start = list(problem.coordinates), starts[gap].tolist()
         axes[place], start[place] = Logit(low[gap], high[gap]), (low[gap] + high[gap]) / 2
         if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, 60):
             start[place] = peak.values[place]
             start = peak.values if peak.is_maximum else start
             found.append(ascend(problem.fixing({place: peak.values[place]}), start, 60))
+    if is_spike.any() and not any(found[1:]):
+        raise NoEstimate(
+            f"The likelihood of {problem.likelihood.model.name} grows without bound as "
+            f"{problem.name(place)} runs into a failure, and shows no interior maximum. Fix it."
+        )
     return found
 
 

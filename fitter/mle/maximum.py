@@ -16,6 +16,9 @@ from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize import newton
 from symlife.generated import _lifetime_numerics as nx
 
+_ON_TOP = 1e-9
+"""A change point is at an age of the data if it is within this share of the greatest."""
+
 
 def pose(
     likelihood: Likelihood, fixed: Mapping[int, float], start: Mapping[int, float]
@@ -100,4 +103,8 @@ def _score_products(blueprint: nx.Blueprint, data: LifeData, values: Array) -> A
         ("cutoffs", -terms.intervals(blueprint, groups.watched.time, groups.cutoffs.time, values)),
     ):
         scores[:, members[name]] += term[slopes]
+    if blueprint.kinks:  # the row that a cusp sits on has no slope, and not an infinite one
+        size = np.abs(data.lower[np.isfinite(data.lower)]).max(initial=0.0)
+        for place in blueprint.change_points:
+            scores[place, np.abs(data.lower - values[place]) < _ON_TOP * size] = 0
     return (scores * data.count) @ scores.T

@@ -148,3 +148,19 @@ def test_a_redundant_parameter_is_not_said_to_run_off():
         lives = stats.exponweib(2, 1.5, scale=30).rvs(200, random_state=seed)
         with pytest.raises(sl.NoEstimate, match="no unique maximum"):
             sl.fit(model, lives)
+
+
+def test_a_change_point_is_found_where_a_derivative_is_undefined_at_every_row():
+    domains = {"k": "positive", "s": "positive", "c": "real"}
+    pdf = "k/(2*s*gamma(1/k))*exp(-(abs(t - c)/s)^k)"
+    model = sl.define("power", pdf=pdf, support=(-math.inf, math.inf), params=domains)
+    lives = stats.gennorm(3, 5, 2).rvs(41, random_state=1)
+    expected = stats.gennorm(*stats.gennorm.fit(lives)).logpdf(lives).sum()
+    assert sl.fit(model, lives).loglik == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_change_point_can_end_a_period_without_failures():
+    lives = 10 + 20 * np.random.default_rng(1).weibull(2, 30)
+    fit = sl.fit(sl.define("late", hazard="a*max(0, t - c)"), lives)
+    expected = stats.rayleigh(*stats.rayleigh.fit(lives)).logpdf(lives).sum()
+    assert fit.loglik == pytest.approx(expected, abs=1e-6)
