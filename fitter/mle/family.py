@@ -26,6 +26,8 @@ _CELLS = 2 * nx.BLOCK
 """Problems times rows in one call of a kernel, so that its temporaries stay in cache."""
 _ALIKE = 1e-3
 """Log densities this close are those of one life."""
+_WORTHWHILE = 8
+"""A summary saves little unless there are so many rows to each of its points."""
 _QUANTILES = 4
 """The quantiles of a summary, for each root of the rows of the sample that it must match."""
 
@@ -161,11 +163,16 @@ class FamilyLikelihood(Likelihood):
         return not is_truncated or np.allclose(*logs, rtol=0, atol=_ALIKE)
 
     def thinned(self, rows: int) -> FamilyLikelihood:
-        if self.alone or self.rows < rows:
+        points = round(_QUANTILES * math.sqrt(rows))
+        if self.alone or self.rows < min(rows, _WORTHWHILE * points):
             return self
         if rows not in self._summaries:
-            points = round(_QUANTILES * math.sqrt(rows))
-            thinner = FamilyLikelihood(self.model, stacking.summary(self.groups, points))
+            groups, exact = stacking.summary(self.groups, points), self.groups.failures.time
+            if self.traits.ends != (None, None) and exact.size > points:
+                # It is the outermost failure that keeps an end of the support at a distance.
+                outermost = Times(np.array([exact.min(), exact.max()]))
+                groups = groups._replace(failures=stacking.joined(groups.failures, outermost))
+            thinner = FamilyLikelihood(self.model, groups)
             thinner.first, thinner.failures = self.first, self.failures
             if self.traits.ends[1] is not None:
                 thinner.last = self.last

@@ -12,7 +12,7 @@ import numpy as np
 from symlife.errors import NoEstimate
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settle_all
-from symlife.fitter.mle.likelihood import SEARCH_ROWS
+from symlife.fitter.mle.likelihood import FINE_ROWS, SEARCH_ROWS
 from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, from_natural_start, search
 from symlife.fitter.mle.problem import Peak, Peaks, Problem, highest
 from symlife.fitter.mle.starts import Starts
@@ -23,8 +23,6 @@ Range = tuple[float, float]
 
 MOST_PERIODS = 400
 _POINTS_A_PERIOD = 4
-_SCAN_ROWS = 10**6
-"""A summary as good as this has several points in each of the most periods."""
 _LEADING_WAVES = 12
 """A scan ranks its peaks only roughly, so this many are climbed."""
 _MOST_KNOTS = 120
@@ -58,7 +56,7 @@ def over_frequency(problem: Problem, starts: Starts, limits: Range | None) -> Pe
         raise NoEstimate(f"The range to search for {problem.name(place)} holds too many periods.")
     grid = (np.linspace(slowest, fastest, count) / factor) ** power
 
-    scan = problem.on(likelihood.thinned(_SCAN_ROWS))
+    scan = problem.on(likelihood.thinned(FINE_ROWS))
     # With a fixed amplitude, a constraint can rule out the faster waves.
     trials = (grid[(count - 1) // part] for part in (1, 4, 16, count))
     base = next(filter(None, (_calm_start(scan.fixing({place: x}), starts) for x in trials)), None)
@@ -205,6 +203,8 @@ def _interior_end(problem: Problem, starts: Starts, place: int, grid: Array) -> 
     direct = from_natural_start(problem, starts) if is_simple else None
     if direct is None or direct.warnings:
         direct = search(problem, starts)
+    elif direct.problem.likelihood is not problem.likelihood:
+        direct = ascend(problem, starts.natural())  # only a summary of the rows has had its say
     # An interval that holds an end of the support is cut short, which puts a kink at its edge.
     edges = (
         np.union1d(groups.opened.time, groups.closed.time) if groups.closed.time.size else grid[:0]

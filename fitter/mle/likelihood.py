@@ -17,8 +17,8 @@ from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.newton import End, Local, Vector
 from symlife.fitter.optimize.space import Derivatives, Space
 
-SEARCH_ROWS = 1000
-"""Large data are first searched on a summary that is as good as so many rows."""
+SEARCH_ROWS, FINE_ROWS = 1000, 10**6
+"""Large data are searched on a summary as good as so many rows, and on a finer one for details."""
 
 _ONLY = np.zeros(1, dtype=np.intp)
 

@@ -9,7 +9,7 @@ from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.mle import diagnosis, irregular, terms
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.irregular import Range
-from symlife.fitter.mle.likelihood import Likelihood
+from symlife.fitter.mle.likelihood import FINE_ROWS, Likelihood
 from symlife.fitter.mle.multistart import search
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.mle.starts import Starts
@@ -62,7 +62,7 @@ def vetted(peak: Peak | None, problem: Problem, starts: Starts) -> Peak:
 
 def _in_order(peak: Peak) -> Peak:
     """Of two like components, the one behind the earlier failures comes first."""
-    traits, times = peak.problem.traits, peak.problem.likelihood.failure_times
+    traits, times = peak.problem.traits, peak.problem.likelihood.thinned(FINE_ROWS).failure_times
     assert traits.log_shares is not None and traits.swapped is not None
     first, second = traits.log_shares(times, *np.array(peak.values))
     share = np.nan_to_num(1 / (1 + np.exp(second - first)) + 0 * times, nan=0.5)

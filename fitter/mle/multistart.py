@@ -9,7 +9,7 @@ import numpy as np
 
 from symlife.fitter.data.columns import Array, Mask
 from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, pursued, settled
-from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood
+from symlife.fitter.mle.likelihood import FINE_ROWS, SEARCH_ROWS, Likelihood
 from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize import newton
@@ -129,7 +129,9 @@ def best_of(peaks: Iterable[Peak | None]) -> Peak | None:
 def without_spikes(peaks: list[Peak]) -> list[Peak]:
     if not (peaks and peaks[0].problem.traits.log_shares):
         return peaks
-    spikes = _is_spike(peaks[0].problem.likelihood, np.array([peak.values for peak in peaks]))
+    spikes = _is_spike(
+        peaks[0].problem.likelihood.thinned(FINE_ROWS), np.array([peak.values for peak in peaks])
+    )
     return [peak for peak, is_spike in zip(peaks, spikes, strict=True) if not is_spike]
 
 

@@ -95,3 +95,11 @@ def test_large_data_of_every_kind_reach_the_maximum_of_all_their_rows(size):
     assert fit.loglik == pytest.approx(loglik(*values), abs=1e-6)
     for step in np.diag(list(fit.se.values())) / 100:
         assert loglik(*values + step) == pytest.approx(loglik(*values - step), abs=1e-7)
+
+
+@pytest.mark.parametrize("shape", [1.2, 1.8])
+def test_a_location_is_found_although_a_summary_skips_the_first_failures(shape):
+    lives = 50 + 1000 * np.random.default_rng(1).weibull(shape, 200_000)
+    fit = sl.fit("weibull3", lives)
+    truth = stats.weibull_min(shape, 50, 1000).logpdf(lives).sum()
+    assert truth < fit.loglik < truth + 8
