@@ -337,72 +337,67 @@ def _prepare_failures(t: Values, count: Values) -> nx.Rows:
 def _failures(
     rows: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
-    log_scale1 = np.log(scale1)
-    log_scale2 = np.log(scale2)
-    log_shape1 = np.log(shape1)
-    c0 = log_shape1 - log_scale1
-    c1 = shape1 - 1
-    log_shape2 = np.log(shape2)
-    c2 = log_shape2 - log_scale2
-    c3 = shape2 - 1
-    c4 = log_scale2 + log_shape1 - log_scale1 - log_shape2
-    c5 = 1 - shape2
-    c6 = log_scale1 + log_shape2 - log_scale2 - log_shape1
-    c7 = 1 - shape1
-    c8 = -1 / shape2
+    c0 = -np.log(scale1)
+    c1 = -np.log(scale2)
+    c2 = c0 + np.log(shape1)
+    c3 = shape1 - 1
+    c4 = c1 + np.log(shape2)
+    c5 = shape2 - 1
+    c6 = -1 / shape2
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = 0.0
     for count, log_t in rows.blocks:
-        x0 = log_t - log_scale1
+        x0 = log_t + c0
         x1 = np.exp(shape1 * x0)
         sum0 += nx.total(count, x1)
-        x2 = log_t - log_scale2
+        x2 = log_t + c1
         x3 = np.exp(shape2 * x2)
         sum1 += nx.total(count, x3)
-        x4 = c1 * x0
-        x5 = c3 * x2
-        sum2 += nx.total(count, nx.logaddexp(c0 + x4, c2 + x5))
-        x6 = nx.expit(c4 + x4 + c5 * x2)
-        sum3 += nx.total(count, x6)
-        sum4 += nx.dot(count, x6, x0)
+        x4 = c2 + c3 * x0
+        x5 = c4 + c5 * x2
+        sum2 += nx.total(count, nx.logaddexp(x4, x5))
+        x6 = x4 - x5
+        x7 = nx.expit(x6)
+        sum3 += nx.total(count, x7)
+        sum4 += nx.dot(count, x7, x0)
         sum5 += nx.dot(count, x1, x0)
-        x7 = nx.expit(c6 + x5 + c7 * x0)
-        sum6 += nx.total(count, x7)
-        sum7 += nx.dot(count, x7, x2)
+        x8 = nx.expit(-x6)
+        sum6 += nx.total(count, x8)
+        sum7 += nx.dot(count, x8, x2)
         sum8 += nx.dot(count, x3, x2)
-        sum9 += nx.dot(count, x6, x7)
-        x8 = x6 * x7
-        sum10 += nx.dot(count, x8, x0)
-        sum11 += nx.dot(count, x8, x2)
+        sum9 += nx.dot(count, x7, x8)
+        x9 = x7 * x8
+        sum10 += nx.dot(count, x9, x0)
+        sum11 += nx.dot(count, x9, x2)
         sum12 += nx.dot(count, x1 * x0, x0)
-        x9 = 1 / shape1 + x0
-        x10 = x8 * x9
-        sum13 += nx.dot(count, x10, x9)
-        sum14 += nx.dot(count, x10, c8 - x2)
+        x10 = 1 / shape1 + x0
+        x11 = x9 * x10
+        sum13 += nx.dot(count, x11, x10)
+        sum14 += nx.dot(count, x11, c6 - x2)
         sum15 += nx.dot(count, x3 * x2, x2)
-        x11 = 1 / shape2 + x2
-        sum16 += nx.dot(count, x8 * x11, x11)
-    c9 = -1 / scale1 - c1 / scale1
-    c10 = -1 / scale2 - c3 / scale2
-    c11 = 1 / scale1**2
-    c12 = 1 / scale2 + c3 / scale2
-    c13 = 1 / scale2**2
+        x12 = 1 / shape2 + x2
+        sum16 += nx.dot(count, x9 * x12, x12)
+    c7 = -1 / scale1 - c3 / scale1
+    c8 = -1 / scale2 - c5 / scale2
+    c9 = 1 / scale1**2
+    c10 = 1 / scale2 + c5 / scale2
+    c11 = 1 / scale2**2
     return (
         sum2 - sum0 - sum1,
-        sum3 * c9 + sum0 * shape1 / scale1,
+        sum3 * c7 + sum0 * shape1 / scale1,
         sum4 + sum3 / shape1 - sum5,
-        sum6 * c10 + sum1 * shape2 / scale2,
+        sum6 * c8 + sum1 * shape2 / scale2,
         sum7 + sum6 / shape2 - sum8,
-        sum0 * (-shape1 * c11 - c11 * shape1**2) + sum3 * (c11 + c11 * c1) + sum9 * c9**2,
-        sum0 / scale1 + sum10 * c9 + sum5 * shape1 / scale1 + sum9 * c9 / shape1 - sum3 / scale1,
-        sum9 * c12 * c9,
-        sum11 * (1 / scale1 + c1 / scale1) - sum9 * c9 / shape2,
+        sum0 * (-shape1 * c9 - c9 * shape1**2) + sum3 * (c9 + c9 * c3) + sum9 * c7**2,
+        sum0 / scale1 + sum10 * c7 + sum5 * shape1 / scale1 + sum9 * c7 / shape1 - sum3 / scale1,
+        sum9 * c10 * c7,
+        sum11 * (1 / scale1 + c3 / scale1) - sum9 * c7 / shape2,
         sum13 - sum12 - sum3 / shape1**2,
-        sum10 * c12 + sum9 * c12 / shape1,
+        sum10 * c10 + sum9 * c10 / shape1,
         sum14,
-        sum1 * (-shape2 * c13 - c13 * shape2**2) + sum6 * (c13 + c13 * c3) + sum9 * c10**2,
-        sum1 / scale2 + sum11 * c10 + sum8 * shape2 / scale2 + sum9 * c10 / shape2 - sum6 / scale2,
+        sum1 * (-shape2 * c11 - c11 * shape2**2) + sum6 * (c11 + c11 * c5) + sum9 * c8**2,
+        sum1 / scale2 + sum11 * c8 + sum8 * shape2 / scale2 + sum9 * c8 / shape2 - sum6 / scale2,
         sum16 - sum15 - sum6 / shape2**2,
     )
 

@@ -310,46 +310,45 @@ def _suspensions(
     c0 = np.log1p(-fraction)
     log_fraction = np.log(fraction)
     c1 = -np.log(scale)
-    c2 = log_fraction - c0
-    c3 = c0 - log_fraction
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = 0.0
     for count, log_t in rows.blocks:
         x0 = log_t + c1
         x1 = np.exp(shape * x0)
-        x2 = -x1
-        sum0 += nx.total(count, nx.logaddexp(c0, log_fraction + x2))
-        x3 = nx.expit(c2 + x2)
-        sum1 += nx.total(count, x3)
-        x4 = nx.expit(c3 + x1)
-        sum2 += nx.total(count, x4)
-        sum3 += nx.dot(count, x3, x1)
-        x5 = x3 * x1
-        sum4 += nx.dot(count, x5, x0)
-        sum5 += nx.dot(count, x3, x4)
-        sum6 += nx.dot(count, x5, x4)
-        sum7 += nx.dot(count, x5 * x4, x0)
-        x6 = x5 * x1
-        sum8 += nx.dot(count, x6, x4)
-        x7 = x6 * x4
-        sum9 += nx.dot(count, x7, x0)
-        sum10 += nx.dot(count, x5 * x0, x0)
-        sum11 += nx.dot(count, x7 * x0, x0)
-    c4 = 1 - fraction
-    c5 = -1 / fraction - 1 / c4
-    c6 = (1 / fraction + 1 / c4) / fraction - c5 / c4
-    c7 = shape / (fraction * scale) + shape / (scale * c4)
-    c8 = 1 / scale**2
-    c9 = shape**2
+        x2 = log_fraction - x1
+        sum0 += nx.total(count, nx.logaddexp(c0, x2))
+        x3 = c0 - x2
+        x4 = nx.expit(-x3)
+        sum1 += nx.total(count, x4)
+        x5 = nx.expit(x3)
+        sum2 += nx.total(count, x5)
+        sum3 += nx.dot(count, x4, x1)
+        x6 = x4 * x1
+        sum4 += nx.dot(count, x6, x0)
+        sum5 += nx.dot(count, x4, x5)
+        sum6 += nx.dot(count, x6, x5)
+        sum7 += nx.dot(count, x6 * x5, x0)
+        x7 = x6 * x1
+        sum8 += nx.dot(count, x7, x5)
+        x8 = x7 * x5
+        sum9 += nx.dot(count, x8, x0)
+        sum10 += nx.dot(count, x6 * x0, x0)
+        sum11 += nx.dot(count, x8 * x0, x0)
+    c2 = 1 - fraction
+    c3 = -1 / fraction - 1 / c2
+    c4 = (1 / fraction + 1 / c2) / fraction - c3 / c2
+    c5 = shape / (fraction * scale) + shape / (scale * c2)
+    c6 = 1 / scale**2
+    c7 = shape**2
     return (
         sum0,
-        sum1 / fraction - sum2 / c4,
+        sum1 / fraction - sum2 / c2,
         sum3 * shape / scale,
         -sum4,
-        sum5 * c6 - sum1 / fraction**2 - sum2 / c4**2,
-        sum6 * c7,
-        sum7 * c5,
-        sum3 * (-shape * c8 - c8 * c9) + sum8 * c8 * c9,
+        sum5 * c4 - sum1 / fraction**2 - sum2 / c2**2,
+        sum6 * c5,
+        sum7 * c3,
+        sum3 * (-shape * c6 - c6 * c7) + sum8 * c6 * c7,
         sum3 / scale + sum4 * shape / scale - sum9 * shape / scale,
         sum11 - sum10,
     )

@@ -630,112 +630,103 @@ def _prepare_failures(t: Values, count: Values) -> nx.Rows:
 def _failures(
     rows: Values, weight: Values, scale1: Values, shape1: Values, scale2: Values, shape2: Values
 ) -> tuple[Values, ...]:
-    log_scale1 = np.log(scale1)
-    log_shape1 = np.log(shape1)
-    log_weight = np.log(weight)
-    c0 = log_shape1 + log_weight - log_scale1
-    c1 = shape1 - 1
-    log_scale2 = np.log(scale2)
-    log_shape2 = np.log(shape2)
-    c2 = np.log1p(-weight)
-    c3 = log_shape2 + c2 - log_scale2
-    c4 = shape2 - 1
-    c5 = log_scale2 + log_shape1 + log_weight - log_scale1 - log_shape2 - c2
-    c6 = 1 - shape2
-    c7 = log_scale1 + log_shape2 + c2 - log_scale2 - log_shape1 - log_weight
-    c8 = 1 - shape1
-    c9 = -1 / scale1 - c1 / scale1
-    c10 = shape1 / scale1
-    c11 = 1 / scale2 + c4 / scale2
-    c12 = -shape2 / scale2
-    c13 = -1 / shape2
-    c14 = -1 / scale2 - c4 / scale2
-    c15 = shape2 / scale2
+    c0 = -np.log(scale1)
+    c1 = c0 + np.log(shape1) + np.log(weight)
+    c2 = shape1 - 1
+    c3 = -np.log(scale2)
+    c4 = c3 + np.log(shape2) + np.log1p(-weight)
+    c5 = shape2 - 1
+    c6 = -1 / scale1 - c2 / scale1
+    c7 = shape1 / scale1
+    c8 = 1 / scale2 + c5 / scale2
+    c9 = -shape2 / scale2
+    c10 = -1 / shape2
+    c11 = -1 / scale2 - c5 / scale2
+    c12 = shape2 / scale2
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = sum22 = sum23 = 0.0
     sum24 = sum25 = sum26 = sum27 = 0.0
     for count, log_t in rows.blocks:
-        x0 = log_t - log_scale1
+        x0 = log_t + c0
         x1 = np.exp(shape1 * x0)
-        x2 = -x1
-        x3 = c1 * x0
-        x4 = log_t - log_scale2
-        x5 = np.exp(shape2 * x4)
-        x6 = -x5
-        x7 = c4 * x4
-        sum0 += nx.total(count, nx.logaddexp(c0 + x2 + x3, c3 + x6 + x7))
-        x8 = nx.expit(c5 + x2 + x3 + c6 * x4 + x5)
-        sum1 += nx.total(count, x8)
-        x9 = nx.expit(c7 + x6 + x7 + c8 * x0 + x1)
-        sum2 += nx.total(count, x9)
-        sum3 += nx.dot(count, x8, x1)
-        x10 = x8 * x1
-        sum4 += nx.dot(count, x10, x0)
-        sum5 += nx.dot(count, x8, x0)
-        sum6 += nx.dot(count, x9, x5)
-        x11 = x9 * x5
-        sum7 += nx.dot(count, x11, x4)
-        sum8 += nx.dot(count, x9, x4)
-        sum9 += nx.dot(count, x8, x9)
-        x12 = x8 * x9
-        sum10 += nx.dot(count, x12, x1)
-        sum11 += nx.dot(count, x12 * x1, x0)
-        sum12 += nx.dot(count, x12, x0)
-        sum13 += nx.dot(count, x12, x5)
-        sum14 += nx.dot(count, x12, x4)
-        sum15 += nx.dot(count, x12 * x5, x4)
-        x13 = c9 + c10 * x1
-        x14 = x12 * x13
-        sum16 += nx.dot(count, x14, x13)
-        x15 = 1 / shape1 + x0 - x1 * x0
-        sum17 += nx.dot(count, x14, x15)
-        x16 = c11 + c12 * x5
-        sum18 += nx.dot(count, x14, x16)
-        x17 = c13 + x5 * x4 - x4
-        sum19 += nx.dot(count, x14, x17)
-        sum20 += nx.dot(count, x10 * x0, x0)
-        x18 = x12 * x15
-        sum21 += nx.dot(count, x18, x15)
-        sum22 += nx.dot(count, x18, x16)
-        sum23 += nx.dot(count, x18, x17)
-        x19 = c14 + c15 * x5
-        x20 = x12 * x19
-        sum24 += nx.dot(count, x20, x19)
-        x21 = 1 / shape2 + x4 - x5 * x4
-        sum25 += nx.dot(count, x20, x21)
-        sum26 += nx.dot(count, x11 * x4, x4)
-        sum27 += nx.dot(count, x12 * x21, x21)
-    c16 = 1 - weight
-    c17 = 1 / weight + 1 / c16
-    c18 = -1 / weight - 1 / c16
-    c19 = shape1 / (scale1 * weight) + shape1 / (scale1 * c16)
-    c20 = c9 / weight - (1 / scale1 + c1 / scale1) / c16
-    c21 = 1 / (shape1 * weight) + 1 / (shape1 * c16)
-    c22 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c16)
-    c23 = -1 / (shape2 * weight) - 1 / (shape2 * c16)
-    c24 = 1 / scale1**2
-    c25 = 1 / scale2**2
+        x2 = c1 + c2 * x0 - x1
+        x3 = log_t + c3
+        x4 = np.exp(shape2 * x3)
+        x5 = c4 + c5 * x3 - x4
+        sum0 += nx.total(count, nx.logaddexp(x2, x5))
+        x6 = x2 - x5
+        x7 = nx.expit(x6)
+        sum1 += nx.total(count, x7)
+        x8 = nx.expit(-x6)
+        sum2 += nx.total(count, x8)
+        sum3 += nx.dot(count, x7, x1)
+        x9 = x7 * x1
+        sum4 += nx.dot(count, x9, x0)
+        sum5 += nx.dot(count, x7, x0)
+        sum6 += nx.dot(count, x8, x4)
+        x10 = x8 * x4
+        sum7 += nx.dot(count, x10, x3)
+        sum8 += nx.dot(count, x8, x3)
+        sum9 += nx.dot(count, x7, x8)
+        x11 = x7 * x8
+        sum10 += nx.dot(count, x11, x1)
+        sum11 += nx.dot(count, x11 * x1, x0)
+        sum12 += nx.dot(count, x11, x0)
+        sum13 += nx.dot(count, x11, x4)
+        sum14 += nx.dot(count, x11, x3)
+        sum15 += nx.dot(count, x11 * x4, x3)
+        x12 = c6 + c7 * x1
+        x13 = x11 * x12
+        sum16 += nx.dot(count, x13, x12)
+        x14 = 1 / shape1 + x0 - x1 * x0
+        sum17 += nx.dot(count, x13, x14)
+        x15 = c8 + c9 * x4
+        sum18 += nx.dot(count, x13, x15)
+        x16 = c10 + x4 * x3 - x3
+        sum19 += nx.dot(count, x13, x16)
+        sum20 += nx.dot(count, x9 * x0, x0)
+        x17 = x11 * x14
+        sum21 += nx.dot(count, x17, x14)
+        sum22 += nx.dot(count, x17, x15)
+        sum23 += nx.dot(count, x17, x16)
+        x18 = c11 + c12 * x4
+        x19 = x11 * x18
+        sum24 += nx.dot(count, x19, x18)
+        x20 = 1 / shape2 + x3 - x4 * x3
+        sum25 += nx.dot(count, x19, x20)
+        sum26 += nx.dot(count, x10 * x3, x3)
+        sum27 += nx.dot(count, x11 * x20, x20)
+    c13 = 1 - weight
+    c14 = 1 / weight + 1 / c13
+    c15 = -1 / weight - 1 / c13
+    c16 = shape1 / (scale1 * weight) + shape1 / (scale1 * c13)
+    c17 = c6 / weight - (1 / scale1 + c2 / scale1) / c13
+    c18 = 1 / (shape1 * weight) + 1 / (shape1 * c13)
+    c19 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c13)
+    c20 = -1 / (shape2 * weight) - 1 / (shape2 * c13)
+    c21 = 1 / scale1**2
+    c22 = 1 / scale2**2
     return (
         sum0,
-        sum1 / weight - sum2 / c16,
-        sum1 * c9 + sum3 * shape1 / scale1,
+        sum1 / weight - sum2 / c13,
+        sum1 * c6 + sum3 * shape1 / scale1,
         sum5 + sum1 / shape1 - sum4,
-        sum2 * c14 + sum6 * shape2 / scale2,
+        sum2 * c11 + sum6 * shape2 / scale2,
         sum8 + sum2 / shape2 - sum7,
-        sum9 * (c17 / weight - c18 / c16) - sum1 / weight**2 - sum2 / c16**2,
-        sum10 * c19 + sum9 * c20,
-        sum11 * c18 + sum12 * c17 + sum9 * c21,
-        sum13 * c22 + sum9 * (c11 / weight - c14 / c16),
-        sum14 * c18 + sum15 * c17 + sum9 * c23,
-        sum16 + sum1 * (c24 + c24 * c1) + sum3 * (-shape1 * c24 - c24 * shape1**2),
+        sum9 * (c14 / weight - c15 / c13) - sum1 / weight**2 - sum2 / c13**2,
+        sum10 * c16 + sum9 * c17,
+        sum11 * c15 + sum12 * c14 + sum9 * c18,
+        sum13 * c19 + sum9 * (c8 / weight - c11 / c13),
+        sum14 * c15 + sum15 * c14 + sum9 * c20,
+        sum16 + sum1 * (c21 + c21 * c2) + sum3 * (-shape1 * c21 - c21 * shape1**2),
         sum17 + sum3 / scale1 + sum4 * shape1 / scale1 - sum1 / scale1,
         sum18,
         sum19,
         sum21 - sum20 - sum1 / shape1**2,
         sum22,
         sum23,
-        sum24 + sum2 * (c25 + c25 * c4) + sum6 * (-shape2 * c25 - c25 * shape2**2),
+        sum24 + sum2 * (c22 + c22 * c5) + sum6 * (-shape2 * c22 - c22 * shape2**2),
         sum25 + sum6 / scale2 + sum7 * shape2 / scale2 - sum2 / scale2,
         sum27 - sum26 - sum2 / shape2**2,
     )
@@ -754,81 +745,80 @@ def _suspensions(
     c0 = -np.log(scale1)
     c1 = np.log1p(-weight)
     c2 = -np.log(scale2)
-    c3 = log_weight - c1
-    c4 = c1 - log_weight
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = 0.0
     sum8 = sum9 = sum10 = sum11 = sum12 = sum13 = sum14 = sum15 = 0.0
     sum16 = sum17 = sum18 = sum19 = sum20 = sum21 = sum22 = sum23 = 0.0
     for count, log_t in rows.blocks:
         x0 = log_t + c0
         x1 = np.exp(shape1 * x0)
-        x2 = -x1
+        x2 = log_weight - x1
         x3 = log_t + c2
         x4 = np.exp(shape2 * x3)
-        x5 = -x4
-        sum0 += nx.total(count, nx.logaddexp(log_weight + x2, c1 + x5))
-        x6 = nx.expit(c3 + x2 + x4)
-        sum1 += nx.total(count, x6)
-        x7 = nx.expit(c4 + x5 + x1)
-        sum2 += nx.total(count, x7)
-        sum3 += nx.dot(count, x6, x1)
-        x8 = x6 * x1
-        sum4 += nx.dot(count, x8, x0)
-        sum5 += nx.dot(count, x7, x4)
-        x9 = x7 * x4
-        sum6 += nx.dot(count, x9, x3)
-        sum7 += nx.dot(count, x6, x7)
-        x10 = x6 * x7
-        sum8 += nx.dot(count, x10, x1)
-        x11 = x10 * x1
-        sum9 += nx.dot(count, x11, x0)
-        sum10 += nx.dot(count, x10, x4)
-        x12 = x10 * x4
-        sum11 += nx.dot(count, x12, x3)
-        sum12 += nx.dot(count, x11, x1)
-        x13 = x11 * x1
-        sum13 += nx.dot(count, x13, x0)
-        sum14 += nx.dot(count, x11, x4)
-        x14 = x11 * x4
-        sum15 += nx.dot(count, x14, x3)
-        sum16 += nx.dot(count, x8 * x0, x0)
-        sum17 += nx.dot(count, x13 * x0, x0)
-        sum18 += nx.dot(count, x14, x0)
-        sum19 += nx.dot(count, x14 * x0, x3)
-        sum20 += nx.dot(count, x12, x4)
+        x5 = c1 - x4
+        sum0 += nx.total(count, nx.logaddexp(x2, x5))
+        x6 = x2 - x5
+        x7 = nx.expit(x6)
+        sum1 += nx.total(count, x7)
+        x8 = nx.expit(-x6)
+        sum2 += nx.total(count, x8)
+        sum3 += nx.dot(count, x7, x1)
+        x9 = x7 * x1
+        sum4 += nx.dot(count, x9, x0)
+        sum5 += nx.dot(count, x8, x4)
+        x10 = x8 * x4
+        sum6 += nx.dot(count, x10, x3)
+        sum7 += nx.dot(count, x7, x8)
+        x11 = x7 * x8
+        sum8 += nx.dot(count, x11, x1)
+        x12 = x11 * x1
+        sum9 += nx.dot(count, x12, x0)
+        sum10 += nx.dot(count, x11, x4)
+        x13 = x11 * x4
+        sum11 += nx.dot(count, x13, x3)
+        sum12 += nx.dot(count, x12, x1)
+        x14 = x12 * x1
+        sum13 += nx.dot(count, x14, x0)
+        sum14 += nx.dot(count, x12, x4)
         x15 = x12 * x4
-        sum21 += nx.dot(count, x15, x3)
-        sum22 += nx.dot(count, x9 * x3, x3)
-        sum23 += nx.dot(count, x15 * x3, x3)
-    c5 = 1 - weight
-    c6 = 1 / weight + 1 / c5
-    c7 = -1 / weight - 1 / c5
-    c8 = shape1 / (scale1 * weight) + shape1 / (scale1 * c5)
-    c9 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c5)
-    c10 = 1 / scale1**2
-    c11 = shape1**2
-    c12 = 1 / scale2**2
-    c13 = shape2**2
+        sum15 += nx.dot(count, x15, x3)
+        sum16 += nx.dot(count, x9 * x0, x0)
+        sum17 += nx.dot(count, x14 * x0, x0)
+        sum18 += nx.dot(count, x15, x0)
+        sum19 += nx.dot(count, x15 * x0, x3)
+        sum20 += nx.dot(count, x13, x4)
+        x16 = x13 * x4
+        sum21 += nx.dot(count, x16, x3)
+        sum22 += nx.dot(count, x10 * x3, x3)
+        sum23 += nx.dot(count, x16 * x3, x3)
+    c3 = 1 - weight
+    c4 = 1 / weight + 1 / c3
+    c5 = -1 / weight - 1 / c3
+    c6 = shape1 / (scale1 * weight) + shape1 / (scale1 * c3)
+    c7 = -shape2 / (scale2 * weight) - shape2 / (scale2 * c3)
+    c8 = 1 / scale1**2
+    c9 = shape1**2
+    c10 = 1 / scale2**2
+    c11 = shape2**2
     return (
         sum0,
-        sum1 / weight - sum2 / c5,
+        sum1 / weight - sum2 / c3,
         sum3 * shape1 / scale1,
         -sum4,
         sum5 * shape2 / scale2,
         -sum6,
-        sum7 * (c6 / weight - c7 / c5) - sum1 / weight**2 - sum2 / c5**2,
-        sum8 * c8,
-        sum9 * c7,
-        sum10 * c9,
-        sum11 * c6,
-        sum3 * (-shape1 * c10 - c10 * c11) + sum12 * c10 * c11,
+        sum7 * (c4 / weight - c5 / c3) - sum1 / weight**2 - sum2 / c3**2,
+        sum8 * c6,
+        sum9 * c5,
+        sum10 * c7,
+        sum11 * c4,
+        sum3 * (-shape1 * c8 - c8 * c9) + sum12 * c8 * c9,
         sum3 / scale1 + sum4 * shape1 / scale1 - sum13 * shape1 / scale1,
         -sum14 * shape1 * shape2 / (scale1 * scale2),
         sum15 * shape1 / scale1,
         sum17 - sum16,
         sum18 * shape2 / scale2,
         -sum19,
-        sum5 * (-shape2 * c12 - c12 * c13) + sum20 * c12 * c13,
+        sum5 * (-shape2 * c10 - c10 * c11) + sum20 * c10 * c11,
         sum5 / scale2 + sum6 * shape2 / scale2 - sum21 * shape2 / scale2,
         sum23 - sum22,
     )

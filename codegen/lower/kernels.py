@@ -7,7 +7,7 @@ monomials of a piecewise formula are summed piece by piece, each over its own ro
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -39,11 +39,8 @@ class _Collector:
     def __init__(self, t: sp.Symbol, outputs: Sequence[sp.Expr]) -> None:
         self.stage = Stages(t)
         self._known: dict[sp.Expr, Polynomial] = {}
-        self._quicker: dict[sp.Basic, sp.Basic] = {
-            (op.LogGammaP if x.args[2] > 0 else op.LogGammaQ)(*x.args[:2]): op.Item(x, 2)
-            for x in parts_of(outputs)
-            if isinstance(x, op.GammaShapeSlopes)
-        }
+        self._quicker: dict[sp.Basic, sp.Basic] = {}
+        self._by_products = dict(_by_products(outputs))
 
     def polynomial(self, x: sp.Expr) -> Polynomial:
         if x not in self._known:
@@ -114,8 +111,9 @@ class _Collector:
     def quicker(self, x: sp.Basic) -> sp.Basic:
         """log(t/s) as log(t) - log(s), so that no logarithm of a row is taken twice in a fit.
 
-        An incomplete gamma function comes with its derivatives by the shape, which hold its value.
+        What follows cheaply from another part is worked out from that.
         """
+        x = self._by_products.get(x, x)
         if x not in self._quicker:
             parts = self.offset(x) if isinstance(x, op.Log) else None
             arguments = [self.quicker(y) for y in x.args]
@@ -140,6 +138,18 @@ class _Collector:
             else:
                 factors += [base] * int(power) if power in (1, 2, 3, 4) else [factor]
         return mask, factors + [data] * (data != 1)
+
+
+def _by_products(outputs: Sequence[sp.Expr]) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Parts, each with a form of it that reuses what another part has to work out anyway."""
+    for x in parts_of(outputs):
+        if isinstance(x, op.GammaShapeSlopes):
+            yield (op.LogGammaP if x.args[2] > 0 else op.LogGammaQ)(*x.args[:2]), op.Item(x, 2)
+        if isinstance(x, op.LogAddExp):
+            first, second = x.args
+            gap = op.Plus(first, op.Product(-1, second))
+            yield op.Expit(first - second), op.Expit(gap)
+            yield op.Expit(second - first), op.Expit(-gap)
 
 
 def kernel(outputs: Sequence[sp.Expr], t: sp.Symbol, parameters: Sequence[sp.Symbol]) -> Kernel:

@@ -1,5 +1,6 @@
 """Rows of data as the likelihood kernels read them."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -62,11 +63,14 @@ def total(count: Values, x: Values) -> Values:
         if x.ndim == 1:
             return x.dot(_ONES[: x.size]) if x.size <= BLOCK else np.add.reduce(x)
         return np.add.reduce(x, axis=-1, keepdims=True)
-    is_one = count.ndim == x.ndim == 1
-    sums = count.dot(x) if is_one else np.vecdot(count, x)
-    if sums != sums if is_one else np.isnan(sums).any():  # a row that is left out may have no value
+    # A sum that is NaN may be so only through a row whose count is 0.
+    if count.ndim == x.ndim == 1:
+        result = count.dot(x)
+        return result if result == result else count.dot(np.where(count == 0, 0.0, x))
+    sums = np.vecdot(count, x)
+    if math.isnan(sums.dot(sums)):
         sums = np.vecdot(count, np.where(count == 0, 0.0, x))
-    return sums if is_one else sums[:, None]
+    return sums[:, None]
 
 
 def among(count: Values, mask: Values) -> Values:
