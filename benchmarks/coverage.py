@@ -25,11 +25,12 @@ TRUTHS = {
     "log-logistic 3": ("loglogistic", stats.fisk(3, scale=1000)),
     "exponential": ("exponential", stats.expon(scale=1000)),
 }
-# The number of units, and the ages at which they are suspended.
+# The number of units, and the ages at which they are suspended, which may depend on their lives.
 STUDIES: dict[str, tuple[int, Callable[[Any, np.random.Generator], Any]]] = {
     "10 complete": (10, lambda life, source: np.inf),
     "30 censored": (30, lambda life, source: source.uniform(0, 2.5 * life.median(), 30)),
     "5 of 1,000": (1000, lambda life, source: life.ppf(0.005)),
+    "1,000 to the 5th": (1000, lambda life, source: lambda lives: np.sort(lives)[4]),
 }
 ONE_MODEL = stats.weibull_min(1.8, scale=1000)
 METHODS = {
@@ -42,6 +43,7 @@ METHODS = {
 
 def observed(life: Any, units: int, ends: Any, source: np.random.Generator) -> sl.LifeData:
     lives = life.rvs(units, random_state=source)
+    ends = ends(lives) if callable(ends) else ends
     rows = np.c_[np.minimum(lives, ends), np.where(lives <= ends, lives, np.inf)]
     rows, counts = np.unique(rows, axis=0, return_counts=True)
     return sl.LifeData(*rows.T, counts)
@@ -106,7 +108,7 @@ def print_choice(study: str, truth: str, found: np.ndarray) -> None:
     print_row(study, truth, *shares, "" if truth == "all" else ratios, len(found))
 
 
-def choice(trials: int = 50) -> None:
+def choice(trials: int = 40) -> None:
     print("\nEach cell is for B10, R at the true B20 life, and the MTTF.")
     print_header("Units", "Truth", "Two-sided", "Lower", "Upper", "Width", "Samples")
     for study in STUDIES:
@@ -125,7 +127,7 @@ def methods(trials: int = 200) -> None:
             print_row(units, name, *(f"{100 * x:.1f}" for x in found.mean(axis=0)), len(found))
 
 
-def field(trials: int = 20) -> None:
+def field(trials: int = 300) -> None:
     field_coverage.main(trials)
 
 

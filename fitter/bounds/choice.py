@@ -19,6 +19,7 @@ from scipy import special
 from symlife.errors import SymlifeError
 from symlife.fitter.bounds.request import Request
 from symlife.fitter.bounds.simulation import failure_count
+from symlife.fitter.bounds.watching import stopped_at_a_failure
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model
@@ -46,8 +47,10 @@ _TIE = 1e-6
 
 def widened(z: float, data: LifeData, parameters: int = _PLAIN) -> float:
     """The number of standard errors that holds the level of z in a small sample."""
-    by_unit = _BY_UNIT * (parameters + 1) / (_PLAIN + 1)
-    return math.sqrt(z * z + _BY_FAILURE / max(failure_count(data), 1) + by_unit / data.n)
+    failures, by_unit = max(failure_count(data), 1), _BY_UNIT * (parameters + 1) / (_PLAIN + 1)
+    # A test that stops at a failure knows the spread no better than if all its units had failed.
+    units = failures if stopped_at_a_failure(data) else data.n
+    return math.sqrt(z * z + _BY_FAILURE / failures + by_unit / units)
 
 
 def inflation(data: LifeData, parameters: int = _PLAIN) -> float:

@@ -114,3 +114,10 @@ def test_the_bearing_cage_is_a_weibull_with_bounds_wider_than_its_own(shared):
     assert (ranking[0].model.name, ranking.chosen.model.name) == ("rayleigh", "weibull")
     (low, high), own = ranking.life_bounds(0.9), ranking.chosen.life_bounds(0.9)
     assert low < own[0] < own[1] < high
+
+
+@pytest.mark.parametrize(("end", "units"), [(LIVES[4], 5), (LIVES[4] + 20, 100)])
+def test_a_test_that_stopped_at_a_failure_counts_only_its_failures(end, units):
+    ranking = sl.compare(sl.LifeData.of(LIVES[:5], [end] * 95), "weibull")
+    level = stats.chi2.cdf(stats.chi2.ppf(0.95, 1) + 2 / 5 + 10 / units, 1)
+    assert ranking.life_bounds(0.9) == pytest.approx(ranking.chosen.life_bounds(0.9, level))
