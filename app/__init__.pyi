@@ -2,6 +2,9 @@
 
 from . import plot as plot
 from .accelerating import accelerated as accelerated
+from .analysis.demonstration import chance_of_passing as chance_of_passing
+from .analysis.demonstration import time_to_test as time_to_test
+from .analysis.demonstration import units_to_test as units_to_test
 from .analysis.forecast.returns import forecast as forecast
 from .analysis.load_strength import LoadStrength as LoadStrength
 from .analysis.mission import longest_mission as longest_mission
@@ -14,6 +17,7 @@ from .analysis.repairs.mean_cumulative import mean_cumulative as mean_cumulative
 from .analysis.repairs.trend import reliability_growth as reliability_growth
 from .analysis.repairs.trend import trend_test as trend_test
 from .analysis.replacement import optimal_replacement as optimal_replacement
+from .analysis.systems.system import System as System
 from .analysis.warranty import early_failures as early_failures
 from .analysis.warranty import expected_repairs as expected_repairs
 from .analysis.warranty import optimal_warranty as optimal_warranty

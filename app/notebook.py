@@ -1,17 +1,21 @@
-"""How models, fits and comparisons show themselves in a notebook."""
+"""How models, fits, comparisons and systems show themselves in a notebook."""
 
 from __future__ import annotations
 
 from symlife import pages
+from symlife.analysis.systems.system import System
 from symlife.answer import METHODS, life_of
 from symlife.errors import ModelError
 from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
+from symlife.section import Table
 
 
-def view(subject: Model | AcceleratedModel | Fit | Comparison) -> str:
+def view(subject: Model | AcceleratedModel | Fit | Comparison | System) -> str:
+    if isinstance(subject, System):
+        return _system(subject)
     if isinstance(subject, Model | AcceleratedModel):
         return _model(subject)
     return _fit(subject) if isinstance(subject, Fit) else _comparison(subject)
@@ -53,4 +57,26 @@ def _comparison(ranking: Comparison) -> str:
             *(f"No fit for {name}: {reason}" for name, reason in ranking.failures.items()),
         ],
         warnings=ranking.warnings,
+    )
+
+
+def _system(system: System) -> str:
+    from markupsafe import Markup
+
+    from symlife import mathml
+    from symlife.analysis.systems.formula import readable
+
+    try:
+        right = mathml.pieces(readable(system._blocks))
+        formula = Markup(mathml.elements([mathml.name("R") + mathml.operator("="), *right]))
+        remark = "Each name in the formula stands for the reliability of that part or standby."
+    except ModelError:
+        formula, remark = None, "The formula for R is too long to read, so it is not shown."
+    return pages.render(
+        "system",
+        diagram=system.diagram,
+        formula=formula,
+        remark=remark,
+        table=Table(["Part", "Life"], [[name, str(x)] for name, x in system.parts.items()]),
+        warnings=system.warnings,
     )

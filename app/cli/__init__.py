@@ -27,6 +27,8 @@ COMMANDS = {
     "repairs": "a repair log's mean cumulative function, trend and imperfect repair",
     "renewals": "the spares that a fleet will use",
     "load-strength": "the reliability of a part under repeated random loads",
+    "system": "the life of a system of parts, and which part to improve first",
+    "plan": "the units, time and failures allowed of a demonstration test",
 }
 DONE, NEGATIVE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

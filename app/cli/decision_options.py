@@ -75,14 +75,20 @@ class Source(NamedTuple):
             found["rivals"] = [fit.model.name for fit in self.ranking.rivals]
         return found
 
-    def describe(self, title: str = "Model") -> str:
+    @property
+    def summary(self) -> str:
         life = self.distribution
-        lines = [f"{title}: {life if life.params else life.model.formula}"]
+        if self.fit is None:
+            return str(life) if life.params else life.model.formula
+        how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
+        if self.use:
+            how = f"{self.fit.model.name} at {self.use.description}, {how}"
+        return f"{life}, {how}"
+
+    def describe(self, title: str = "Model") -> str:
+        life, lines = self.distribution, [f"{title}: {self.summary}"]
         if self.fit is not None:
-            how = "fitted" if self.ranking is None else f"chosen from {len(self.ranking)} models"
-            if self.use:
-                how = f"{self.fit.model.name} at {self.use.description}, {how}"
-            lines = [f"Data: {self.fit.data.describe()}", *self.notes, f"{title}: {life}, {how}"]
+            lines = [f"Data: {self.fit.data.describe()}", *self.notes, *lines]
         return "\n".join([*map(paragraph, lines), *(f"  {x}" for x in understood(life.model))])
 
 
