@@ -1624,10 +1624,11 @@ class Family(NamedTuple):
                     stop = (t == upper) & (not self.proper) & allowed
                 for ends, inward in ((start, 1), (stop, -1)):
                     if ends.any():
-                        found = _at_end(
-                            formula, t[ends], at_points(values, ends), rows, inward, before
-                        )
-                        result[:, ends] = found
+                        # At infinity f/R has no digits left, but it tends to -d(log f)/dt.
+                        is_far = (t[ends] == np.inf).all()
+                        limit = (lambda *x: 0.0 - steep[1](*x)) if steep and is_far else formula
+                        chosen = at_points(values, ends)
+                        result[:, ends] = _at_end(limit, t[ends], chosen, rows, inward, before)
                 result[:, ~np.broadcast_to(allowed, t.shape)] = np.nan
         return result.reshape(rows, *shape) if gradient else result.reshape(shape)[()]
 

@@ -5,6 +5,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+from catalogue_values import VALUES
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
@@ -135,3 +136,29 @@ def test_inverse_beyond_the_range_or_where_the_function_is_unknown():
     assert bounded(np.array([-2.0, 2.0, INF])).tolist() == [-INF, INF, INF]
     partial = nx.Inverse(lambda z: (np.where(z < 5, z, np.nan), 1.0))
     assert partial(np.array([3.0, 9.0])) == pytest.approx([3, np.nan], nan_ok=True)
+
+
+@given(
+    name=st.sampled_from(["gamma", "inverse_gaussian", "weibull_competing", "oscillating"]),
+    unit=st.floats(-25, 25).map(lambda x: 10.0**x),
+    levels=st.lists(st.floats(-30, 4), min_size=1, max_size=5),
+)
+def test_a_life_found_by_iteration_has_its_level_in_any_unit(name, unit, levels):
+    model, cumulative = sl.model(name), 10.0 ** np.array(levels)
+    life = model(*model._blueprint.rescale(unit, *VALUES[name]))
+    found = life.cumulative_hazard(life.inverse_cumulative_hazard(cumulative))
+    assert found == pytest.approx(cumulative, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "limit"),
+    [
+        ("birnbaum_saunders", (2.0, 3.0), 1 / 36),
+        ("inverse_gaussian", (2.0, 3.0), 3 / 8),
+        ("gamma", (2.0, 4.0), 1 / 4),
+        ("lognormal", (2.0, 3.0), 0),
+        ("normal", (2.0, 3.0), INF),
+    ],
+)
+def test_the_hazard_at_infinity_is_its_limit(name, values, limit):
+    assert sl.model(name)(*values).hazard(INF) == pytest.approx(limit, rel=1e-9, abs=0)
