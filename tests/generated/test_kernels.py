@@ -13,7 +13,8 @@ from symlife.generated import _lifetime_numerics as nx
 
 TYPED = {
     "by_hazard": ({"hazard": "(t/s)^k/(s*log(2 + t/s))"}, (100.0, 1.5)),
-    "by_density": ({"pdf": "t^(a - 1)*(1 + t)^(-a - b)/B(a, b)"}, (2.5, 3.5)),
+    "by_density": ({"pdf": "t^a*exp(-b*t^2)/(1 + t)", "normalize": True}, (2.5, 0.01)),
+    "by_quantile": ({"quantile": "s*u^a/(1 - u)^b"}, (100.0, 0.6, 0.2)),
 }
 
 
@@ -69,6 +70,16 @@ def test_a_kernel_sums_the_rows_of_each_problem(life, own_times, counts):
         allowed = 1e-9 * np.abs(terms).sum(axis=-1) + 1e-18
         assert (np.abs(found - terms.sum(axis=-1)) <= allowed).all()
         assert stacked([values[0, :2], *taken])[1:, :, 0] == pytest.approx(found[:, [2, 0]])
+
+
+def test_log_h_and_log_r_add_up_to_log_f():
+    blueprint = sl.define("by_hazard", **TYPED["by_hazard"][0])._blueprint
+    kernels, t = (blueprint.hazards, blueprint.suspensions, blueprint.failures), np.array([3.0, 90])
+    hazards, survivals, failures = (
+        np.array(x.evaluate(x.prepare(t, None), 100, 1.5)) for x in kernels
+    )
+    assert hazards[0] == pytest.approx(np.log((t / 100) ** 1.5 / (100 * np.log(2 + t / 100))).sum())
+    assert hazards + survivals == pytest.approx(failures, rel=1e-12)
 
 
 def test_a_row_of_no_weight_may_lie_before_the_support():
