@@ -16,7 +16,7 @@ from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import Derivation
 from symlife.symbolic.derive.digits import Number, mp
 from symlife.symbolic.derive.life import mean_by_quadrature
-from symlife.symbolic.derive.precise import Evaluator
+from symlife.symbolic.derive.precise import Evaluator, lambdified
 from symlife.symbolic.derive.timelimit import alone
 from symlife.symbolic.derive.traits import stretched_samples
 from symlife.symbolic.proofs.claims import PROVED, Claim, life_is_proved, measured
@@ -29,6 +29,8 @@ VALUES, GRADIENTS, HESSIANS = 1e-10, 1e-7, 1e-6
 _CUMULATIVE_HAZARDS = (1e-200, 1e-30, 1e-7, 0.004, 0.1, 0.9, 4.0, 30.0, 690.0, 1e4, 1e6)
 _BODY = (0.1, 0.9)
 """Where the likelihood's kernels are checked too."""
+_HEAVY_DECADES = (150, 20)
+"""Where a tail is weighed. The second serves a formula that cancels too much at the first."""
 _TINY = 1e-300
 _FARTHEST = 1e280
 _CLOSEST = 1e-5
@@ -212,15 +214,20 @@ def _check_kernels(reference: Reference, module: ModuleType, tally: _Tally, wher
 
 
 def _true_mttf(derivation: Derivation, sample: Point) -> Number:
-    span, curves = derivation.span, derivation.curves
-    one = replace(span, samples=[sample])
+    span, curves = replace(derivation.span, samples=[sample]), derivation.curves
     if span.upper.is_infinite:
-        # The mean is infinite if R levels off, or falls no faster than 1/t.
-        tail = span.t * curves.sf if runs(curves.pdf, span.t) else span.t**2 * curves.pdf
-        levels_off = not derivation.proper and one.near(curves.sf, span.upper, 300)[0] > 0
-        if (
-            levels_off
-            or one.near(tail, span.upper, 300 if runs(curves.pdf, span.t) else 3000)[0] > 1e-9
-        ):
+        if not derivation.proper and span.near(curves.sf, span.upper, 300)[0] > 0:
             return mp.inf
+        # The mean is infinite too if R falls no faster than 1/t.
+        tail = span.t * curves.sf if runs(curves.pdf, span.t) else span.t**2 * curves.pdf
+        function = lambdified(tail, span.symbols)
+        for decades in _HEAVY_DECADES:
+            with mp.workdps(30):
+                far, farther = (
+                    function(mp.mpf(10) ** (k * decades), *sample.values()) for k in (1, 2)
+                )
+            if farther > 0.99 * far:
+                return mp.inf
+            if not mp.isnan(farther):
+                break
     return mean_by_quadrature(curves, span, sample)

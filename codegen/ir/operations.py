@@ -137,6 +137,3 @@ def _beta_rate(a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr:
 def _next_order(log: Kind, order: sp.Expr, u: sp.Expr, step: int) -> sp.Expr:
     """x times the ratio of the function at the next order to itself."""
     return Exp(u + log(order + step, u) - log(order, u))
-
-
-GammaByShape = _operation("GammaByShape")

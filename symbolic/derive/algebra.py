@@ -186,6 +186,15 @@ def derivative(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
 
     Each level is factored before the next is built on it, so that nesting costs little.
     """
+    steps = (-1, 1) if expression.has(sp.besseli, sp.besselk) else (1,)
+    found = min((_derivative(expression, t, step) for step in steps), key=_size)
+    if found.has(sp.Derivative, sp.Subs, sp.meijerg):
+        raise ModelError("The time may stand only in the last argument of a special function.")
+    return found
+
+
+def _derivative(expression: sp.Expr, t: sp.Symbol, step: int) -> sp.Expr:
+    """A Bessel function's slope holds the next order up or down. With one of them terms cancel."""
 
     @cache
     def slope(x: sp.Expr) -> sp.Expr:
@@ -200,6 +209,10 @@ def derivative(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
             if not (varying.is_Mul or varying.is_Pow):
                 return tidy(constant * slope(varying))
             return tidy(x * _factored(sp.Add(*map(growth, sp.Mul.make_args(varying)))))
+        if isinstance(x, sp.besseli | sp.besselk) and not x.order.has(t):
+            order, y = x.args
+            neighbour = x.func(order + step, y) * (1 if isinstance(x, sp.besseli) else -1)
+            return _factored(neighbour * slope(y) + step * order * x * tidy(slope(y) / y))
         if x.is_Function and not any(y.has(t) for y in x.args[:-1]):
             return tidy(_factored(x.fdiff(len(x.args))) * slope(x.args[-1]))
         return _factored(x.diff(t))
@@ -208,10 +221,7 @@ def derivative(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
         base, exponent = x.as_base_exp()
         return slope(exponent) * sp.log(base) + tidy(exponent * slope(base) / base)
 
-    found = slope(expression)
-    if found.has(sp.Derivative, sp.Subs, sp.meijerg):
-        raise ModelError("The time may stand only in the last argument of a special function.")
-    return found
+    return slope(expression)
 
 
 def _factored(x: sp.Expr) -> sp.Expr:
@@ -270,6 +280,8 @@ class Masks:
                 unit = -unit if times < 0 else unit
                 sign = -1 if base**-unit in self._symbols else 1
                 return self._symbol(base ** (sign * unit)) ** (sign * abs(times))
+            if times < 0:
+                return 1 / self._symbol(base**-exponent)
         for constant, twin in other_tails(x):
             weight, function = twin.as_coeff_Mul()
             if function in self._symbols:
