@@ -46,7 +46,7 @@ class Reference:
         evaluator = Evaluator(derivation.span.symbols, smooth=True)
         self._pdf, self._sf, self._cdf = map(evaluator.function, derivation.curves[:3])
         self._shifted = cache(self._log)
-        self._is_early = cache(lambda point: mp.re(self._sf(*point)) > 0.5)
+        self._is_early, self._was_early = cache(self._side), True
 
     def __call__(self, name: str, point: Sequence[float], *by: int) -> Number:
         """The one that is named, differentiated by the parameters at these places."""
@@ -68,6 +68,12 @@ class Reference:
         else:
             value = mp.log(self._sf(*shifted))
         return mp.nan if mp.im(value) else value
+
+    def _side(self, point: tuple[float, ...]) -> bool:
+        """Whether log R is best had from F. The side of the last point is tried first."""
+        if not mp.re((self._cdf if self._was_early else self._sf)(*point)) < 0.7:
+            self._was_early = not self._was_early
+        return self._was_early
 
 
 def _step(value: float) -> Number:

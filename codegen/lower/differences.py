@@ -5,13 +5,22 @@ log(1 - p) - log(1 - p*G). Each step here peels one function off, and leaves a s
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import sympy as sp
 
 from symlife.symbolic.derive.algebra import Masks, tidy
+from symlife.symbolic.derive.digits import is_real, mp
 from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
+from symlife.symbolic.derive.precise import lambdified
+from symlife.symbolic.derive.span import agree
+from symlife.symbolic.text.functions import Share
 
 Sign = Callable[[sp.Expr], int]
+
+REACH = sp.Rational(1, 10)
+"""Of a series. Beyond it, a sum whose first three orders cancel still keeps twelve digits."""
+_TERMS = 16
 
 
 def uncancelled(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr:
@@ -69,8 +78,6 @@ def _of_like_functions(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr | Non
 
 def _difference(function: sp.Expr, other: sp.Expr, sign: Sign) -> sp.Expr | None:
     u, kind = function.args[0], function.func
-    if kind == sp.exp and other == 1 + u and sign(u) > 0:
-        return function * sp.lowergamma(2, u, evaluate=False)
     if kind == sp.log:
         return sp.log(u / other.args[0]) if other.func == sp.log else None
     if kind in (sp.sin, sp.cos) and u.has(sp.pi) or kind == sp.cos and other == 1:
@@ -90,3 +97,58 @@ def _difference(function: sp.Expr, other: sp.Expr, sign: Sign) -> sp.Expr | None
 def sine(angle: sp.Expr) -> sp.Expr:
     """SymPy would turn sin(pi/2 - x) back into cos(x), whose zero rounds away."""
     return sp.sin(sp.Mul(sp.pi, sp.expand_mul(angle / sp.pi, deep=False)), evaluate=False)
+
+
+class Series(NamedTuple):
+    """A sum that is variable**order times a polynomial, while the variable is below REACH."""
+
+    variable: sp.Expr
+    order: int
+    coefficients: tuple[float, ...]
+
+    def at(self, w: sp.Expr) -> sp.Expr:
+        return w**self.order * self.polynomial(w)
+
+    def polynomial(self, w: sp.Expr) -> sp.Expr:
+        return sp.Add(*(sp.Rational(c) * w**k for k, c in enumerate(self.coefficients)))
+
+
+def series(total: sp.Add, t: sp.Symbol) -> Series | None:
+    """For a sum in one small quantity whose first two orders cancel, such as exp(w) - 1 - w."""
+    if total.has(sp.Piecewise, sp.Integral, Share):
+        return None
+    w = sp.Symbol("w.", positive=True)
+    functions = (x for x in sp.preorder_traversal(total) if x.is_Function and x.has(t))
+    inner = (x.args[-1].as_coeff_Add()[1].as_coeff_Mul()[1] for x in functions)
+    for variable in dict.fromkeys(inner):
+        if variable.is_positive and (plain := total.subs(variable, w)).free_symbols == {w}:
+            found = _taylor(plain, w)
+            return None if found is None else Series(variable, *found)
+    return None
+
+
+def _taylor(total: sp.Expr, w: sp.Symbol) -> tuple[int, tuple[float, ...]] | None:
+    """From a polynomial through points very close to 0, since `sympy.series` may never return."""
+    function, term = (lambdified(x, [w]) for x in (total, sp.Add.make_args(total)[0]))
+    with mp.workdps(_TERMS * 13 + 40):
+        points = [mp.mpf(k + 1) / 10**10 / _TERMS**2 for k in range(_TERMS)]
+        order, own = (
+            mp.log(abs(f(points[1])), 2) - mp.log(abs(f(points[0])), 2) for f in (function, term)
+        )
+        if not (is_real(order) and order - own > 1.5 and abs(order - mp.nint(order)) < 1e-6):
+            return None
+        order = int(mp.nint(order))
+        values = [function(x) / x**order for x in points]
+        for gap in range(1, _TERMS):  # Newton's divided differences
+            for k in range(_TERMS - 1, gap - 1, -1):
+                values[k] = (values[k] - values[k - 1]) / (points[k] - points[k - gap])
+        for gap in range(_TERMS - 2, -1, -1):  # and from them the powers' coefficients
+            for k in range(gap, _TERMS - 1):
+                values[k] -= points[gap] * values[k + 1]
+        reach = mp.mpf(REACH.p) / REACH.q
+        if not agree(mp.polyval(values[::-1], reach) * reach**order, function(reach), 1e-15):
+            return None
+    least = 1e-18 * abs(values[0])
+    return order, tuple(
+        float(x) if abs(x) * reach**k > least else 0.0 for k, x in enumerate(values)
+    )

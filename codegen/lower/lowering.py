@@ -10,7 +10,7 @@ from functools import cache, partial
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
-from symlife.codegen.lower.differences import uncancelled
+from symlife.codegen.lower.differences import REACH, series, uncancelled
 from symlife.codegen.lower.functions import is_steep, log_of, outlasting, value_of
 from symlife.codegen.lower.logarithms import (
     HALF,
@@ -51,6 +51,9 @@ class Lowering:
         self._values: dict[tuple[sp.Basic, int], sp.Basic] = {}
         self._logs: dict[tuple[sp.Expr, int], LogSum] = {}
         self._uncancelled = cache(lambda x: uncancelled(x, t, self.signs.of))
+        self._series = cache(
+            lambda x: series(x, t) if x.is_Add and not x.has(op.Operation) else None
+        )
         for expression in self._facts:
             self.signs.assume(expression)
 
@@ -90,9 +93,15 @@ class Lowering:
         return exponential(self.log(x)) if x.is_Pow else value_of(x, self)
 
     def _value_of_sum(self, x: sp.Add) -> sp.Expr:
-        """c*exp(u) - c through expm1."""
         if (product := self._as_product(x)) != x:
             return self.value(product)
+        if (found := self._series(x)) is None:
+            return self._value_of_terms(x)
+        w = self.value(found.variable)
+        return op.Where(below(w, REACH), found.at(w), self._value_of_terms(x))
+
+    def _value_of_terms(self, x: sp.Add) -> sp.Expr:
+        """c*exp(u) - c through expm1."""
         for term in x.args:
             powers = [y for y in sp.Mul.make_args(term) if self._is_power(y)]
             varying = [y for y in powers if y.has(self.t)]
@@ -268,8 +277,12 @@ class Lowering:
         is_exact = isinstance(single, op.Log1p) or log_of_tiny_log(single) is not None
         if is_exact or not _has_sum_in_time(x, self.t):
             return None
-        if (excess := self._as_product(fold_tails(x - 1))).is_Add:
-            return None
+        excess = self._as_product(fold_tails(x - 1))
+        if excess.is_Add:
+            if (found := self._series(excess)) is None:
+                return None
+            w = self.value(found.variable)
+            return op.Where(below(w, REACH), op.Log1p(found.at(w)), plain)
         size = self.log(excess)
         log = op.Where(below(size, HALF), op.Log1p(self.value(excess)), plain)
         self._tiny[log] = size
@@ -280,6 +293,13 @@ class Lowering:
     def _log_of_sum(self, x: sp.Add) -> LogSum:
         if (product := self._as_product(x)) != x:
             return self._log(product)
+        if (found := self._series(x)) is None:
+            return self._log_of_terms(x)
+        w = self.value(found.variable)
+        near = found.order * self.log(found.variable) + op.LogAbs(found.polynomial(w))
+        return {op.Where(below(w, REACH), near, self._total(self._log_of_terms(x))): sp.S.One}
+
+    def _log_of_terms(self, x: sp.Add) -> LogSum:
         constant, varying = x.as_independent(self.t, as_Add=True)
         if varying == 0:
             constant, varying = x.as_coeff_Add()

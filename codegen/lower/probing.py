@@ -15,7 +15,6 @@ from symlife.codegen.ir import operations as op
 from symlife.codegen.ir.scheduling import Result, parts_of
 from symlife.codegen.lower.formulas import LEVEL, Formulas
 from symlife.codegen.lower.probe_points import Floats, Probe
-from symlife.errors import ModelError
 from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.text.functions import Share
 
@@ -101,15 +100,12 @@ class _Tail:
         formulas = self.formulas
         names = ("logsf", "logcdf") if self.is_late else ("logcdf", "logsf")
         own, other = (getattr(formulas, name) for name in names)
-        spare = self._quadrature(own)
-        log_sf = (lambda x: x) if self.is_late else op.Log1mExp
         options: dict[str, tuple[Callable[[sp.Expr], bool], list[sp.Expr]]] = {
-            names[0]: (self._is_level, [own, *spare]),
-            names[1]: (self._is_other_level, [other, *map(op.Log1mExp, (own, *spare))]),
+            names[0]: (self._is_level, [own, self.area]),
+            names[1]: (self._is_other_level, [other, op.Log1mExp(own), op.Log1mExp(self.area)]),
         }
         if formulas.parameters:
-            sources = [formulas.logsf, *map(log_sf, spare if self.is_late else [own, *spare])]
-            options["grad_logsf"] = (self._gradient_judge(), sources)
+            options["grad_logsf"] = (self._gradient_judge(), options["logsf"][1])
         found: dict[str, Result] = {}
         for name, (holds, candidates) in options.items():
             # Where the tail's own formula cancels, others built on it pass only by luck.
@@ -149,18 +145,6 @@ class _Tail:
 
     def _run(self, result: Result) -> Floats:
         return self.probe.run(result, self.points)
-
-    def _quadrature(self, closed: sp.Expr) -> list[sp.Expr]:
-        """The quadrature as a stand-in. Its gradient would miss a joint, so it stops at one."""
-        span, pdf = self.formulas.derivation.span, self.formulas.derivation.curves.pdf
-        if not pdf.has(sp.Piecewise):
-            return [self.area]
-        try:
-            piece = span.pieces(pdf)[-1 if self.is_late else 0][0]
-        except ModelError:  # the pieces have no fixed order
-            return []
-        inside = span.t > piece.lower if self.is_late else span.t <= piece.upper
-        return [op.Where(self.formulas.lowering.value(inside), self.area, closed)]
 
     def _agrees(
         self, found: Floats, true: Floats, allowed: Floats, counts: Floats | bool = True

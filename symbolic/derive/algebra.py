@@ -1,11 +1,11 @@
 """Exact algebra that is quick where `simplify` is slow: proving zero and tidying products."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 import sympy as sp
 
-from symlife.errors import ModelError
 from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
 from symlife.symbolic.text.functions import (
     Decimal,
@@ -187,10 +187,7 @@ def derivative(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     Each level is factored before the next is built on it, so that nesting costs little.
     """
     steps = (-1, 1) if expression.has(sp.besseli, sp.besselk) else (1,)
-    found = min((_derivative(expression, t, step) for step in steps), key=_size)
-    if found.has(sp.Derivative, sp.Subs, sp.meijerg):
-        raise ModelError("The time may stand only in the last argument of a special function.")
-    return found
+    return min((_derivative(expression, t, step) for step in steps), key=_size)
 
 
 def _derivative(expression: sp.Expr, t: sp.Symbol, step: int) -> sp.Expr:
@@ -209,11 +206,11 @@ def _derivative(expression: sp.Expr, t: sp.Symbol, step: int) -> sp.Expr:
             if not (varying.is_Mul or varying.is_Pow):
                 return tidy(constant * slope(varying))
             return tidy(x * _factored(sp.Add(*map(growth, sp.Mul.make_args(varying)))))
-        if isinstance(x, sp.besseli | sp.besselk) and not x.order.has(t):
+        if isinstance(x, sp.besseli | sp.besselk):
             order, y = x.args
             neighbour = x.func(order + step, y) * (1 if isinstance(x, sp.besseli) else -1)
             return _factored(neighbour * slope(y) + step * order * x * tidy(slope(y) / y))
-        if x.is_Function and not any(y.has(t) for y in x.args[:-1]):
+        if x.is_Function and not isinstance(x, Share | sp.Abs):
             return tidy(_factored(x.fdiff(len(x.args))) * slope(x.args[-1]))
         return _factored(x.diff(t))
 
@@ -227,6 +224,9 @@ def _derivative(expression: sp.Expr, t: sp.Symbol, step: int) -> sp.Expr:
 def _factored(x: sp.Expr) -> sp.Expr:
     if not x.is_Add:
         return tidy(x)
+    x = _with_like_exponentials(x)
+    if not x.is_Add:
+        return x
     # What the terms share is set aside first, or factoring would multiply it out.
     powers = [tidy(term).as_powers_dict() for term in x.args]
     shared = sp.S.One
@@ -237,6 +237,18 @@ def _factored(x: sp.Expr) -> sp.Expr:
     rest = sp.Add(*(tidy(term / shared) for term in x.args))
     common = _with_functions_masked(lambda y: sp.factor_terms(y, clear=False), rest)
     return tidy(shared * min(common, in_factors(rest), key=_size))
+
+
+def _with_like_exponentials(total: sp.Add) -> sp.Expr:
+    """One spelling for exponents that are equal, as the inverse Gaussian's two are."""
+    spellings: dict[sp.Expr, sp.Expr] = {}
+
+    def respelt(x: sp.Expr) -> sp.Expr:
+        with suppress(TooLarge):
+            return spellings.setdefault(expanded(x.args[0]), x) if x.func == sp.exp else x
+        return x
+
+    return sp.Add(*(sp.Mul(*map(respelt, sp.Mul.make_args(tidy(term)))) for term in total.args))
 
 
 def _size(x: sp.Expr) -> int:

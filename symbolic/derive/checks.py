@@ -15,7 +15,7 @@ from symlife.symbolic.derive.digits import Number, is_real, mp
 from symlife.symbolic.derive.precise import BRIEF, at, lambdified
 from symlife.symbolic.derive.quadrature import integrate
 from symlife.symbolic.derive.span import Span, agree
-from symlife.symbolic.text.functions import Share
+from symlife.symbolic.text.functions import SPECIAL_NODES, Share
 
 _DISTANCES = [10 ** (k / 4 + 0.013) for k in sorted(range(-28, 29), key=abs)]
 """From 1 outwards to 1e-7 and 1e7, and off round numbers, where a formula may have a zero."""
@@ -93,6 +93,12 @@ def own_span(definition: Definition, samples: list[Point]) -> Span:
     if definition.kind == "quantile":
         return Span(definition.u, sp.S.Zero, sp.S.One, samples)
     return Span(definition.t, definition.lower, definition.upper, samples)
+
+
+def require_fixed_orders(definition: Definition) -> None:
+    for x in sp.ordered(definition.formula.atoms(*SPECIAL_NODES, sp.lowergamma)):
+        if any(order.has(definition.t, definition.u) for order in x.args[:-1]):
+            raise ModelError(f"The variable may stand only in the last argument of {x.func}.")
 
 
 def require_nonnegative(expression: sp.Expr, what: str, definition: Definition) -> None:

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
+from mpmath.libmp import fzero
 
 from symlife.symbolic.text.functions import Decimal, Phi, arccot, betainc
 
@@ -15,7 +16,8 @@ Number: TypeAlias = Any
 """One of mpmath's real or complex numbers, which have no types."""
 Function: TypeAlias = Callable[..., Number]
 
-_HUGE = mp.mpf(10) ** 30
+_HUGE_SIZE = 100
+_HUGE = mp.mpf(2) ** _HUGE_SIZE
 """mpmath would spend hours on an exponent that itself has millions of digits."""
 
 
@@ -23,22 +25,32 @@ def is_real(value: Number) -> bool:
     return bool(mp.im(value) == 0 and mp.isfinite(value))
 
 
+def size(x: Number) -> float:
+    """About log2|x|. This and the next three are the inner loop, and quicker than mpmath's own."""
+    _, mantissa, exponent, bits = getattr(x, "_mpf_", fzero)
+    return exponent + bits if mantissa else float(mp.mag(x))
+
+
 def exp(x: Number) -> Number:
-    if abs(x) > _HUGE:
+    if size(x) > _HUGE_SIZE:
         return mp.inf if mp.re(x) > 0 else mp.zero
     return mp.exp(x)
 
 
 def expm1(x: Number) -> Number:
-    lost = -mp.mag(x) if x and mp.isfinite(x) else 0
-    if lost > mp.prec:
+    if (lost := -size(x)) > mp.prec:
         return x
-    with mp.extraprec(max(lost, 0) + 5):  # several times as fast as mpmath's own
-        return exp(x) - 1
+    return mp.exp(x, prec=mp.prec + int(lost) + 5) - 1 if lost > 0 else exp(x) - 1
+
+
+def log1p(x: Number) -> Number:
+    if (lost := -size(x)) > mp.prec:
+        return x
+    return mp.ln(mp.fadd(1, x, prec=mp.prec + int(lost) + 5) if lost > 0 else 1 + x)
 
 
 def log1mexp(x: Number) -> Number:
-    return mp.log(-expm1(x)) if mp.re(x) > -1 else mp.log1p(-exp(x))
+    return mp.ln(-expm1(x)) if size(x) <= 0 else log1p(-exp(x))
 
 
 def normal_cdf(x: Number) -> Number:
@@ -46,7 +58,7 @@ def normal_cdf(x: Number) -> Number:
 
 
 def log_normal_cdf(x: Number) -> Number:
-    return mp.log1p(-normal_cdf(-x)) if x > 0 else mp.log(normal_cdf(x))
+    return log1p(-normal_cdf(-x)) if x > 0 else mp.log(normal_cdf(x))
 
 
 def normal_quantile(log_p: Number) -> Number:

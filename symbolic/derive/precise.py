@@ -4,15 +4,17 @@
 Here each part is worked out once, and a cancellation has the whole repeated with more digits.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cache, lru_cache, reduce
 
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
 from symlife.symbolic.derive import digits
-from symlife.symbolic.derive.digits import Function, Number, mp
+from symlife.symbolic.derive.digits import Function, Number, mp, size
 from symlife.symbolic.derive.quadrature import Area, RunningIntegral, area
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, betainc, fold_tails
 
@@ -52,6 +54,8 @@ _CONSTANTS = {
     sp.true: 1,
     sp.false: 0,
 }
+_Step = tuple[int, Function, Sequence[int]]
+"""A register, and the function of other registers that fills it."""
 
 
 class Logistic(sp.Function):
@@ -75,6 +79,14 @@ def at(expression: sp.Expr, sample: dict[sp.Symbol, float]) -> float:
 
 
 _remembered = lru_cache(maxsize=256)(lambdified)
+
+
+def joints(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """The times at which a comparison or an absolute value that is linear in t changes sides."""
+    gaps = (x.args[0] - sum(x.args[1:]) for x in sp.ordered(expression.atoms(sp.Rel, sp.Abs)))
+    lines = ((gap, gap.diff(t)) for gap in gaps if gap.has(t))
+    found = (sp.cancel(-gap.subs(t, 0) / slope) for gap, slope in lines if not slope.has(t))
+    return list(dict.fromkeys(found))
 
 
 class Evaluator:
@@ -103,20 +115,21 @@ class Evaluator:
         variable, lower, upper = integral.limits[0]
         inner = [variable, *(x for x in self.symbols if integral.function.has(x) and x != variable)]
         integrand = lambdified(integral.function, inner)
-        joints = [x for c in integral.atoms(sp.Rel) for x in c.args if not x.has(variable)]
-        marks = [self.function(x) for x in (lower, upper, *joints)]
+        marks = [self.function(x) for x in (lower, upper, *joints(integral.function, variable))]
         places = [self.symbols.index(x) for x in inner[1:]]
+        is_tail = bool(self.symbols) and lower.has(self.symbols[0])
         ruled: list[tuple[Sequence[Number], Area]] = []
 
         @lru_cache(maxsize=1)
-        def running(start: Number, joints: tuple[Number, ...], *values: Number) -> Function:
-            return RunningIntegral(lambda x: integrand(x, *values), start, joints)
+        def running(end: Number, between: tuple[Number, ...], *values: Number) -> Function:
+            return RunningIntegral(lambda x: integrand(x, *values), end, between)
 
         def evaluate(*point: Number) -> Number:
             values = [point[place] for place in places]
             start, stop, *between = (mark(*point) for mark in marks)
             if not self._smooth:
-                return running(start, tuple(between), *values)(stop)
+                end, time = (stop, start) if is_tail else (start, stop)
+                return running(end, tuple(between), *values)(time)
             problem = (lambda x: integrand(x, *values), start, stop, between)
             if not (ruled and _are_neighbours(ruled[0][0], [start, stop, *values])):
                 ruled[:] = [([start, stop, *values], area(*problem))]
@@ -149,12 +162,12 @@ class _Steps:
     """An expression as steps on registers. Those free of the first symbol outlast a call."""
 
     def __init__(self, expression: sp.Basic, evaluator: Evaluator) -> None:
-        self._evaluator, self._size = evaluator, len(evaluator.symbols)
-        self._registers: list[Number] = [mp.nan] * self._size
-        self._steps: dict[bool, list[tuple[int, Function, Sequence[int]]]] = {False: [], True: []}
-        self._varying, self._inexact = {0} if self._size else set(), set[int]()
-        self._kept_for: tuple[Number, ...] = ()
-        self._lost = self._kept_lost = self._lost_for_good = 0.0
+        self._evaluator = evaluator
+        self._count = len(evaluator.symbols)
+        self._steps: dict[bool, list[_Step]] = {False: [], True: []}
+        self._varying, self._inexact = {0} if self._count else set(), set[int]()
+        self._kept = lru_cache(maxsize=len(THOROUGH))(self._constants)
+        self._lost = self._lost_for_good = 0.0
         self.value, self.log = cache(self._value), cache(self._log)
         self._result = self.value(expression)
 
@@ -164,7 +177,7 @@ class _Steps:
             return self._run(values)
         value = previous = mp.nan
         for extra in self._evaluator.effort:
-            with mp.extraprec(extra):
+            with mp.extraprec(extra) if extra else nullcontext():
                 previous, value = value, self._run(values)
             if self._lost <= extra + _SPARE_BITS:
                 return mp.nan if self._lost_for_good else value
@@ -172,25 +185,27 @@ class _Steps:
         return value if value and abs(value - previous) <= mp.eps * abs(value) else mp.nan
 
     def _run(self, point: list[Number]) -> Number:
-        registers, kept_for = self._registers, (mp.prec, *point[1:])
-        registers[: self._size] = point
-        self._lost, self._lost_for_good = 0.0, 0.0
+        self._lost = self._lost_for_good = 0.0
         try:
-            if kept_for != self._kept_for:
-                self._kept_for = ()
-                for place, function, arguments in self._steps[False]:
-                    registers[place] = function(*[registers[k] for k in arguments])
-                self._kept_for, self._kept_lost = kept_for, self._lost
-            self._lost = self._kept_lost
-            for place, function, arguments in self._steps[True]:
-                registers[place] = function(*[registers[k] for k in arguments])
+            registers, self._lost = self._kept(mp.prec, *point[1:])
+            registers[: len(point)] = point
+            self._take(self._steps[True], registers)
         except (ArithmeticError, ValueError, TypeError, NoConvergence):
             return mp.nan
         return mp.convert(registers[self._result])
 
+    def _constants(self, precision: int, *parameters: Number) -> tuple[list[Number], float]:
+        registers = [mp.nan, *parameters] + [mp.nan] * self._count
+        self._take(self._steps[False], registers)
+        return registers, self._lost
+
+    def _take(self, steps: list[_Step], registers: list[Number]) -> None:
+        for place, function, arguments in steps:
+            registers[place] = function(*[registers[k] for k in arguments])
+
     def _step(self, function: Function, *arguments: int) -> int:
-        place, varies = len(self._registers), not self._varying.isdisjoint(arguments)
-        self._registers.append(mp.nan)
+        place, varies = self._count, not self._varying.isdisjoint(arguments)
+        self._count += 1
         self._steps[varies].append((place, function, arguments))
         self._varying |= {place} if varies else set()
         self._inexact |= set() if self._inexact.isdisjoint(arguments) else {place}
@@ -202,9 +217,9 @@ class _Steps:
 
         def watched(*values: Number) -> Number:
             result = function(*values)
-            if not all(map(mp.isfinite, values)):
-                return result
-            lost = scale(*values) - mp.mag(result) if mp.isfinite(result) else mp.inf
+            lost = scale(*values) - size(result)
+            if not -math.inf < lost < math.inf:  # all is lost, unless infinities came in
+                lost = math.inf if all(map(mp.isfinite, values)) and any(values) else 0
             if lost > 4 and is_inexact:  # more digits would make a quadrature no better
                 self._lost_for_good += lost > _SPARE_BITS
             elif lost > 4:
@@ -236,7 +251,7 @@ class _Steps:
             return self._sum(x)
         arguments = [self.value(y) for y in x.args]
         if isinstance(x, sp.sin | sp.cos):
-            return self._cancelling(_FUNCTIONS[x.func], lambda y: min(mp.mag(y), 99), *arguments)
+            return self._cancelling(_FUNCTIONS[x.func], lambda y: min(size(y), 99), *arguments)
         return self._step(_FUNCTIONS.get(x.func, lambda *_: mp.nan), *arguments)
 
     def _numerical(self, x: sp.Expr) -> int:
@@ -254,9 +269,9 @@ class _Steps:
         if (power := _subtracted_from_one(-x)) is not None:
             return self._step(digits.expm1, self.log(power))
         terms = map(self.value, x.args)
-        return self._cancelling(
-            lambda *y: reduce(operator.add, y), lambda *y: max(map(mp.mag, y)), *terms
-        )
+        if all(term.is_positive for term in x.args):
+            return self._step(_total, *terms)
+        return self._cancelling(_total, lambda *y: max(map(size, y)), *terms)
 
     def _log(self, x: sp.Expr) -> int:
         base, exponent = x.as_base_exp()
@@ -266,20 +281,24 @@ class _Steps:
             return self._step(operator.mul, self.value(exponent), self.log(base))
         if isinstance(x, Share | Logistic):
             odds = self._numerical(x) if isinstance(x, Share) else self.value(x.args[0])
-            return self._step(lambda z: min(z, 0) - mp.log1p(digits.exp(-abs(z))), odds)
+            return self._step(lambda z: min(z, 0) - digits.log1p(digits.exp(-abs(z))), odds)
         if isinstance(x, Phi):
             return self._step(digits.log_normal_cdf, self.value(x.args[0]))
         if x.is_Add and (power := _subtracted_from_one(x)) is not None:
             return self._step(digits.log1mexp, self.log(power))
         if x.is_Add and 1 in x.args:
-            return self._cancelling(mp.log1p, _steepness_of_log1p, self.value(x - 1))
+            return self._cancelling(digits.log1p, _steepness_of_log1p, self.value(x - 1))
         if not x.args:
-            return self._step(mp.log, self.value(x))
-        return self._cancelling(mp.log, lambda y: 0, self.value(x))
+            return self._step(mp.ln, self.value(x))
+        return self._cancelling(mp.ln, lambda y: 0, self.value(x))
+
+
+def _total(*terms: Number) -> Number:
+    return reduce(operator.add, terms)
 
 
 def _steepness_of_log1p(x: Number) -> float:
-    return mp.mag(x) - mp.mag(1 + x)
+    return size(x) - size(1 + x)
 
 
 def _is_probability(x: sp.Expr) -> bool:

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from symlife.symbolic.derive.digits import Function, Number, exp, is_real, mp
+from symlife.symbolic.derive.digits import Function, Number, exp, is_real, mp, size
 
 _DIGITS = 20
 _CONVERGED = 1e-10
 """Each halving of the step squares the error, so a change this small leaves far less."""
 _NEGLIGIBLE = 1e-17
+_SLIGHT = 1e-14
+"""A share of the whole that no derivative needs."""
 _MOST_HALVINGS = 9
+_GAUSS_DEGREES, _GAUSS_BITS = (1, 2, 3, 4), 70
+"""Rules of 3, 6, 12 and 24 points."""
+_CLOSEST_BITS = 1100
 _PEAK_GRID = [mp.sinh(mp.mpf(k) / 2) for k in range(-15, 16)]
 """Logs of distances from an end, out to beyond the range of floats."""
 
@@ -55,55 +60,57 @@ def area(
 
 
 class RunningIntegral:
-    """The integral from `lower` to any time, reached from the nearest earlier one that is known."""
+    """The integral between a fixed `end` and any time, by way of the nearest one that is known."""
 
-    def __init__(self, function: Function, lower: Number, joints: Sequence[Number] = ()) -> None:
-        self._function, self._lower, self._joints = function, lower, joints
+    def __init__(self, function: Function, end: Number, joints: Sequence[Number] = ()) -> None:
+        self._function, self._end, self._joints = function, end, joints
         self._known: list[tuple[Number, Number]] = []
 
-    def __call__(self, upper: Number) -> Number:
-        place = bisect(self._known, (upper, mp.inf))
+    def __call__(self, time: Number) -> Number:
         total = None
-        if place and mp.isfinite(self._lower) and mp.isfinite(upper) and not self._joints:
-            start, before = self._known[place - 1]
-            gained = self._between(mp.log(start - self._lower), mp.log(upper - self._lower), before)
-            total = None if gained is None else before + gained
+        if self._known and mp.isfinite(time) and not self._joints:
+            total = self._from_known(time)
         if total is None:
-            total = integrate(self._function, self._lower, upper, self._joints)
-        if is_real(total) and self._lower < upper:
-            insort(self._known, (upper, total))
+            total = integrate(self._function, *sorted((self._end, time)), self._joints)
+        if is_real(total) and mp.isfinite(time) and time != self._end:
+            insort(self._known, (time, total))
         return total
 
-    def _between(self, start: Number, stop: Number, before: Number) -> Number | None:
+    def _from_known(self, time: Number) -> Number | None:
         """By Gauss and Legendre in log age, or None if the stretch is too long for that."""
-        middle, half, previous = (start + stop) / 2, (stop - start) / 2, mp.nan
-        for degree in (1, 2, 3, 4):
-            rule = _GAUSS.get_nodes(-1, 1, degree, _GAUSS_BITS)
-            ages = ((exp(middle + half * x), w) for x, w in rule)
-            total = half * mp.fsum(w * age * self._function(self._lower + age) for age, w in ages)
-            if abs(total - previous) <= _CONVERGED * (before + total):
-                return total
+        place, is_tail = bisect(self._known, (time, mp.inf)), time < self._end
+        # One nearer the end is best, since nothing is then subtracted.
+        start, before = self._known[min(max(place - (not is_tail), 0), len(self._known) - 1)]
+        origin = self._end if mp.isfinite(self._end) else 0
+        if not (time - origin) * (start - origin) > 0:
+            return None
+        length, previous = mp.ln((time - origin) / (start - origin)), mp.nan
+        for degree in _GAUSS_DEGREES:
+            rule = mp._gauss_legendre.get_nodes(0, 1, degree, _GAUSS_BITS)
+            ages = (((start - origin) * exp(length * x), weight) for x, weight in rule)
+            gained = length * mp.fsum(w * age * self._function(origin + age) for age, w in ages)
+            total = before - gained if is_tail else before + gained
+            if abs(total - previous) <= _CONVERGED * abs(total):
+                return total if abs(total) > abs(before) / 100 else None
             previous = total
         return None
 
 
-_GAUSS, _GAUSS_BITS = mp._gauss_legendre, 70
-
-
 def _unbounded(function: Function, a: Number, b: Number) -> Function:
     """The integrand in a variable that runs over the whole line, logarithmic at each end."""
-    is_endless = mp.isinf(b - a)
+    width = b - a
 
     def stretched(x: Number) -> Number:
-        step, anchor = exp(x), a if x < 0 and mp.isfinite(a) or mp.isinf(b) else b
-        closeness = -x if is_endless else abs(x)
+        if mp.isinf(width):
+            gap = slope = exp(x)
+            end, inward = (a, gap) if mp.isinf(b) else (b, -gap)
+        else:
+            odds = exp(-abs(x))
+            gap = width * odds / (1 + odds)
+            slope, (end, inward) = gap / (1 + odds), (a, gap) if x < 0 else (b, -gap)
         # A density may be singular at an end that is not 0, so the gap must not round away.
-        with mp.extraprec(int(min(max(1.5 * closeness, 0), 1500)) if anchor else 0):
-            if is_endless:
-                value = function(a + step if mp.isinf(b) else b - step) * step
-            else:
-                t = a + (b - a) * step / (1 + step) if x < 0 else b - (b - a) / (1 + step)
-                value = function(t) * (b - a) * step / (1 + step) ** 2
+        extra = min(max(size(end) - size(gap), 0), _CLOSEST_BITS) if end and gap else 0
+        value = function(mp.fadd(end, inward, prec=mp.prec + int(extra))) * slope
         return value if is_real(value) else mp.zero
 
     return stretched
@@ -148,10 +155,12 @@ def _over_the_line(function: Function) -> tuple[Number, Rule]:
             quiet = quiet + 1 if abs(value) < _NEGLIGIBLE * abs(total) else 0
         ends.append(direction * (count - 1) * step)
     for _ in range(_MOST_HALVINGS):
-        count, previous = int((ends[1] - ends[0]) / step), total * step
+        count, previous, coarse = int((ends[1] - ends[0]) / step), total * step, len(samples)
         total += mp.fsum(term(ends[0] + (k + mp.mpf(1) / 2) * step) for k in range(count))
         step /= 2
         if abs(total * step - previous) < _CONVERGED * abs(previous):
             break
-    least = _NEGLIGIBLE * abs(total)
-    return total * step, [(x, step * weight) for x, weight, value in samples if abs(value) > least]
+    # For how the integral varies, the last rule but one is enough, if scaled to give it exactly.
+    kept = [sample for sample in samples[:coarse] if abs(sample[2]) > _SLIGHT * abs(total)]
+    scale = total * step / mp.fsum(value for _, _, value in kept)
+    return total * step, [(x, scale * weight) for x, weight, _ in kept]

@@ -13,7 +13,7 @@ from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise import ROUGH, at, lambdified
+from symlife.symbolic.derive.precise import ROUGH, at, joints, lambdified
 from symlife.symbolic.text.functions import Share
 
 Limit = Callable[[sp.Expr], sp.Expr | None]
@@ -46,25 +46,23 @@ class Span:
 
     def joints(self, expression: sp.Expr, sample: Point) -> list[float]:
         """The times at which a formula passes from one piece to another."""
-        return [at(self._joint(condition), sample) for condition in self._conditions(expression)]
-
-    def _conditions(self, expression: sp.Expr) -> list[sp.Rel]:
-        pieced = expression.replace(sp.Abs, self._abs_in_pieces)
-        return [x for x in sp.ordered(pieced.atoms(sp.Rel)) if x.has(self.t)]
+        return [at(joint, sample) for joint in joints(expression, self.t)]
 
     def pieces(self, expression: sp.Expr) -> list[tuple[Span, sp.Expr]]:
         """The parts of a piecewise formula in order, each with its own span."""
         expression = expression.replace(sp.Abs, self._abs_in_pieces)
-        conditions = self._conditions(expression)
+        conditions = [x for x in sp.ordered(expression.atoms(sp.Rel)) if x.has(self.t)]
+        for condition in conditions:
+            if (condition.lhs - condition.rhs).diff(self.t).has(self.t):
+                raise ModelError(f"The condition {condition} must be linear in t, as in t <= t0.")
         sample = self.samples[0]
         lower, upper = self.ends(sample)
-        joints = dict.fromkeys(map(self._joint, conditions))
-        joints = [x for x in joints if lower < at(x, sample) < upper]
-        edges = [self.lower, *sorted(joints, key=lambda x: at(x, sample)), self.upper]
+        inner = [x for x in joints(expression, self.t) if lower < at(x, sample) < upper]
+        edges = [self.lower, *sorted(inner, key=lambda x: at(x, sample)), self.upper]
         parts = []
         for start, stop in pairwise(edges):
             part = replace(self, lower=start, upper=stop)
-            for other in self.samples if joints else ():
+            for other in self.samples if inner else ():
                 if not at(start, other) < at(stop, other):
                     raise ModelError(
                         f"The pieces of the formula can change order. Add the constraint "
@@ -146,13 +144,6 @@ class Span:
         if not inner.has(self.t) or inner.diff(self.t).has(self.t):
             return sp.Abs(inner)
         return sp.Piecewise((inner, inner >= 0), (-inner, True))
-
-    def _joint(self, condition: sp.Rel) -> sp.Expr:
-        gap = condition.lhs - condition.rhs
-        slope = gap.diff(self.t)
-        if slope.has(self.t):
-            raise ModelError(f"The condition {condition} must be linear in t, as in t <= t0.")
-        return sp.cancel(-gap.subs(self.t, 0) / slope)
 
 
 def agree(first: Number, second: Number, tolerance: float = 1e-9) -> bool:

@@ -38,7 +38,7 @@ def in_time(work: Callable[[], T]) -> T:
     try:
         with alone():
             return within(TIME_LIMIT, work)
-    except (TimeoutError, RecursionError):
+    except TimeoutError:
         raise ModelError(
             f"The formula is too involved to derive within the limit of {TIME_LIMIT} s."
         ) from None
