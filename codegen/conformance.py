@@ -14,9 +14,9 @@ import sympy as sp
 from symlife.symbolic.definition.family import Point, describe_point
 from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import Derivation
-from symlife.symbolic.derive.digits import Number, mp
 from symlife.symbolic.derive.life import mean_by_quadrature
-from symlife.symbolic.derive.precise import Evaluator, lambdified
+from symlife.symbolic.derive.precise.digits import Number, mp
+from symlife.symbolic.derive.precise.evaluation import Evaluator, lambdified
 from symlife.symbolic.derive.timelimit import alone
 from symlife.symbolic.derive.traits import stretched_samples
 from symlife.symbolic.proofs.claims import PROVED, Claim, life_is_proved, measured

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from symlife.symbolic.derive.algebra import Masks, tidy
-from symlife.symbolic.derive.digits import is_real, mp
 from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
-from symlife.symbolic.derive.precise import lambdified
+from symlife.symbolic.derive.precise.digits import is_real, mp
+from symlife.symbolic.derive.precise.evaluation import lambdified
 from symlife.symbolic.derive.span import agree
 from symlife.symbolic.text.functions import Share
 

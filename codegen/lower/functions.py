@@ -8,7 +8,7 @@ from symlife.codegen.ir import operations as op
 from symlife.codegen.lower.differences import sine
 from symlife.codegen.lower.logarithms import HALF, LOG_OF, below, exponential, unless_tiny
 from symlife.codegen.lower.signs import Signs
-from symlife.symbolic.derive.precise import Logistic
+from symlife.symbolic.derive.precise.evaluation import Logistic
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, betainc, fold_tails
 
 _IN_LOGS = (

@@ -26,7 +26,7 @@ from symlife.codegen.lower.logarithms import (
 )
 from symlife.codegen.lower.signs import Signs
 from symlife.symbolic.derive.algebra import derivative, in_factors, small_factors, tidy
-from symlife.symbolic.derive.precise import Logistic
+from symlife.symbolic.derive.precise.evaluation import Logistic
 from symlife.symbolic.text.functions import Decimal, Share, fold_tails
 
 

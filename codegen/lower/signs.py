@@ -6,7 +6,7 @@ import sympy as sp
 
 from symlife.codegen.ir import operations as op
 from symlife.codegen.lower.logarithms import is_outlasting
-from symlife.symbolic.derive.precise import Logistic
+from symlife.symbolic.derive.precise.evaluation import Logistic
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, arccot, betainc
 
 _POSITIVE = (

@@ -11,9 +11,9 @@ from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Curves, Definition, Point, describe_point
 from symlife.symbolic.derive.algebra import in_factors, is_zero
 from symlife.symbolic.derive.curves import endless_start
-from symlife.symbolic.derive.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise import BRIEF, at, lambdified
-from symlife.symbolic.derive.quadrature import integrate
+from symlife.symbolic.derive.precise.digits import Number, is_real, mp
+from symlife.symbolic.derive.precise.evaluation import BRIEF, at, lambdified
+from symlife.symbolic.derive.precise.quadrature import integrate
 from symlife.symbolic.derive.span import Span, agree
 from symlife.symbolic.text.functions import SPECIAL_NODES, Share
 

@@ -17,7 +17,7 @@ from symlife.symbolic.derive.life import (
     mttf_integral,
     reliable_life,
 )
-from symlife.symbolic.derive.precise import at
+from symlife.symbolic.derive.precise.evaluation import at
 from symlife.symbolic.derive.span import Span
 from symlife.symbolic.derive.timelimit import alone
 from symlife.symbolic.text.functions import Share

@@ -14,9 +14,9 @@ from sympy.simplify.fu import TR8
 
 from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import as_constant, is_zero, tidy
-from symlife.symbolic.derive.digits import Function, Number, is_real, mp
 from symlife.symbolic.derive.polynomials import TooLarge, expanded
-from symlife.symbolic.derive.precise import at, lambdified
+from symlife.symbolic.derive.precise.digits import Function, Number, is_real, mp
+from symlife.symbolic.derive.precise.evaluation import at, lambdified
 from symlife.symbolic.derive.span import Span, agree
 from symlife.symbolic.text.functions import Decimal, Phi, arccot, fold_tails, scaled
 

@@ -7,10 +7,10 @@ import sympy as sp
 from symlife.symbolic.definition.family import Curves, Point
 from symlife.symbolic.derive.algebra import expand_gammas, in_factors, tidy
 from symlife.symbolic.derive.curves import definite, integral
-from symlife.symbolic.derive.digits import Number, mp
 from symlife.symbolic.derive.integration import antiderivative
-from symlife.symbolic.derive.precise import at, lambdified
-from symlife.symbolic.derive.quadrature import integrate
+from symlife.symbolic.derive.precise.digits import Number, mp
+from symlife.symbolic.derive.precise.evaluation import at, lambdified
+from symlife.symbolic.derive.precise.quadrature import integrate
 from symlife.symbolic.derive.span import Span, agree
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, arccot
 

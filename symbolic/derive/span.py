@@ -12,8 +12,8 @@ import sympy as sp
 from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import tidy
-from symlife.symbolic.derive.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise import ROUGH, at, joints, lambdified
+from symlife.symbolic.derive.precise.digits import Number, is_real, mp
+from symlife.symbolic.derive.precise.evaluation import ROUGH, at, joints, lambdified
 from symlife.symbolic.text.functions import Share
 
 Limit = Callable[[sp.Expr], sp.Expr | None]

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from symlife.errors import ModelError, SymlifeError
-from symlife.symbolic.derive.digits import mp
+from symlife.symbolic.derive.precise.digits import mp
 
 T = TypeVar("T")
 

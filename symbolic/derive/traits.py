@@ -10,7 +10,7 @@ import sympy as sp
 from symlife.symbolic.definition.family import Definition, Point
 from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import Derivation, derive
-from symlife.symbolic.derive.precise import at
+from symlife.symbolic.derive.precise.evaluation import at
 
 UNIT = sp.Symbol("unit", positive=True, transcendental=True)
 """The factor by which all lives are stretched. The assumption keeps it apart from parameters."""

@@ -12,8 +12,8 @@ from symlife.symbolic.derive import checks
 from symlife.symbolic.derive.algebra import is_zero
 from symlife.symbolic.derive.curves import runs
 from symlife.symbolic.derive.derivation import NAMES, Derivation, density_sign
-from symlife.symbolic.derive.digits import mp
 from symlife.symbolic.derive.life import RELIABILITY
+from symlife.symbolic.derive.precise.digits import mp
 from symlife.symbolic.derive.span import Span
 from symlife.symbolic.derive.timelimit import alone, within
 from symlife.symbolic.text.functions import SPECIAL_NODES, Share

@@ -13,9 +13,9 @@ from functools import cache, lru_cache, reduce
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
-from symlife.symbolic.derive import digits
-from symlife.symbolic.derive.digits import Function, Number, mp, size
-from symlife.symbolic.derive.quadrature import Area, RunningIntegral, area
+from symlife.symbolic.derive.precise import digits
+from symlife.symbolic.derive.precise.digits import Function, Number, mp, size
+from symlife.symbolic.derive.precise.quadrature import Area, RunningIntegral, area
 from symlife.symbolic.text.functions import Phi, PhiInverse, Share, betainc, fold_tails
 
 Effort = tuple[int, ...]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from symlife.symbolic.derive.digits import Function, Number, exp, is_real, mp, size
+from symlife.symbolic.derive.precise.digits import Function, Number, exp, is_real, mp, size
 
 _DIGITS = 20
 _CONVERGED = 1e-10

@@ -1,0 +1,1 @@
+"""Evaluation in many digits, which every numerical check rests on."""
