@@ -155,6 +155,7 @@ def _claims(
         yield tally.claim(_HESSIAN, HESSIANS)
 
 
+@np.errstate(all="ignore")
 def _times(derivation: Derivation, module: ModuleType, sample: Point) -> list[tuple[float, float]]:
     """Times from one far tail to the other, each with the H that the module says it has."""
     lower, upper = derivation.span.ends(sample)

@@ -127,11 +127,13 @@ def require_unit_mass(curves: Curves, span: Span) -> None:
         exact = first.limit(survival, span.lower)
     if exact is not None and is_zero(exact - 1):
         return
+    if exact is None and any(_diverging(curves.pdf, span, side) for side in (0, -1)):
+        raise ModelError("The pdf does not integrate to 1: its integral is infinite.")
     for sample in span.samples if exact is not None else span.samples[:3]:
         total = mass(curves.pdf, span, sample) if exact is None else mp.mpf(at(exact, sample))
         if agree(total, 1, 1e-9):
             continue
-        if total > 1e12 or _diverging(curves.pdf, span, -1) or _diverging(curves.pdf, span, 0):
+        if not total < 1e12:
             raise ModelError("The pdf does not integrate to 1: its integral is infinite.")
         found = f"{mp.nstr(total, 10)}" + (f" at {describe_point(sample)}" if sample else "")
         if exact is not None and exact.free_symbols:
@@ -212,8 +214,8 @@ def _diverging(integrand: sp.Expr, span: Span, side: int) -> list[Point]:
     """The samples whose integral is infinite at the support's start (side 0) or end (side -1)."""
     (piece, formula), end = span.pieces(integrand)[side], (span.lower, span.upper)[side]
     distance = span.t if end.is_infinite else span.t - end
-    pairs = zip(span.samples, piece.near(formula * distance, end), strict=True)
-    return [sample for sample, x in pairs if not abs(x) < 1e-6]
+    pairs = zip(span.samples, piece.near(formula * distance, end, effort=BRIEF), strict=True)
+    return [sample for sample, x in pairs if abs(x) > 1e-6]
 
 
 def require_ends(definition: Definition, span: Span) -> None:

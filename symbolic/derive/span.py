@@ -13,7 +13,7 @@ from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Point
 from symlife.symbolic.derive.algebra import tidy
 from symlife.symbolic.derive.precise.digits import Number, is_real, mp
-from symlife.symbolic.derive.precise.evaluation import ROUGH, at, joints, lambdified
+from symlife.symbolic.derive.precise.evaluation import ROUGH, Effort, at, joints, lambdified
 from symlife.symbolic.text.functions import Share
 
 Limit = Callable[[sp.Expr], sp.Expr | None]
@@ -121,13 +121,15 @@ class Span:
 
         return product(x) if x.is_Mul else sp.Add(*map(in_logs, x.args))
 
-    def near(self, expression: sp.Expr, end: sp.Expr, decades: int = 100_000) -> list[Number]:
+    def near(
+        self, expression: sp.Expr, end: sp.Expr, decades: int = 100_000, effort: Effort = ROUGH
+    ) -> list[Number]:
         """The values, one for each sample, `decades` powers of ten close to an end."""
         gap = sp.Symbol("gap.", positive=True)
         inward = 1 if end == self.lower else -1
         time = -inward / gap if end.is_infinite else end + inward * gap
         moved = expression.xreplace({self.t: time})
-        function = lambdified(moved, [gap, *self.samples[0]], ROUGH)
+        function = lambdified(moved, [gap, *self.samples[0]], effort)
         with mp.workdps(40):
             return [function(mp.mpf(10) ** -decades, *sample.values()) for sample in self.samples]
 
@@ -156,6 +158,8 @@ def _applied(expression: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
     if isinstance(expression, sp.uppergamma | sp.lowergamma) and arguments[1] in (0, sp.oo):
         whole = isinstance(expression, sp.uppergamma) == (arguments[1] == 0)
         return sp.gamma(arguments[0]) if whole else sp.S.Zero
+    if isinstance(expression, sp.expint) and arguments[1] == 0 and (arguments[0] - 1).is_positive:
+        return 1 / (arguments[0] - 1)
     if isinstance(expression, sp.expint | sp.besselk) and arguments[1] in (0, sp.oo):
         return sp.S.Zero if arguments[1] else sp.nan
     if isinstance(expression, sp.polygamma | sp.besseli) and arguments[1] in (0, sp.oo):

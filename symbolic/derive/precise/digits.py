@@ -1,6 +1,7 @@
 """Numbers of many digits, and functions of them that return promptly for any argument."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import mpmath
@@ -82,18 +83,35 @@ def incomplete_beta(a: Number, b: Number, x: Number, rest: Number) -> Number:
     return 1 - mp.betainc(b, a, 0, rest, regularized=True)
 
 
+@lru_cache(maxsize=64)
+def _gamma(a: Number, precision: int) -> Number:
+    return mp.gamma(a)
+
+
 def _lower_gamma(a: Number, x: Number) -> Number:
     """By Kummer's series while that is short. mpmath's own tries slower ways first."""
     if x > a + mp.prec:
-        return mp.gamma(a) - mp.gammainc(a, x)
+        return _gamma(a, mp.prec) - mp.gammainc(a, x)
     return x**a * mp.exp(-x) * mp.hyp1f1(1, a + 1, x) / a
 
 
 def _upper_gamma(a: Number, x: Number) -> Number:
-    if a <= 0 or x > a + mp.prec:
+    if a <= 0:
+        return x**a * _expint(1 - a, x)
+    if x > a + mp.prec:
         return mp.gammainc(a, x)
-    with mp.extraprec(int(1.5 * max(x - a, 0)) + max(-mp.mag(a), 0) + 20):
-        return mp.gamma(a) - _lower_gamma(a, x)
+    lost = int(1.5 * max(x - a, 0) + max(-size(a), 0))
+    with mp.extraprec(64 * (lost // 64 + 2)):  # in steps, as each new precision costs a set-up
+        return _gamma(a, mp.prec) - _lower_gamma(a, x)
+
+
+def _expint(n: Number, x: Number) -> Number:
+    """Near 0, where mpmath's own is very slow for a whole n, the leading terms are exact."""
+    if size(x) > -2 * mp.prec:
+        return mp.expint(n, x)
+    if n == 1:
+        return -mp.euler - mp.ln(x)
+    return 1 / (n - 1) + (mp.gamma(1 - n) * x ** (n - 1) if n < 2 else 0)
 
 
 def root(rising: Function, near: Number | None = None) -> Number:
@@ -114,7 +132,7 @@ def root(rising: Function, near: Number | None = None) -> Number:
     for _ in range(40):
         (before, earlier), (x, miss) = points[-2:]
         step = miss and miss * (x - before) / (miss - earlier)
-        if abs(step) <= 1024 * mp.eps * (1 + abs(x)):
+        if abs(step) <= mp.eps**0.7 * (1 + abs(x)):  # which leaves an error of step**1.6
             return x - step
         points.append((x - step, rising(x - step)))
     return mp.nan
@@ -151,7 +169,7 @@ FUNCTIONS: dict[type, Function] = {
     sp.polygamma: lambda order, x: mp.psi(order, x),
     sp.uppergamma: _fading(_upper_gamma),
     sp.lowergamma: _fading(_lower_gamma, mp.gamma),
-    sp.expint: _fading(mp.expint),
+    sp.expint: _fading(_expint),
     sp.besseli: _fading(mp.besseli, lambda order: mp.inf),
     sp.besselk: _fading(mp.besselk),
     sp.LambertW: mp.lambertw,
