@@ -88,6 +88,10 @@ def _suspects(expression: sp.Expr, symbols: list[sp.Symbol], points: np.ndarray)
     return suspects
 
 
+def for_sample(sample: Point) -> str:
+    return f" for {describe_point(sample)}" if sample else ""
+
+
 def own_span(definition: Definition, samples: list[Point]) -> Span:
     """The range of the variable that the definition's formula is written in."""
     if definition.kind == "quantile":
@@ -156,7 +160,7 @@ def require_start(expression: sp.Expr, wanted: int, what: str, span: Span) -> No
         if not (is_real(value) and abs(value - wanted) < 1e-9):
             raise ModelError(
                 f"The {what} must be {wanted} where the support starts, at t = {span.lower}, but "
-                f"it is {float(mp.re(value)):.6g} for {describe_point(sample)}."
+                f"it is {float(mp.re(value)):.6g}{for_sample(sample)}."
             )
 
 
@@ -167,8 +171,8 @@ def require_no_jump(expression: sp.Expr, what: str, span: Span) -> None:
             left, right = (at(side.subs(span.t, part.upper), sample) for side in (before, after))
             if not agree(left, right):
                 raise ModelError(
-                    f"The {what} jumps from {left:.6g} to {right:.6g} at t = {part.upper}, for "
-                    f"{describe_point(sample)}. A density cannot describe a jump."
+                    f"The {what} jumps from {left:.6g} to {right:.6g} at t = {part.upper}"
+                    f"{for_sample(sample)}. A density cannot describe a jump."
                 )
 
 
@@ -203,10 +207,10 @@ def require_finite_mass(kernel: sp.Expr, definition: Definition, span: Span) -> 
     span = replace(span, samples=[*span.samples, *definition.samples(12, decades=1.5)])
     for side, end in ((0, span.lower), (-1, span.upper)):
         if samples := _diverging(kernel, span, side):
-            where = f" for {describe_point(samples[0])}" if samples[0] else ""
             raise ModelError(
-                f"The pdf cannot be normalized: its integral is infinite towards t = {end}{where}. "
-                "Rule that out with the parameters' domains, the support or a constraint."
+                f"The pdf cannot be normalized: its integral is infinite towards t = {end}"
+                f"{for_sample(samples[0])}. Rule that out with the parameters' domains, the "
+                "support or a constraint."
             )
 
 
@@ -231,6 +235,6 @@ def require_ends(definition: Definition, span: Span) -> None:
             if not abs(value - wanted) <= 1e-9 * abs(wanted) + 1e-30 or math.isinf(wanted):
                 raise ModelError(
                     f"The quantile function must reach {end}, an end of the support, at "
-                    f"u = {share}, but it is {float(mp.re(value)):.6g} for "
-                    f"{describe_point(sample)}. Give the support that it has."
+                    f"u = {share}, but it is {float(mp.re(value)):.6g}"
+                    f"{for_sample(sample)}. Give the support that it has."
                 )

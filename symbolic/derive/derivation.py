@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from symlife.errors import ModelError
-from symlife.symbolic.definition.family import Curves, Definition, describe_point
+from symlife.symbolic.definition.family import Curves, Definition
 from symlife.symbolic.derive import checks, curves
 from symlife.symbolic.derive.algebra import derivative, is_zero
 from symlife.symbolic.derive.life import (
@@ -188,8 +188,8 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
     for sample, left in zip(span.samples, remains, strict=True):
         if not abs(left) < 1e-12 and not span.upper.is_infinite:
             raise ModelError(
-                f"R must fall to 0 where the support ends, at t = {span.upper}, but it does not "
-                f"for {describe_point(sample)}."
+                f"R must fall to 0 where the support ends, at t = {span.upper}, but it does not"
+                f"{checks.for_sample(sample)}."
             )
     return all(abs(left) < 1e-12 for left in remains)
 

@@ -85,7 +85,10 @@ def incomplete_beta(a: Number, b: Number, x: Number, rest: Number) -> Number:
 
 @lru_cache(maxsize=64)
 def _gamma(a: Number, precision: int) -> Number:
-    return mp.gamma(a)
+    """In hundreds of digits by Stirling's series: mpmath takes seconds to set up its Taylor's."""
+    steps = precision // 4 if precision > 500 else 0
+    with mp.extraprec(20):
+        return mp.gamma(a + steps) / mp.fprod(a + k for k in range(steps))
 
 
 def _lower_gamma(a: Number, x: Number) -> Number:
@@ -165,7 +168,7 @@ FUNCTIONS: dict[type, Function] = {
     Decimal: mp.mpmathify,
     Phi: normal_cdf,
     sp.erf: lambda x: mp.sign(x) if x * x > _HUGE else mp.erf(x),
-    sp.gamma: lambda x: mp.inf if x > _HUGE else mp.gamma(x),
+    sp.gamma: lambda x: mp.inf if x > _HUGE else _gamma(x, mp.prec),
     sp.polygamma: lambda order, x: mp.psi(order, x),
     sp.uppergamma: _fading(_upper_gamma),
     sp.lowergamma: _fading(_lower_gamma, mp.gamma),

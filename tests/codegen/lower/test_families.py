@@ -133,7 +133,7 @@ def test_values_and_gradients_hold_in_both_tails(name):
     [
         {"quantile": "c*u^a/(1 - u)^b"},
         {"pdf": "t^a/(exp(b*t) - 1)", "normalize": True},
-        {"sf": "n*expint(n + 1, k*t)"},
+        {"sf": "exp(-LambertW(a*t)/b)"},
         {"cdf": "betainc(p, q, t^a/(1 + t^a))"},
     ],
 )
