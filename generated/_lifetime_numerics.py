@@ -832,6 +832,7 @@ def _smaller_beta_tail(a: Values, b: Values, z: Values) -> tuple[Values, ...]:
 
 def _log_beta_ratio(a: Values, b: Values, z: Values) -> Values:
     """log(I/x**a), which is of ordinary size however small x is."""
+    a, b, z = np.broadcast_arrays(a, b, z)
     x = special.expit(z)
     tail = special.betainc(a, b, x)
     # Close to 1, x has lost the digits that 1 - x still has.
