@@ -1,10 +1,15 @@
 """Lifetime distributions from a formula: derived, verified, emitted as NumPy and fitted."""
 
 import os
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import lazy_loader
 
-from symlife.showing import Savable, Showable
+from symlife.showing import Portable, Savable, Showable
+
+if TYPE_CHECKING:
+    from symlife.fitter.models.model import Model
 
 __version__ = "0.1.0"
 
@@ -25,4 +30,10 @@ def _store(result: Savable, path: str | os.PathLike[str]) -> None:
     write(Saved(result), path)
 
 
-Showable.view, Savable.store = _notebook_view, _store
+def _write_headers(model: "Model", folder: Path) -> Path:
+    from symlife.headers import export
+
+    return export(model, folder)
+
+
+Showable.view, Savable.store, Portable.write_headers = _notebook_view, _store, _write_headers

@@ -1,11 +1,12 @@
-"""What results can do that only the top layer knows how to: show and save themselves.
+"""What results can do that only the top layer knows how to: show, save and translate themselves.
 
 The package hands those functions down, so every layer may import this module and none reaches up.
 """
 
 import os
 from collections.abc import Callable
-from typing import ClassVar
+from pathlib import Path
+from typing import Any, ClassVar
 
 
 class Showable:
@@ -13,6 +14,11 @@ class Showable:
 
     def _repr_html_(self) -> str:
         return Showable.view(self)
+
+
+class Portable:
+    write_headers: ClassVar[Callable[[Any, Path], Path]]
+    """Writes a model as C in a folder, and returns its own header."""
 
 
 class Savable:

@@ -81,7 +81,9 @@ def claims_about(
     load: Callable[[], ModuleType],
     stated: Mapping[str, Any],
     params: Mapping[str, float],
+    port: Callable[[], conformance.Functions] | None = None,
 ) -> list[Claim]:
+    """`port` gives the module's functions in another language, to be checked in its place."""
     formulas = in_time(lambda: _read(definition, stated))
     values = _values(definition, params)
     try:
@@ -92,9 +94,11 @@ def claims_about(
     found = [*claims.claims(derivation), *claims.stated_claims(derivation, formulas, values)]
     found += [] if quantile is None else [_inverts(quantile, derivation, values)]
     try:
-        found += conformance.claims(derivation, load())
+        module = load()
+        found += conformance.claims(derivation, port() if port else module, guide=module)
     except Exception as error:  # an edited module can go wrong in any way
-        found.append(Claim("the emitted module runs", FAILED, f"{type(error).__name__}: {error}"))
+        text = "the emitted header compiles" if port else "the emitted module runs"
+        found.append(Claim(text, FAILED, f"{type(error).__name__}: {error}"))
     return found
 
 

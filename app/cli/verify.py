@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from symlife.cli import stress
+from symlife.cli.generate import add_language_option
 from symlife.cli.model_options import (
     KINDS,
     add_model_options,
@@ -33,6 +34,7 @@ EXAMPLES = [
     "symlife verify weibull --hazard 'shape/scale*(t/scale)^(shape - 1)'",
     "symlife verify --pdf 'a^2*t*exp(-a*t)' --sf '(1 + a*t)*exp(-a*t)'",
     "symlife verify my_models.py --out gen",
+    "symlife verify weibull --language c",
 ]
 
 
@@ -40,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "model", nargs="?", metavar="NAME|FILE.py", help="what to verify (default: all built-in)"
     )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="check the modules in this folder")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="check the files in this folder")
+    add_language_option(parser, "check")
     parser.add_argument("--mttf", metavar="FORMULA", help="a stated MTTF to check")
     parser.add_argument(
         "--param",
@@ -80,11 +83,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[str], list[Claim]]]:
     """Each model's name, its formula as understood if it was typed, and its claims."""
-    from symlife import verification
+    from symlife import headers, verification
     from symlife.cli.user_files import definitions_in
+    from symlife.codegen.c.compiled import compiler
     from symlife.symbolic import catalogue
     from symlife.symbolic.derive.display import statement
 
+    if is_c := args.language == "c":
+        if stress.is_asked(args) or args.model == "warranty":
+            raise ModelError(
+                "Only a family has C code: links and the warranty's formula have none."
+            )
+        compiler()  # without one, say so before anything is derived
     stated = {key: getattr(args, key) for key in (*KINDS, "mttf") if getattr(args, key) is not None}
     is_built_in, is_typed = False, args.model is None and bool(stated.keys() & KINDS)
     if is_typed:
@@ -111,18 +121,19 @@ def _results(args: argparse.Namespace) -> Iterator[tuple[str, list[str], list[Cl
     params = values(args.param, "--param")
     linked = _linked(args, is_built_in or is_typed) if stress.is_asked(args) else None
     for definition in definitions:
-        load = partial(_module, definition, is_built_in, args.out)
+        load = partial(_module, definition, is_built_in, None if is_c else args.out)
+        port = partial(headers.compiled, definition, args.out) if is_c else None
         understood = statement(definition) if is_typed else []
         yield (
             definition.name,
             understood,
-            verification.claims_about(definition, load, stated, params),
+            verification.claims_about(definition, load, stated, params, port),
         )
     if linked is not None:
         from symlife.accelerating import link_claims
 
         yield linked.name, [f"{x} = {y}" for x, y in linked.links.items()], link_claims(linked)
-    if args.model == "warranty" or (is_built_in and args.model is None):
+    if args.model == "warranty" or (is_built_in and args.model is None and not is_c):
         yield "warranty", [], list(verification.warranty_claims())
 
 

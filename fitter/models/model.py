@@ -21,6 +21,7 @@ from symlife.fitter.data.columns import as_ages
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.models.parametric import Parametric, Traits
 from symlife.generated import _lifetime_numerics as nx
+from symlife.showing import Portable
 
 AnyModel = TypeVar("AnyModel", bound=Parametric)
 
@@ -80,9 +81,17 @@ class Model(Parametric):
         spelt = {name: place for place, name in enumerate(self.module.PARAMETERS)}
         return spelt | super()._places()
 
-    def export(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the module, and the helper file that it imports. They need only NumPy and SciPy."""
+    def export(self, folder: str | os.PathLike[str], language: str = "python") -> Path:
+        """Write the model's code, and beside it the one helper file that this needs.
+
+        In "python" it is a module for NumPy and SciPy. In "c" it is a header for C99 and libm.
+        Returns the path of the model's own file.
+        """
         target = Path(folder)
+        if language in ("c", "C"):
+            return Portable.write_headers(self, target)
+        if language != "python":
+            raise ModelError(f"The language must be 'python' or 'c', not {language!r}.")
         target.mkdir(parents=True, exist_ok=True)
         helpers = Path(nx.__file__)
         write_helpers(target / helpers.name, helpers.read_text(encoding="utf-8"))
