@@ -48,6 +48,7 @@ class FamilyLikelihood(Likelihood):
     def __init__(self, model: Model, groups: Groups, data: LifeData | None = None) -> None:
         super().__init__(model, groups)
         self.blueprint, self._data = model._blueprint, data
+        self.shapes = dimensions(model).shapes
         self._zeros = [0.0] * terms.flat_size(self.size)
         self._earliest = min(least(groups.suspensions.time), least(groups.entries.time))
         spans = ((add, groups.opened, groups.closed), (sub, groups.watched, groups.cutoffs))

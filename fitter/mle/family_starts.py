@@ -31,6 +31,7 @@ class Dimensions(NamedTuple):
     """For a life of about 1."""
     powers: list[float]
     """Each parameter's power of time."""
+    shapes: list[int]
     axes: list[Coordinate]
     earliest: float
     """The least age at which any of its lives can fail."""
@@ -50,7 +51,9 @@ def dimensions(model: Model) -> Dimensions:
         if domains[place] == (0, math.inf):
             axes[place] = Exponent()
     earliest = blueprint.family.support(*values)[0] if start is None else domains[start][0]
-    return Dimensions(list(values), powers.tolist(), axes, float(earliest))
+    return Dimensions(
+        list(values), powers.tolist(), np.flatnonzero(powers == 0).tolist(), axes, float(earliest)
+    )
 
 
 class FamilyStarts(Starts):
@@ -61,7 +64,7 @@ class FamilyStarts(Starts):
 
     def __init__(self, model: Model, likelihood: Likelihood, given: Mapping[int, float]) -> None:
         self.likelihood, self.blueprint = likelihood, model._blueprint
-        self._values, self._powers, self._axes, earliest = dimensions(model)
+        self._values, self._powers, _, self._axes, earliest = dimensions(model)
         self._is_unbounded = earliest == -math.inf and self.blueprint.ends[0] is None
         guess = self._placed(self._values, _GAP)
         super().__init__(self._coordinates(), guess, {**self.blueprint.start, **given})

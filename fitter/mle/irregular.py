@@ -203,8 +203,6 @@ def _interior_end(problem: Problem, starts: Starts, place: int, grid: Array) -> 
     direct = from_natural_start(problem, starts) if is_simple else None
     if direct is None or direct.warnings:
         direct = search(problem, starts)
-    elif direct.problem.likelihood is not problem.likelihood:
-        direct = ascend(problem, starts.natural())  # only a summary of the rows has had its say
     # An interval that holds an end of the support is cut short, which puts a kink at its edge.
     edges = (
         np.union1d(groups.opened.time, groups.closed.time) if groups.closed.time.size else grid[:0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar, Protocol
 
@@ -40,6 +40,9 @@ class Likelihood(ABC):
 
     alone: Callable[[int], Likelihood] | None = None
     """For a stack, the likelihood of one of its data sets."""
+
+    shapes: Collection[int] = ()
+    """The parameters that are no power of time."""
 
     def __init__(self, model: Parametric, groups: Groups) -> None:
         self.model, self.groups, self.traits = model, groups, model._traits

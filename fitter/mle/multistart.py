@@ -1,9 +1,9 @@
 """The best maximum of a smooth likelihood, by multistart."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, pursued, settled
 from symlife.fitter.mle.likelihood import FINE_ROWS, SEARCH_ROWS, Likelihood
 from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
-from symlife.fitter.optimize import newton
-from symlife.fitter.optimize.coordinates import Linear
+from symlife.fitter.optimize import batch, newton
+from symlife.fitter.optimize.coordinates import Exponent, Linear
 from symlife.fitter.optimize.newton import End, Vector
+from symlife.fitter.optimize.space import Each
 
 LEAST_FAILURES = 3
 """The fewest distinct failure times that a section or a component may rest on."""
@@ -31,6 +32,10 @@ _DISTINCT = 1e-4
 """Climbs whose heights differ by less have reached the same maximum."""
 _AGREEING = 3
 """Once so many climbs reach the best maximum, a better one is unlikely."""
+_MIMICKED = 3.0
+"""A shape that has a job of its own has a variance of 0.5 to 2 over the failures, in its log."""
+_FAR_SIDE, _ELSEWHERE = 2.0, 0.1
+"""How far from a peak a second look starts, and how far from it another peak must be."""
 _STEPS = 50
 """A climb that needs more is on a curved ridge, and is pursued only if it leads."""
 _ON_THE_WAY = 0.05
@@ -51,27 +56,25 @@ class Effort(NamedTuple):
 
 
 def _effort(problem: Problem) -> Effort:
-    """More for each parameter or component, and less where every step is a quadrature."""
     traits, size = problem.traits, len(problem.free)
     if parts := len(traits.components):
         return Effort(80 * parts, 16 * parts)
-    if traits.has_single_maximum(problem.free):
-        return Effort(30, 3)
-    if traits.numerical:
-        return Effort(40, max(size, 3))
-    return Effort(40 * size, 8 * max(size - 2, 1))
+    return Effort(40, 6) if traits.has_single_maximum(problem.free) else Effort(40 * size, 5 * size)
 
 
 def search(problem: Problem, starts: Starts) -> Peak | None:
     """The best maximum, or else the highest point; None if no start makes the data possible."""
     is_simple = problem.traits.has_single_maximum(problem.free)
     first = from_natural_start(problem, starts) if is_simple else None
+    thin, rivals = problem.on(problem.likelihood.thinned(SEARCH_ROWS)), []
     if first is not None and first.is_maximum and not first.warnings:
-        return first
-    thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
-    peaks = _multistart(
-        thin, starts, first if first and first.problem.likelihood is thin.likelihood else None
-    )
+        if not _is_mimicked(first):
+            return first
+        found = second_looks(thin, np.array([first.values]), np.array([first.curvature]))
+        rivals = [settled(peak) for _, peak in found]
+        if not rivals:
+            return first
+    peaks = _multistart(thin, starts, first if thin is problem else None, rivals)
     if thin is problem:
         return best_of(peaks)
     maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
@@ -79,23 +82,60 @@ def search(problem: Problem, starts: Starts) -> Peak | None:
     distinct = [peak for above, peak in steps if above - peak.loglik > _DISTINCT]
     margin = _ROUGHNESS * math.sqrt(problem.likelihood.failures)
     distinct = [peak for peak in distinct if peak.loglik > distinct[0].loglik - margin]
-    best = best_of([_polished(problem, thin, peak) for peak in distinct[:4]])
+    best = best_of([first, *(_polished(problem, thin, peak) for peak in distinct[:4])])
     limit = best_of(peaks)
     if best is not None and best.is_maximum and limit is not None and limit.is_maximum:
         return best
     # The summary may lack a maximum that the rows have, or have a limit that they lack.
     leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
-    again = [starts.natural(), *(peak.start for peak in leads)]
+    again = [_natural(thin, starts), *(peak.start for peak in leads)]
     return best_of([best, *(ascend(problem, start) for start in again)])
 
 
 def from_natural_start(problem: Problem, starts: Starts) -> Peak | None:
     """One climb, which is made on a summary until it nears a peak."""
     thin = problem.on(problem.likelihood.thinned(SEARCH_ROWS))
-    peak = thin.climb(_natural(thin, starts), _STEPS, enough=0.0 if thin is problem else _ROUGH)
-    if peak is None or thin is problem or not peak.is_maximum:
-        return peak and settled(peak)
-    return _polished(problem, thin, peak)
+    start = _natural(thin, starts)
+    rough = None if thin is problem else thin.climb(start, _STEPS, enough=_ROUGH)
+    peak = _polished(problem, thin, rough) if rough and rough.is_maximum else None
+    return peak if peak and peak.is_maximum else ascend(problem, start, _STEPS)
+
+
+def second_looks(problem: Problem, values: Array, curvature: Array) -> Iterator[tuple[int, Peak]]:
+    """The rivals of these peaks, each with the index of the one that it rivals.
+
+    Where a shape does little that the scale cannot, as in a transmuted or a compound family, the
+    ridge between them often has two tops. So the climb is made again from either side along it.
+    """
+    inverses, heights = batch.inverse(curvature), problem.logliks(values)
+    variances = np.einsum("ijj->ij", inverses)
+    is_mimicked = np.min(_looseness(problem, values.T, variances.T) or [0], axis=0) > _MIMICKED
+    loosest = np.where(is_mimicked, variances.argmax(axis=1), -1)
+    for column in np.unique(loosest[loosest >= 0]).tolist():
+        which = np.repeat(np.flatnonzero(loosest == column), 2)
+        some, ways = problem.take(which), np.resize([-_FAR_SIDE, _FAR_SIDE], which.size)
+        along = inverses[which, column] * (ways / variances[which, column])[:, None]
+        peak = some.space.positions(values[which])
+        aside = some.climb_all(some.space.mapped(peak + along)[0], [some.free[column]], 3)
+        again = some.climb_all(aside.values, (), _STEPS)
+        is_elsewhere = np.abs(some.space.positions(again.values) - peak).max(axis=1) > _ELSEWHERE
+        for index in np.flatnonzero(is_elsewhere & (again.loglik > heights[which] - 1)).tolist():
+            yield int(which[index]), cast(Peak, again[index])
+
+
+def _is_mimicked(peak: Peak) -> bool:
+    variances = [row[k] for k, row in enumerate(newton.inverse(peak.curvature))]
+    return min(_looseness(peak.problem, peak.values, variances), default=0.0) > _MIMICKED
+
+
+def _looseness(problem: Problem, values: Vector | Array, variances: Vector | Array) -> list[Each]:
+    """The variance of the log of each free shape, for each failure."""
+    likelihood, found = problem.likelihood, []
+    for place, variance in zip(problem.free, variances, strict=True):
+        if place in likelihood.shapes:
+            size = values[place] if isinstance(problem.coordinates[place], Exponent) else 1.0
+            found.append(variance * likelihood.failures / size**2)
+    return found
 
 
 def best_of(peaks: Iterable[Peak | None]) -> Peak | None:
@@ -159,13 +199,15 @@ def _natural(problem: Problem, starts: Starts) -> Vector:
     return _allowed(problem, np.array([start]))[0].tolist() if problem.traits.margins else start
 
 
-def _multistart(problem: Problem, starts: Starts, first: Peak | None) -> list[Peak]:
+def _multistart(
+    problem: Problem, starts: Starts, first: Peak | None, rivals: list[Peak]
+) -> list[Peak]:
     """`first` is the climb from the natural start, if that has been made."""
     traits, effort = problem.traits, _effort(problem)
     is_simple = traits.has_single_maximum(problem.free)
     chosen = _promising(problem, starts, effort.drawn, effort.climbs)
     chosen = chosen if first else np.vstack((_natural(problem, starts), chosen))
-    peaks = [*filter(None, (first, *ascend_all(problem, chosen, (), _STEPS, _DISTINCT)))]
+    peaks = [*filter(None, (first, *rivals, *ascend_all(problem, chosen, (), _STEPS, _DISTINCT)))]
     peaks = _concluded(peaks)
     if not (is_simple or _is_agreed(peaks)):
         chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)

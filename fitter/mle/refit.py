@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from symlife.errors import SymlifeError
-from symlife.fitter.data.columns import Array, Indices, Mask
+from symlife.fitter.data.columns import Array, Indices
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import diagnosis, maximum, stacking
 from symlife.fitter.mle.ascent import ascend
@@ -26,7 +26,8 @@ from symlife.fitter.mle.estimate import (
 )
 from symlife.fitter.mle.family import FamilyLikelihood, FamilyStack
 from symlife.fitter.mle.likelihood import Likelihood
-from symlife.fitter.mle.problem import Problem
+from symlife.fitter.mle.multistart import second_looks
+from symlife.fitter.mle.problem import Peaks, Problem
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.optimize import batch
@@ -74,7 +75,7 @@ def reweighted(estimate: Estimate, weights: Array) -> Refits:
             stack = problem.likelihood.reweighted(weights[block])
             if stack.alone is None:
                 stack.alone = partial(_under_weights, estimate, weights[block])
-            found.record(block, _climbed(problem.on(stack), estimate.values, block.size)[0])
+            found.record(block, _refits(_climbed(problem.on(stack), estimate.values, block.size)))
         for index in np.flatnonzero(np.isnan(found.loglik)).tolist():
             _refit(found, index, estimate, data.reweighted(weights[index]), estimate.values)
     return found
@@ -105,7 +106,7 @@ def resampled(
                     data, lower[rows], upper[rows], count[rows], row[rows], own
                 )
                 problem, _ = maximum.pose(FamilyStack(model, groups), estimate.settings.fixed, {})
-                found.record(block, _climbed(problem, near, block.size)[0])
+                found.record(block, _refits(_climbed(problem, near, block.size)))
         for index in np.flatnonzero(np.isnan(found.loglik)).tolist():
             part = slice(ends[index] - sizes[index], ends[index])
             with suppress(SymlifeError):
@@ -154,26 +155,34 @@ def _plain_estimates(
     """Those that one climb finds, and that call for no warning."""
     stack = FamilyLikelihood.stacked(model, [data.groups for data in each.values()])
     problem, starts = maximum.pose(stack, settings.fixed, settings.start)
-    refits, is_plain = _climbed(problem, starts.natural() if near is None else near, len(each))
+    peaks = _climbed(problem, starts.natural() if near is None else near, len(each))
+    refits, variances = _refits(peaks), np.einsum("ijj->ij", batch.inverse(peaks.curvature))
+    is_plain = (variances <= diagnosis.FLAT**2).all(axis=1) & ~np.isnan(refits.loglik)
     is_plain &= ~stack.has_negative_ages
+    if near is None:
+        curvature = np.where(is_plain[:, None, None], peaks.curvature, np.nan)
+        is_plain[[index for index, _ in second_looks(problem, peaks.values, curvature)]] = False
     columns = zip(refits.values.tolist(), refits.covariance, refits.loglik.tolist(), strict=True)
     for (index, data), found, plain in zip(each.items(), columns, is_plain.tolist(), strict=True):
         if plain:
             yield index, Estimate(model, data, settings, *found)
 
 
-def _climbed(problem: Problem, start: Sequence[float], count: int) -> tuple[Refits, Mask]:
-    """The true peaks of a stack, and which of them are not nearly flat."""
+def _climbed(problem: Problem, start: Sequence[float], count: int) -> Peaks:
     starts = np.empty((count, len(start)))
     for place, value in enumerate(start):
         starts[:, place] = value
-    peaks = problem.climb_all(starts)
-    inverses = batch.inverse(peaks.curvature)
-    found = Refits(peaks.values, peaks.loglik, problem.space.covariances(peaks.values, inverses))
-    is_sure = peaks.is_maximum & ~diagnosis.is_narrow(problem.likelihood, peaks.loglik)
+    return problem.climb_all(starts)
+
+
+def _refits(peaks: Peaks) -> Refits:
+    """With NaN for all but the peaks that are beyond doubt."""
+    problem = peaks.problem
+    covariance = problem.space.covariances(peaks.values, batch.inverse(peaks.curvature))
+    found = Refits(peaks.values.copy(), peaks.loglik.copy(), covariance)
     for column in found:
-        column[~is_sure] = np.nan
-    return found, is_sure & (np.einsum("ijj->ij", inverses) <= diagnosis.FLAT**2).all(axis=1)
+        column[~peaks.is_maximum | diagnosis.is_narrow(problem.likelihood, peaks.loglik)] = np.nan
+    return found
 
 
 def _refit(

@@ -164,3 +164,18 @@ def test_a_change_point_can_end_a_period_without_failures():
     fit = sl.fit(sl.define("late", hazard="a*max(0, t - c)"), lives)
     expected = stats.rayleigh(*stats.rayleigh.fit(lives)).logpdf(lives).sum()
     assert fit.loglik == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_higher_of_two_tops_on_a_ridge_is_found_alone_and_in_a_fleet():
+    model = sl.define(
+        "transmuted", sf="exp(-a*t)*(1 - l + l*exp(-a*t))", params={"a": "positive", "l": (-1, 1)}
+    )
+    groups = {seed: model(a=1, l=0.9).rvs(400, seed) for seed in range(12)}
+    shares, rates = np.linspace(-0.99, 0.99, 60)[:, None, None], np.geomspace(0.7, 3, 60)[:, None]
+    for row in sl.fit_groups(model, groups):
+        survival = np.exp(-rates * groups[row.group])
+        on_a_grid = (
+            np.log(rates * survival * (1 - shares + 2 * shares * survival)).sum(axis=2).max()
+        )
+        assert row.fit.loglik >= on_a_grid
+        assert sl.fit(model, groups[row.group]).loglik == pytest.approx(row.fit.loglik)
