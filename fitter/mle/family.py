@@ -159,9 +159,9 @@ class FamilyLikelihood(Likelihood):
     def is_same_life(self, one: Vector, other: Vector) -> bool:
         """Truncated rows say nothing of the share that fails outside the ages that are watched."""
         ages = self.failure_times[[0, -1]]
-        logs = (self.model.module.logpdf(ages, *values) for values in (one, other))
+        here, there = (self.model.module.logpdf(ages, *values) for values in (one, other))
         is_truncated = self.groups.cutoffs.time.size or self.groups.entries.time.size
-        return not is_truncated or np.allclose(*logs, rtol=0, atol=_ALIKE)
+        return not is_truncated or np.allclose(here, there, rtol=0, atol=_ALIKE)
 
     def thinned(self, rows: int) -> FamilyLikelihood:
         points = round(_QUANTILES * math.sqrt(rows))

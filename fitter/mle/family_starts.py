@@ -51,9 +51,9 @@ def dimensions(model: Model) -> Dimensions:
         if domains[place] == (0, math.inf):
             axes[place] = Exponent()
     earliest = blueprint.family.support(*values)[0] if start is None else domains[start][0]
-    return Dimensions(
-        list(values), powers.tolist(), np.flatnonzero(powers == 0).tolist(), axes, float(earliest)
-    )
+    # A location's own search deals with the ridge between it and a shape.
+    shapes = [] if blueprint.ends != (None, None) else np.flatnonzero(powers == 0).tolist()
+    return Dimensions(list(values), powers.tolist(), shapes, axes, float(earliest))
 
 
 class FamilyStarts(Starts):

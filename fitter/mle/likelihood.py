@@ -42,7 +42,7 @@ class Likelihood(ABC):
     """For a stack, the likelihood of one of its data sets."""
 
     shapes: Collection[int] = ()
-    """The parameters that are no power of time."""
+    """The parameters that are no power of time, and whose ridges deserve a second look."""
 
     def __init__(self, model: Parametric, groups: Groups) -> None:
         self.model, self.groups, self.traits = model, groups, model._traits

@@ -87,7 +87,7 @@ class Space:
             axis = self.coordinates[place]
             found[place, column] = axis.value(axis.of(values[place]))[1]
         if self.basis is not None:
-            found @= self.basis
+            found[:] = found @ self.basis
         return found
 
     def positions(self, values: Array) -> Array:
