@@ -64,7 +64,7 @@ def life_stress(
         along, nodes = np.arange(grid.size, dtype=float), np.arange(grid.size)
         marks = {"marker": "_", "markersize": 22, "mew": 2, "linestyle": "none"}
     else:
-        shown = np.append(last[test.data.count > 0], held[place])
+        shown = np.r_[last[test.data.count > 0], held[place]]
         along = grid = _stress_axis(ax, own, (shown.min(), shown.max()), partial(lives, 0.5))
         across, nodes = np.asarray(last, float), np.linspace(0, grid.size - 1, _NODES).astype(int)
         if test.use and test.use.is_constant:

@@ -87,9 +87,8 @@ def _life_and_stress(
         *filter(None, [" ".join([*units_note(fit), *meanings])]),
     ]
     if use is not None:
-        inside = ", which lies within the range tested" * (
-            not any(x.distance for x in use.extrapolation)
-        )
+        is_inside = not any(x.distance for x in use.extrapolation)
+        inside = ", which lies within the range tested" if is_inside else ""
         blocks.append(f"The stress of use is {use.description}{inside}.")
     if any(term.is_stepped for term in model._specification.terms):
         blocks.append(
@@ -135,14 +134,11 @@ def _factor(
 ) -> Record | None:
     """None where the two lives have no ratio. Where the shape differs, it is that of B10 lives."""
     stress = dict(zip(fit.model.covariates, level, strict=True))
+    if not use.is_constant:
+        return None
+    r = None if fit.model._linkage.only_stretches([use._settings, level], use._values) else _B10
     try:
-        test = AtStress(use._subject, use._given | stress if use._subject is not fit else stress)
-        is_stretch = (
-            fit.model._linkage.only_stretches([use._settings, level], use._values)
-            if use.is_constant
-            else True
-        )
-        r = None if is_stretch else _B10
+        test = AtStress(use._subject, use._given | stress)
         found = {"test": stress, "r": r, "estimate": use._factor(test, r)}
         return found | {"bounds": confidence and use._factor_bounds(test, r, Request(*confidence))}
     except DataError:

@@ -62,8 +62,10 @@ class AtStress(Bounded):
         self._settings = checked_settings(
             self._linkage.stresses, _for_model(model, stress, subject)
         )
-        self._given = dict(stress)
         self.stress: dict[str, Setting] = dict(zip(model.covariates, self._settings, strict=True))
+        own = {x.identifier for x in self._linkage.stresses}
+        self._given = {name: x for name, x in stress.items() if name not in own} | self.stress
+        """With any stresses that only a rival has."""
         self.distribution: Distribution = self._linkage.distribution(self._settings, self._values)
         """The life of a unit at this stress."""
 

@@ -99,7 +99,9 @@ def _against_a_trend(model: LinkedModel, data: LifeData) -> CommonShape:
     shapes = [name for name in family.parameters if name not in model.links]
     shapes = shapes or [x for x, same in zip(family.parameters, unstretched, strict=True) if same]
     terms = [
-        f"log({x.identifier})" if not x.unit and data.covariates[x.name].min() > 0 else x.identifier
+        f"log({x.identifier})"
+        if not x.unit and np.all(data.covariates[x.name] > 0)
+        else x.identifier
         for x in model._linkage.stresses
         if x.relation != "category" and np.ptp(data.covariates[x.name]) > 0
     ]
