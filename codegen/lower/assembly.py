@@ -68,12 +68,17 @@ def assemble(formulas: Formulas, repairs: Repairs) -> Family:
 
 def _mean(derivation: Derivation) -> sp.Expr | None:
     """Where R is itself an integral of f, one integral of t*f costs far less than one of R."""
-    definition, curves = derivation.definition, derivation.curves
-    t, lower = definition.t, definition.lower
-    is_nested = runs(curves.sf, t) and definition.kind == "pdf"
-    if derivation.mttf is None and is_nested and lower.is_finite and not definition.composed:
-        return lower + integral((t - lower) * curves.pdf, t, lower, definition.upper)
-    return derivation.mttf
+    definition, pdf = derivation.definition, derivation.curves.pdf
+    t, lower, upper = definition.t, definition.lower, definition.upper
+    is_nested = definition.kind == "pdf" and runs(derivation.curves.sf, t)
+    if derivation.mttf is not None or not is_nested or definition.composed:
+        return derivation.mttf
+    # Each side of the origin has one sign. At an end or a joint, it leaves the pieces in order.
+    edges = (lower, derivation.span.pieces(pdf)[0][0].upper, sp.S.Zero)
+    origin = next(x for x in edges if not x.is_infinite)
+    above = integral((t - origin) * pdf, t, origin, upper) if origin != upper else 0
+    below = integral((origin - t) * pdf, t, lower, origin) if origin != lower else 0
+    return origin + above - below
 
 
 def _curves(formulas: Formulas, repairs: Repairs, programs: Programs) -> dict[str, Curve]:

@@ -30,6 +30,7 @@ SOLVED = {
     "divergent": (lambda t: -np.log1p(t), 0, INF, INF),
     "oscillation": (lambda t: np.log(1.5 + np.sin(t)), 0, 1e4, 15001 - math.cos(1e4)),
     "far peak": (lambda t: -((t - 1e9) ** 2) / 2, -INF, INF, math.sqrt(2 * math.pi)),
+    "peak far from an end": (lambda t: -((t - 1e9) ** 2) / 2, 0, INF, math.sqrt(2 * math.pi)),
     "far origin": (lambda t: np.log(t - 1e9) - (t - 1e9), 1e9, INF, 1),
     "overflow": (lambda t: np.exp(t) / np.exp(t) - 1 - 2 * t, 0, INF, 0.5),
 }
@@ -162,3 +163,11 @@ def test_a_life_found_by_iteration_has_its_level_in_any_unit(name, unit, levels)
 )
 def test_the_hazard_at_infinity_is_its_limit(name, values, limit):
     assert sl.model(name)(*values).hazard(INF) == pytest.approx(limit, rel=1e-9, abs=0)
+
+
+def test_the_mean_of_a_numerical_density_far_from_zero():
+    params, pdf = {"m": "real", "s": "positive"}, "exp((t - m)/s - ((t - m)/s)^4)"
+    model = sl.define("quartic", pdf=pdf, normalize=True, support=(-INF, INF), params=params)
+    mass, moment = (mp.quad(lambda z, k=k: z**k * mp.exp(z - z**4), [-5, 0, 5]) for k in (0, 1))
+    origins = np.array([-1e6, 0.0, 3.0, 1e6])
+    assert model.module.mttf(origins, 2) == pytest.approx(origins + float(2 * moment / mass), 1e-11)

@@ -33,6 +33,8 @@ _QUARTERS = np.full(3, 0.25)
 
 _FAR_POWERS = np.array([48, 56, 64, 80, 100, 130, 170, 230, 310, 420, 560, 750, 960, 1000])
 _DISTANCES = 2.0 ** np.r_[-_FAR_POWERS[::-1], -42:43:2, _FAR_POWERS]
+_UNREADABLE = -1e4
+"""Below this log, rounding hides a slight slope, and an integrand is taken not to diverge."""
 _NEAREST = 2.0**-42
 """As a share of an end that is not 0: any nearer, and too few floats are left for the nodes."""
 
@@ -175,6 +177,7 @@ class Rim(NamedTuple):
         depths = np.abs(distances - distances[0])
         decay = (logs[1:] - logs[:-1]) / (depths[1:] - depths[:-1])[:, None]
         decay[1] = np.where(logs[2] == -np.inf, decay[0], decay[1])
+        decay[:, logs[0] < _UNREADABLE] = 1.0
         return cls(origin, edges, depths, logs[0], decay)
 
     def area(self, problems: Values, x: Values, to_end: bool) -> tuple[Values, Values]:

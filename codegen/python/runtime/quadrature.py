@@ -76,7 +76,7 @@ def running_integrals(task: Task, problem: Values, points: Values) -> Values:
             rows[1:, late] += _share(more, total) * (means - rows[1:, late])
         rows[0, late] = total
     # An error in a log is judged beside that log too, since its rounding grows with it.
-    unsure = np.exp(errors - rows[0]) > _SURE + _SURE / 10 * np.abs(rows[0])
+    unsure = np.logaddexp(0.0, errors - rows[0]) > _SURE + _SURE / 10 * np.abs(rows[0])
     if DOUBTS.count > doubts:  # the integrand withheld some values, so a 0 may be no true one
         unsure |= rows[0] == -np.inf
     return withheld(rows, unsure)
