@@ -100,7 +100,7 @@ def _against_a_trend(model: LinkedModel, data: LifeData) -> CommonShape:
     shapes = shapes or [x for x, same in zip(family.parameters, unstretched, strict=True) if same]
     terms = [
         f"log({x.identifier})"
-        if not x.unit and np.all(data.covariates[x.name] > 0)
+        if not x.unit and np.greater(data.covariates[x.name], 0).all()
         else x.identifier
         for x in model._linkage.stresses
         if x.relation != "category" and np.ptp(data.covariates[x.name]) > 0
