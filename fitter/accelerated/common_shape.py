@@ -98,12 +98,11 @@ def _against_a_trend(model: LinkedModel, data: LifeData) -> CommonShape:
     unstretched = np.equal(family._blueprint.rescale(np.float64(2), *probe), probe)
     shapes = [name for name in family.parameters if name not in model.links]
     shapes = shapes or [x for x, same in zip(family.parameters, unstretched, strict=True) if same]
+    stresses = model._linkage.stresses
     terms = [
-        f"log({x.identifier})"
-        if not x.unit and np.greater(data.covariates[x.name], 0).all()
-        else x.identifier
-        for x in model._linkage.stresses
-        if x.relation != "category" and np.ptp(data.covariates[x.name]) > 0
+        f"log({x.identifier})" if not x.unit and column.min() > 0 else x.identifier
+        for x, column in zip(stresses, checked_columns(stresses, data), strict=True)
+        if x.relation != "category" and column.min() < column.max()
     ]
     lines = {x: " + ".join(f"{x}_{k}*{y}" for k, y in enumerate(["1", *terms])) for x in shapes}
     trend = {
