@@ -42,6 +42,7 @@ UNSURE = {
     "a million periods": (lambda t: np.log(1.5 + np.sin(t)), 0, 1e7),
     "unknown where it matters": (lambda t: np.where(t > 5, np.nan, -t), 0, INF),
     "narrower than floats tell": (lambda t: -((t - 1e15) ** 2), 1e15, INF),
+    "far narrower": (lambda t: -1e9 * (t - 1e15) ** 2, 1e15, INF),
 }
 
 

@@ -34,7 +34,7 @@ _QUARTERS = np.full(3, 0.25)
 _FAR_POWERS = np.array([48, 56, 64, 80, 100, 130, 170, 230, 310, 420, 560, 750, 960, 1000])
 _DISTANCES = 2.0 ** np.r_[-_FAR_POWERS[::-1], -42:43:2, _FAR_POWERS]
 _UNREADABLE = -1e4
-"""Below this log, rounding hides a slight slope, and an integrand is taken not to diverge."""
+"""Below this log, an integrand that is level but for rounding is taken not to diverge."""
 _NEAREST = 2.0**-42
 """As a share of an end that is not 0: any nearer, and too few floats are left for the nodes."""
 
@@ -177,7 +177,7 @@ class Rim(NamedTuple):
         depths = np.abs(distances - distances[0])
         decay = (logs[1:] - logs[:-1]) / (depths[1:] - depths[:-1])[:, None]
         decay[1] = np.where(logs[2] == -np.inf, decay[0], decay[1])
-        decay[:, logs[0] < _UNREADABLE] = 1.0
+        decay[:, (logs[0] < _UNREADABLE) & (np.abs(logs[1] / logs[0] - 1) < 1e-13)] = 1.0
         return cls(origin, edges, depths, logs[0], decay)
 
     def area(self, problems: Values, x: Values, to_end: bool) -> tuple[Values, Values]:
@@ -190,9 +190,11 @@ class Rim(NamedTuple):
         else:
             logs = np.maximum(-decay * span, 0) + np.log(-np.expm1(-abs(decay) * span) / abs(decay))
         # An integrand that grows towards the end, but ever more slowly, may yet level off.
-        logs[0] = np.where((logs[0] == np.inf) & (decay[1] < 1.5 * decay[0] - 1e-9), 0.0, logs[0])
+        is_open = (logs[0] == np.inf) & (decay[1] < 1.5 * decay[0] - 1e-9)
+        logs[0, is_open] = 0.0
         area = np.where(height > -np.inf, height + logs[0], -np.inf)
         doubt = np.log(np.fmin(np.abs(np.expm1(logs[1] - logs[0])), 1.0))
+        doubt[is_open] = np.inf
         return area, np.where(np.isfinite(area), area + doubt, -np.inf)
 
     def means(self, features: Values) -> Values:
