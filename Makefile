@@ -35,6 +35,7 @@ lint: $(VENV)/.test-tools
 
 generate: $(VENV)/.installed
 	$(BIN)/symlife generate
+	$(BIN)/symlife generate --language c
 	$(BIN)/python docs/write_model_reference.py
 	$(BIN)/python docs/write_api_reference.py
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from symlife.analysis import arguments
 from symlife.analysis.estimates import Life, close_rivals, dissent
 from symlife.errors import DataError, ModelError
-from symlife.fitter.models.distribution import Distribution, ModelDistribution, Values
+from symlife.fitter.models.distribution import Distribution, Values
+from symlife.fitter.models.model import ModelDistribution
 
 _APART = 0.2
 """A rival objects to a warranty or a count of repairs that is this far from its own."""
