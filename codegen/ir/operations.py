@@ -87,15 +87,19 @@ LogOmega: Kind = _operation("LogOmega", lambda u: (Expit(-LogOmega(u)),))
 """log W(exp(u))."""
 
 GammaShapeSlopes = _operation("GammaShapeSlopes")
-LogGammaQ = _shaped("LogGammaQ", lambda a, x: -_gamma_rate(a, x, LogGammaQ), GammaShapeSlopes, -1)
-LogGammaP = _shaped("LogGammaP", lambda a, x: _gamma_rate(a, x, LogGammaP), GammaShapeSlopes, 1)
-LogBetaTail = _shaped("LogBetaTail", lambda a, b, z: _beta_rate(a, b, z))
+LogGammaQ: Kind = _shaped(
+    "LogGammaQ", lambda a, x: -_gamma_rate(a, x, LogGammaQ), GammaShapeSlopes, -1
+)
+LogGammaP: Kind = _shaped(
+    "LogGammaP", lambda a, x: _gamma_rate(a, x, LogGammaP), GammaShapeSlopes, 1
+)
+LogBetaTail: Kind = _shaped("LogBetaTail", lambda a, b, z: _beta_rate(a, b, z))
 """log I_x(a, b), by the log-odds z of x."""
-LogBesselI = _shaped("LogBesselI", lambda v, u: v - Exp(u) + _next_order(LogBesselI, v, u, 1))
+LogBesselI: Kind = _shaped("LogBesselI", lambda v, u: v - Exp(u) + _next_order(LogBesselI, v, u, 1))
 """log I_v(x) - x, by u = log x."""
-LogBesselK = _shaped("LogBesselK", lambda v, u: v + Exp(u) - _next_order(LogBesselK, v, u, 1))
+LogBesselK: Kind = _shaped("LogBesselK", lambda v, u: v + Exp(u) - _next_order(LogBesselK, v, u, 1))
 """log K_v(x) + x, by u = log x."""
-LogExpint = _shaped("LogExpint", lambda n, u: Exp(u) - _next_order(LogExpint, n, u, -1))
+LogExpint: Kind = _shaped("LogExpint", lambda n, u: Exp(u) - _next_order(LogExpint, n, u, -1))
 """log E_n(x) + x, by u = log x."""
 
 Sine = _operation("Sine")

@@ -37,9 +37,8 @@ def _factored(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr | None:
     fractions = [sp.together(masks.hide(term)).as_numer_denom() for term in total.args]
     varying = [t, *(mask for mask, x in masks.meaning.items() if x.has(t))]
     bottom = sp.together(sp.Add(*(sp.Dummy() / x for _, x in fractions))).as_numer_denom()[1]
-    is_algebraic = all(
-        x.is_Pow and x.base == t and x.exp.is_Rational for x in map(masks.meaning.get, varying[1:])
-    )
+    hidden = [masks.meaning[mask] for mask in varying[1:]]
+    is_algebraic = all(x.is_Pow and x.base == t and x.exp.is_Rational for x in hidden)
     if is_algebraic and not any(x.has(*varying) for x in bottom.atoms(sp.Add)):
         return None  # such a sum cancels only where t is near a parameter, and not in a tail
     try:

@@ -104,7 +104,9 @@ class Differentiator:
         )
         size = len(arguments) - 1
         pairs = list(combinations_with_replacement(range(size), 2))
-        partials = [op.Item(call, size + pairs.index((*sorted((first, k)),))) for k in range(size)]
+        partials = [
+            op.Item(call, size + pairs.index((min(first, k), max(first, k)))) for k in range(size)
+        ]
         slots = sp.symbols(f"slot.:{size + 1}")
         mixed = self.by(function.partials(*slots)[-1], slots[first])
         partials.append(_placed(mixed, dict(zip(slots, arguments, strict=True))))

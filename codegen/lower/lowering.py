@@ -242,7 +242,7 @@ class Lowering:
         bases: dict[sp.Expr, sp.Expr] = {}
         for factor in sp.Mul.make_args(tidy(x)):
             base, exponent = factor.as_base_exp()
-            times, shared = exponent.as_coeff_Mul() if base != sp.E else (1, sp.S.One)
+            times, shared = exponent.as_coeff_Mul()
             if base == sp.E or not times.is_Integer:
                 base, times, shared = factor, 1, sp.S.One
             bases[shared] = bases.get(shared, sp.S.One) * base**times

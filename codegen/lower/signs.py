@@ -26,8 +26,10 @@ _POSITIVE = (
     *(betainc, sp.besselk, sp.expint, Share, Logistic),
     *(op.Exp, op.Softplus, op.Expit, op.Ndtr, op.Abs, op.GammaP, op.GammaQ),
 )
-_NEGATIVE = (op.Log1mExp, op.Log1mExpExp, op.LogNdtr, op.LogErf, op.LogGammaP, op.LogGammaQ)
-_NEGATIVE += (op.LogBetaTail,)
+_NEGATIVE = (
+    *(op.Log1mExp, op.Log1mExpExp, op.LogNdtr, op.LogErf),
+    *(op.LogGammaP, op.LogGammaQ, op.LogBetaTail),
+)
 _ODD = (sp.erf, sp.atan, sp.asin, sp.asinh, sp.LambertW, op.Erf, op.Expm1, op.Log1p)
 
 

@@ -71,7 +71,8 @@ class RunningIntegral:
         if self._known and mp.isfinite(time) and not self._joints:
             total = self._from_known(time)
         if total is None:
-            total = integrate(self._function, *sorted((self._end, time)), self._joints)
+            lower, upper = sorted((self._end, time))
+            total = integrate(self._function, lower, upper, self._joints)
         if is_real(total) and mp.isfinite(time) and time != self._end:
             insort(self._known, (time, total))
         return total
