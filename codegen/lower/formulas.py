@@ -32,6 +32,8 @@ class Formulas:
         )
         self.routines = Routines(self.integrals, self.calculus, self.guarded)
 
+        if (base := definition.baseline) and base.curves.cdf.has(sp.Integral):
+            self.lowering.assume_complements(base.curves.cdf, base.curves.sf)
         self.lowering.signs.assume_real(curves.pdf)
         for positive in curves:
             self.lowering.signs.assume(positive)

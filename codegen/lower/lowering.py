@@ -48,6 +48,7 @@ class Lowering:
         self.signs = Signs(self._log_ratio)
         self._tiny: dict[sp.Expr, sp.Expr] = {}
         """The log of each twinned log's size, where that is tiny."""
+        self._complements: dict[sp.Expr, sp.Expr] = {}
         self._values: dict[tuple[sp.Basic, int], sp.Basic] = {}
         self._logs: dict[tuple[sp.Expr, int], LogSum] = {}
         self._uncancelled = cache(lambda x: uncancelled(x, t, self.signs.of))
@@ -56,6 +57,10 @@ class Lowering:
         )
         for expression in self._facts:
             self.signs.assume(expression)
+
+    def assume_complements(self, p: sp.Expr, q: sp.Expr) -> None:
+        """p + q = 1, which their forms may not show: each could be a quadrature of its own."""
+        self._complements |= {p: q, q: p}
 
     def log_of_positive(self, expression: sp.Expr) -> sp.Expr:
         self.signs.assume_real(expression)
@@ -277,8 +282,9 @@ class Lowering:
         is_exact = isinstance(single, op.Log1p) or log_of_tiny_log(single) is not None
         if is_exact or not _has_sum_in_time(x, self.t):
             return None
-        excess = self._as_product(fold_tails(x - 1))
-        if excess.is_Add:
+        known = self._complements.get(x)
+        excess = self._as_product(fold_tails(x - 1)) if known is None else -known
+        if excess.is_Add and known is None:
             if (found := self._series(excess)) is None:
                 return None
             w = self.value(found.variable)
@@ -390,4 +396,4 @@ class Lowering:
 def _has_sum_in_time(x: sp.Expr, t: sp.Symbol) -> bool:
     """Whether the log of a product is anything but a sum of terms that are each accurate."""
     bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(x))
-    return any(y.has(t) and (y.is_Add or y.func in (sp.log, *op.PLAIN)) for y in bases)
+    return any(y.has(t) and (y.is_Add or y.func in (sp.log, sp.Integral, *op.PLAIN)) for y in bases)

@@ -16,6 +16,7 @@ from symlife.codegen.ir.scheduling import Result, parts_of
 from symlife.codegen.lower.formulas import LEVEL, Formulas
 from symlife.codegen.lower.probe_points import Floats, Probe
 from symlife.symbolic.derive.curves import runs
+from symlife.symbolic.derive.derivation import GIVEN
 from symlife.symbolic.text.functions import Share
 
 _TAIL = -7.0
@@ -56,9 +57,22 @@ def find_repairs(formulas: Formulas) -> Repairs:
     if isinstance(derivation.curves.cdf, Share):
         return Repairs(life=formulas.life())  # R and F both come straight from the log-odds
     if runs(derivation.curves.pdf, formulas.t):
-        return Repairs()  # there is no cheap log f to judge by, and exp(-H) cannot cancel
+        return _unprobed(formulas)
     with np.errstate(all="ignore"):
         return _repairs(formulas, Probe(formulas))
+
+
+def _unprobed(formulas: Formulas) -> Repairs:
+    """With a quadrature inside log f there is nothing cheap to judge by."""
+    derivation = formulas.derivation
+    if not (derivation.definition.composed or derivation.methods.get("cdf") == GIVEN):
+        return Repairs()  # F is then 1 - R, and knows no more
+    # A probability is surer where it is small.
+    logsf = op.Log1mExp(formulas.logcdf)
+    early: dict[str, Result] = {"logsf": logsf, "grad_logsf": formulas.guarded.gradient(logsf)}
+    return Repairs(
+        early if formulas.parameters else {"logsf": logsf}, {"logcdf": op.Log1mExp(formulas.logsf)}
+    )
 
 
 def _repairs(formulas: Formulas, probe: Probe) -> Repairs:

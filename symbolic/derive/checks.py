@@ -22,6 +22,8 @@ _DISTANCES = [10 ** (k / 4 + 0.013) for k in sorted(range(-28, 29), key=abs)]
 _ORDINARY_SAMPLES, _WIDE_SAMPLES = 100, 200
 _SECOND_LOOKS = 30
 """Floats also go below 0 by cancelling, so this many suspects are tried again in many digits."""
+_SLOW_LOOKS = 8
+"""Points among the ordinary samples, where each takes a quadrature or a root."""
 _IN_FLOATS = {
     "Decimal": float,
     "Phi": special.ndtr,
@@ -71,16 +73,16 @@ def point_below_zero(expression: sp.Expr, definition: Definition) -> tuple[Point
 
 def _suspects(expression: sp.Expr, symbols: list[sp.Symbol], points: np.ndarray) -> list[int]:
     """The places of points that look wrong in floats: the first few, and others from all over."""
-    values = np.full(len(points), np.nan)
-    if not expression.has(sp.Integral, Share):
-        plain = {x: sp.Symbol(f"v{k}", **x.assumptions0) for k, x in enumerate(symbols)}
-        named = expression.xreplace(plain).replace(
-            lambda x: x.is_Function and x.func.__name__ in _IN_FLOATS,
-            lambda x: sp.Function(x.func.__name__)(*x.args),
-        )
-        quick = sp.lambdify([*plain.values()], named, [_IN_FLOATS, "numpy"], docstring_limit=0)
-        with np.errstate(all="ignore"):
-            values[:] = np.real(quick(*points.T))
+    if expression.has(sp.Integral, Share):
+        return [*range(0, len(points), 1 + len(points) // 3 // _SLOW_LOOKS)][:_SLOW_LOOKS]
+    plain = {x: sp.Symbol(f"v{k}", **x.assumptions0) for k, x in enumerate(symbols)}
+    named = expression.xreplace(plain).replace(
+        lambda x: x.is_Function and x.func.__name__ in _IN_FLOATS,
+        lambda x: sp.Function(x.func.__name__)(*x.args),
+    )
+    quick = sp.lambdify([*plain.values()], named, [_IN_FLOATS, "numpy"], docstring_limit=0)
+    with np.errstate(all="ignore"):
+        values = np.broadcast_to(np.real(quick(*points.T)), len(points))
     suspects = []
     for places in (np.flatnonzero(values < 0), np.flatnonzero(np.isnan(values))):
         few = _SECOND_LOOKS // 3

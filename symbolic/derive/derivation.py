@@ -179,7 +179,9 @@ def _is_proper(definition: Definition, found: Curves, span: Span) -> bool:
         remains = [0.0 if x > 1e-9 else 1.0 for x in last.near(hazard * distance, span.upper, 400)]
     else:
         last, sf = span.pieces(found.sf)[-1]
-        exact = last.limit(sf, span.upper)
+        if (base := definition.baseline) and base.proper and base.upper == span.upper:
+            sf = sf.xreplace({base.curves.cdf: 1, base.curves.sf: 0} if sf.has(sp.Integral) else {})
+        exact = last.limit(sp.S(sf), span.upper)
         if exact is not None and exact.is_positive and span.upper.is_infinite:
             return False  # however few survive for ever
         remains = (
