@@ -15,8 +15,9 @@ from symlife.codegen.ir import operations as op
 from symlife.codegen.ir.scheduling import Result, parts_of
 from symlife.codegen.lower.formulas import LEVEL, Formulas
 from symlife.codegen.lower.probe_points import Floats, Probe
+from symlife.errors import ModelError
 from symlife.symbolic.derive.curves import runs
-from symlife.symbolic.derive.derivation import GIVEN
+from symlife.symbolic.derive.derivation import GIVEN, Derivation
 from symlife.symbolic.text.functions import Share
 
 _TAIL = -7.0
@@ -56,14 +57,22 @@ def find_repairs(formulas: Formulas) -> Repairs:
     derivation = formulas.derivation
     if isinstance(derivation.curves.cdf, Share):
         return Repairs(life=formulas.life())  # R and F both come straight from the log-odds
-    if runs(derivation.curves.pdf, formulas.t):
+    if runs(derivation.curves.pdf, formulas.t) or not _has_fixed_pieces(derivation):
         return _unprobed(formulas)
     with np.errstate(all="ignore"):
         return _repairs(formulas, Probe(formulas))
 
 
+def _has_fixed_pieces(derivation: Derivation) -> bool:
+    try:
+        derivation.span.pieces(derivation.curves.pdf)
+    except ModelError:  # as in a mixture whose components may start in either order
+        return False
+    return True
+
+
 def _unprobed(formulas: Formulas) -> Repairs:
-    """With a quadrature inside log f there is nothing cheap to judge by."""
+    """For a density whose quadrature cannot judge: it holds one, or joints that may swap."""
     derivation = formulas.derivation
     if not (derivation.definition.composed or derivation.methods.get("cdf") == GIVEN):
         return Repairs()  # F is then 1 - R, and knows no more

@@ -249,6 +249,8 @@ class _Steps:
             return self._step(digits.exp, self.log(x))
         if x.is_Add:
             return self._sum(x)
+        if x.is_Mul and (-x).is_Symbol:
+            return self._step(lambda y: mp.fneg(y, exact=True), self.value(-x))
         arguments = [self.value(y) for y in x.args]
         if isinstance(x, sp.sin | sp.cos):
             return self._cancelling(_FUNCTIONS[x.func], lambda y: min(size(y), 99), *arguments)
@@ -269,7 +271,7 @@ class _Steps:
         if (power := _subtracted_from_one(-x)) is not None:
             return self._step(digits.expm1, self.log(power))
         terms = map(self.value, x.args)
-        if all(term.is_positive for term in x.args):
+        if all(term.is_positive for term in x.args) or _is_exact_pair(x):
             return self._step(_total, *terms)
         return self._cancelling(_total, lambda *y: max(map(size, y)), *terms)
 
@@ -286,6 +288,8 @@ class _Steps:
             return self._step(digits.log_normal_cdf, self.value(x.args[0]))
         if x.is_Add and (power := _subtracted_from_one(x)) is not None:
             return self._step(digits.log1mexp, self.log(power))
+        if _is_exact_pair(x) and 1 in x.args:
+            return self._step(digits.log1p, self.value(x - 1))
         if x.is_Add and 1 in x.args:
             return self._cancelling(digits.log1p, _steepness_of_log1p, self.value(x - 1))
         if not x.args:
@@ -295,6 +299,12 @@ class _Steps:
 
 def _total(*terms: Number) -> Number:
     return reduce(operator.add, terms)
+
+
+def _is_exact_pair(x: sp.Expr) -> bool:
+    """Whether it is like 1 - t or t - a, whose terms have no error for a cancellation to bare."""
+    is_exact = (y.is_Integer or y.is_Symbol or (-y).is_Symbol for y in x.args)
+    return x.is_Add and len(x.args) == 2 and all(is_exact)
 
 
 def _steepness_of_log1p(x: Number) -> float:
