@@ -8,7 +8,7 @@ import numpy as np
 from symlife.fitter.data.life_data import Array
 from symlife.fitter.mle.problem import Peak, Peaks, Problem
 from symlife.fitter.optimize.coordinates import Exponent
-from symlife.fitter.optimize.newton import NEAR, SPENT, End, Vector
+from symlife.fitter.optimize.newton import MOST_STEPS, NEAR, SPENT, STEPS, End, Vector
 from symlife.generated import _lifetime_numerics as nx
 
 SAME = 1e-6
@@ -20,13 +20,13 @@ _RELEASE = 1e-3
 """The weight at which a maximum just inside the constraint can be reached with no barrier."""
 _FURTHER, _FURTHER_EXPONENT = 20.0, 0.6
 """A step that takes a parameter 1e-9 times as close to its end, in either kind of coordinate."""
-_FIRST_STRIDE, _MOST_STRIDES, _STEPS_ACROSS = 0.5, 40, 12
+_FIRST_STRIDE, _MOST_STRIDES, _STEPS_ACROSS = 0.5, STEPS, 12
 """Strides that double reach the end of the floats in 12, and a ridge is crossed in a few steps."""
 _IDLE_STEPS = 6
 """Along a level ridge the other parameters have little to make up."""
 
 
-def ascend(problem: Problem, start: Sequence[float], steps: int = 250) -> Peak | None:
+def ascend(problem: Problem, start: Sequence[float], steps: int = MOST_STEPS) -> Peak | None:
     peak = problem.climb(start, steps)
     return peak and settled(peak)
 
@@ -35,7 +35,7 @@ def ascend_all(
     problem: Problem,
     starts: Array,
     hold: Sequence[int] = (),
-    steps: int = 60,
+    steps: int = STEPS,
     within: float = math.inf,
 ) -> Peaks:
     """`ascend` from each row of `starts`, in which the parameters to `hold` stay as they are."""
@@ -85,7 +85,7 @@ def pursued(slow: Peak) -> Peak:
             break
         trail.append((ahead, np.array(problem.position(peak.values))))
         stride *= 2 if peak.is_maximum else 1
-    last = problem.climb(top.values, 60)
+    last = problem.climb(top.values, STEPS)
     if last is None:
         return slow
     # Far enough out, a limit is level to the last digit.
@@ -110,11 +110,15 @@ def _on_constraint(stuck: Peak) -> Peak | None:
     if problem.traits.barrier is None:
         return None
     for weight in _BARRIERS:
-        nearer = problem.climb(peak.values, 60, barrier=weight)
+        nearer = problem.climb(peak.values, STEPS, barrier=weight)
         if nearer is None or not nearer.is_maximum:
             return None
         peak = nearer
-        if weight == _RELEASE and (inside := problem.climb(peak.values, 12)) and inside.is_maximum:
+        if (
+            weight == _RELEASE
+            and (inside := problem.climb(peak.values, _STEPS_ACROSS))
+            and inside.is_maximum
+        ):
             return inside
     rules = " and ".join(problem.traits.constraints)
     return peak.noting(
@@ -142,7 +146,7 @@ def _on_boundary(drifted: Peak) -> Peak | None:
         held = next(
             (x for x in level if abs(x.loglik(drifted.values) - drifted.loglik) < SAME), None
         )
-        peak = None if held is None else held.climb(drifted.values, 40)
+        peak = None if held is None else held.climb(drifted.values, STEPS)
         peak = peak and peak._replace(start=drifted.start)
         if peak is not None and not peak.is_maximum:
             peak = _on_boundary(peak)

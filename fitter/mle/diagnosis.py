@@ -11,7 +11,7 @@ from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.problem import Peak, Problem
 from symlife.fitter.optimize.coordinates import Exponent, Linear
-from symlife.fitter.optimize.newton import End, Matrix
+from symlife.fitter.optimize.newton import STEPS, End, Matrix
 
 FLAT = 2.0
 """A standard error this large on the log scale means bounds a factor of 2,500 apart."""
@@ -101,7 +101,7 @@ def _reason(peak: Peak) -> str:
             f"maximum was found. Try {traits.simpler or 'fewer'}, or fix a parameter."
         )
     moves, far = peak.moves(), peak.drifting()
-    drifting = [place for place in far if not is_idle(peak, place, 60)]
+    drifting = [place for place in far if not is_idle(peak, place, STEPS)]
     if (place := traits.ends[0]) in drifting:
         where = "runs into the first failure" if moves[place] > 0 else "runs off to minus infinity"
         if moves[place] < 0 and math.isfinite(problem.coordinates[place].low):

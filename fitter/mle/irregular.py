@@ -17,7 +17,7 @@ from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, from_natural_
 from symlife.fitter.mle.problem import Peak, Peaks, Problem, highest
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.optimize.coordinates import Logit
-from symlife.fitter.optimize.newton import End
+from symlife.fitter.optimize.newton import STEPS, End
 
 Range = tuple[float, float]
 
@@ -331,10 +331,10 @@ def _between(
     for gap in np.flatnonzero((rising > 0) & (falling < 0) & (reach > heights.max())).tolist():
         axes, start = list(problem.coordinates), starts[gap].tolist()
         axes[place], start[place] = Logit(low[gap], high[gap]), (low[gap] + high[gap]) / 2
-        if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, 60):
+        if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, STEPS):
             start[place] = peak.values[place]
             start = peak.values if peak.is_maximum else start
-            found.append(ascend(problem.fixing({place: peak.values[place]}), start, 60))
+            found.append(ascend(problem.fixing({place: peak.values[place]}), start, STEPS))
     if is_spike.any() and not any(found[1:]):
         raise NoEstimate(
             f"The likelihood of {problem.likelihood.model.name} grows without bound as "

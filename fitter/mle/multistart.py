@@ -36,6 +36,10 @@ _MIMICKED = 3.0
 """A shape that has a job of its own has a variance of 0.5 to 2 over the failures, in its log."""
 _FAR_SIDE, _ELSEWHERE = 2.0, 0.1
 """How far from a peak a second look starts, and how far from it another peak must be."""
+_ONTO_RIDGE = 3
+"""The steps that bring a start beside a ridge onto it."""
+_CONTENDERS = 4
+"""How many of a summary's best climbs are repeated on all the rows."""
 _STEPS = 50
 """A climb that needs more is on a curved ridge, and is pursued only if it leads."""
 _ON_THE_WAY = 0.05
@@ -77,19 +81,24 @@ def search(problem: Problem, starts: Starts) -> Peak | None:
     peaks = _multistart(thin, starts, first if thin is problem else None, rivals)
     if thin is problem:
         return best_of(peaks)
+    return _confirmed(problem, thin, peaks, first, _natural(thin, starts))
+
+
+def _confirmed(
+    problem: Problem, thin: Problem, peaks: list[Peak], first: Peak | None, natural: Vector
+) -> Peak | None:
+    """The best of all the rows, from what was found on their summary and from a `first` climb."""
     maxima = sorted((p for p in peaks if p.is_maximum), key=lambda peak: -peak.loglik)
     steps = zip([math.inf, *(peak.loglik for peak in maxima)], maxima, strict=False)
     distinct = [peak for above, peak in steps if above - peak.loglik > _DISTINCT]
     margin = _ROUGHNESS * math.sqrt(problem.likelihood.failures)
     distinct = [peak for peak in distinct if peak.loglik > distinct[0].loglik - margin]
-    best = best_of([first, *(_polished(problem, thin, peak) for peak in distinct[:4])])
-    limit = best_of(peaks)
-    if best is not None and best.is_maximum and limit is not None and limit.is_maximum:
-        return best
-    # The summary may lack a maximum that the rows have, or have a limit that they lack.
-    leads = sorted(peaks, key=lambda peak: -peak.loglik)[:3]
-    again = [_natural(thin, starts), *(peak.start for peak in leads)]
-    return best_of([best, *(ascend(problem, start) for start in again)])
+    found = [first, *(_polished(problem, thin, peak) for peak in distinct[:_CONTENDERS])]
+    if not all(peak and peak.is_maximum for peak in (best_of(found), best_of(peaks))):
+        # The summary may lack a maximum that the rows have, or have a limit that they lack.
+        leads = sorted(peaks, key=lambda peak: -peak.loglik)[:_CONTENDERS]
+        found += [ascend(problem, start, _STEPS) for start in (natural, *(x.start for x in leads))]
+    return best_of(_concluded([*filter(None, found)]))
 
 
 def from_natural_start(problem: Problem, starts: Starts) -> Peak | None:
@@ -116,9 +125,10 @@ def second_looks(problem: Problem, values: Array, curvature: Array) -> Iterator[
         some, ways = problem.take(which), np.resize([-_FAR_SIDE, _FAR_SIDE], which.size)
         along = inverses[which, column] * (ways / variances[which, column])[:, None]
         peak = some.space.positions(values[which])
-        aside = some.climb_all(some.space.mapped(peak + along)[0], [some.free[column]], 3)
+        aside = some.climb_all(some.space.mapped(peak + along)[0], [some.free[column]], _ONTO_RIDGE)
         again = some.climb_all(aside.values, (), _STEPS)
         is_elsewhere = np.abs(some.space.positions(again.values) - peak).max(axis=1) > _ELSEWHERE
+        # A margin of 1 allows for the error of a summary.
         for index in np.flatnonzero(is_elsewhere & (again.loglik > heights[which] - 1)).tolist():
             yield int(which[index]), cast(Peak, again[index])
 

@@ -16,7 +16,7 @@ from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.optimize import batch, newton
 from symlife.fitter.optimize.batch import Indices, Locals
 from symlife.fitter.optimize.coordinates import Coordinate
-from symlife.fitter.optimize.newton import End, Local, Matrix, Vector
+from symlife.fitter.optimize.newton import MOST_STEPS, STEPS, End, Local, Matrix, Vector
 from symlife.fitter.optimize.space import Each, Space
 
 FAR = 2.0
@@ -199,7 +199,11 @@ class Problem:
         return batch.checked(self.local_all(self.space.positions(values)))[0]
 
     def climb(
-        self, start: Sequence[float], steps: int = 250, barrier: float = 0.0, enough: float = 0.0
+        self,
+        start: Sequence[float],
+        steps: int = MOST_STEPS,
+        barrier: float = 0.0,
+        enough: float = 0.0,
     ) -> Peak | None:
         """Climb from the parameter values `start`, if the likelihood is finite there.
 
@@ -215,18 +219,15 @@ class Problem:
         values = self.values(found.u)
         loglik = self.loglik(values) if barrier else found.value
         peak = Peak(found.end, values, loglik, self, found.curvature, list(start))
-        if (
-            barrier
-            or enough
-            or (peak.is_maximum and found.pivot * _gentlest(found.curvature) >= _SHARP_RIDGE)
-        ):
+        is_sure = peak.is_maximum and found.pivot * _gentlest(found.curvature) >= _SHARP_RIDGE
+        if is_sure or barrier or enough:
             return peak
         end, u, height, curvature, pivot = (np.array([x]) for x in found)
         self._reconsider(batch.Climbs(end, u, height, curvature, pivot, 0 * end))
         return peak._replace(end=End(end[0]))
 
     def climb_all(
-        self, starts: Array, hold: Sequence[int] = (), steps: int = 60, within: float = math.inf
+        self, starts: Array, hold: Sequence[int] = (), steps: int = STEPS, within: float = math.inf
     ) -> Peaks:
         """Climb from each row of `starts`, in which the parameters to `hold` stay as they are.
 
@@ -280,7 +281,7 @@ class Problem:
             aside = some.fixing(
                 {place: axis.values(axis.positions(values[which, place]) + steps)[0]}
             )
-            found[which[aside._climbs(values[which], 40).value > height[which] - _LEVEL]] = True
+            found[which[aside._climbs(values[which], STEPS).value > height[which] - _LEVEL]] = True
         return found
 
 

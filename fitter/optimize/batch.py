@@ -43,7 +43,7 @@ def climb_all(
     objective: Objective,
     starts: Array,
     size: float | Array = 1.0,
-    steps: int = 60,
+    steps: int = newton.STEPS,
     stragglers: int = 0,
     within: float = np.inf,
 ) -> Climbs:

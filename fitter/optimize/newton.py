@@ -36,6 +36,8 @@ NEAR = 1e-3
 LONG = 0.1
 SPENT = 1e-7
 """Steps over LONG that gain less than this, and ever less, are closing in on a limit."""
+STEPS, MOST_STEPS = 60, 250
+"""What is enough for one of many climbs, and for one on which the whole fit rests."""
 MEMORY = 12
 STALLED = 1e-3
 """A climb that gains less than this in MEMORY steps is on a plateau."""
@@ -76,7 +78,11 @@ def rounding(value: Number) -> Number:
 
 
 def climb(
-    objective: Objective, start: Vector, size: float = 1.0, steps: int = 250, enough: float = 0.0
+    objective: Objective,
+    start: Vector,
+    size: float = 1.0,
+    steps: int = MOST_STEPS,
+    enough: float = 0.0,
 ) -> Climb | None:
     """Go uphill from `start`; None if nothing is finite there. `size` is the sample's.
 
