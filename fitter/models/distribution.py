@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import wraps
@@ -144,10 +143,3 @@ class Distribution(ABC):
         has_draws = hasattr(random_state, "standard_exponential")
         source = random_state if has_draws else np.random.default_rng(random_state)
         return self.inverse_cumulative_hazard(source.standard_exponential(size))
-
-
-def __getattr__(name: str) -> Any:
-    """For callers that have yet to import ModelDistribution from `model`."""
-    if name != "ModelDistribution":
-        raise AttributeError(name)
-    return importlib.import_module("symlife.fitter.models.model").ModelDistribution
