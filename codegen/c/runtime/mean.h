@@ -17,9 +17,10 @@ static inline double sl_log_falling(double x, sl_model *model)
     if (x >= falling->vanished)
         return -HUGE_VAL;
     const double level = sl_value(model, falling->tail, falling->sign * x);
-    if (level < SL_VANISHED)
-        falling->vanished = x;
-    return level;
+    if (!(level < SL_VANISHED))
+        return level;
+    falling->vanished = x;
+    return -HUGE_VAL;
 }
 
 /* The area under a tail from `start` to `stop`, in whichever direction that is. */
