@@ -646,11 +646,6 @@ static inline double sl_limit(double nearer, double farther, double vanished)
     return nearer > farther ? HUGE_VAL : nearer < 0 ? -HUGE_VAL : vanished;
 }
 
-static inline double sl_decay(sl_model *model, sl_formula slope, double t, double age, double step)
-{
-    return -(age * exp(step) * slope(t + age * expm1(step), model) + 1);
-}
-
 /* 1/h is the integral of f(s)/f(t) beyond t, and that ratio comes from the slope of log f. So
  * nothing as large as log f itself is ever subtracted. Steps are taken in log age. */
 static inline double sl_steep_hazard(sl_model *model, sl_formula slope, double t)
@@ -671,8 +666,11 @@ static inline double sl_steep_hazard(sl_model *model, sl_formula slope, double t
     for (int j = 0; j < 8; j++) {
         const double step = laguerre[j][0] / first;
         double excess = 0;
-        for (int k = 0; k < 3; k++)
-            excess += legendre[k][1] * (sl_decay(model, slope, t, age, step * legendre[k][0]) - first);
+        for (int k = 0; k < 3; k++) {
+            const double part = step * legendre[k][0];
+            const double decay = -age * exp(part) * slope(t + age * expm1(part), model) - 1;
+            excess += legendre[k][1] * (decay - first);
+        }
         sum += laguerre[j][1] * exp(-step * excess);
     }
     return first / age / sum;
@@ -703,11 +701,14 @@ static inline double sl_value(sl_model *model, const sl_curve *curve, double t)
     }
     if (!(curve->is_density ? model->is_allowed && is_end && has_limit : sl_is_open_end(model, t)))
         return sl_outside(model, t, curve->before, curve->after);
-    const double value = curve->formula(t, model);
+    /* At infinity f/R has no digits left, but it tends to minus the slope of log f. */
+    const int is_steep = curve->steep && isinf(t);
+    const sl_formula formula = is_steep ? curve->steep : curve->formula;
+    const double sign = is_steep ? -1.0 : 1.0, value = 0.0 + sign * formula(t, model);
     if (!isnan(value))
         return value;
-    return sl_limit(curve->formula(sl_near_end(model, t, 1), model),
-                    curve->formula(sl_near_end(model, t, 16), model), curve->before);
+    return sl_limit(sign * formula(sl_near_end(model, t, 1), model),
+                    sign * formula(sl_near_end(model, t, 16), model), curve->before);
 }
 
 /* As sl_value, for a gradient. */
@@ -835,7 +836,8 @@ static inline double sl_invert(sl_model *model, sl_formulas rising, double y)
             return is_blind ? sl_withheld(model) : fabs(place) > limit - 1 ? z * HUGE_VAL : z;
         if (fabs(miss) <= 2e-16 * fabs(y))
             return z;
-        if (low < place + step && place + step < high && fabs(step) < fmin(reach, 0.7 * last_step)) {
+        const int is_bracketed = low < place + step && place + step < high;
+        if (is_bracketed && fabs(step) < fmin(reach, 0.7 * last_step)) {
             z = newton;
             last_step = fabs(step);
         } else {
@@ -926,6 +928,7 @@ typedef struct {
     double points[SL_NODES];
     double peak;              /* the log of the greatest height */
     double heights[SL_NODES]; /* over that, and times the axis's stretching */
+    double area;              /* under those */
     int highest;
     int unknown; /* the number of nodes at which the integrand is NaN or inf, and counts as 0 */
     sl_piece piece;
@@ -939,13 +942,11 @@ static inline double sl_log_ratio(const sl_panel *panel, double x)
 }
 
 /* Far from the origin, rounding moves the nodes. The polynomial goes through where they fell. */
-static inline void sl_sharpen(const sl_panel *panel, double *heights)
+static inline void sl_sharpen(const sl_panel *panel, const double *fallen, double *heights)
 {
-    double places[SL_NODES], weights[SL_NODES], fallen[SL_NODES];
-    for (int j = 0; j < SL_NODES; j++) {
+    double places[SL_NODES], weights[SL_NODES];
+    for (int j = 0; j < SL_NODES; j++)
         places[j] = sl_log_ratio(panel, panel->points[j]) / panel->growth;
-        fallen[j] = heights[j];
-    }
     for (int j = 0; j < SL_NODES; j++) {
         weights[j] = 1;
         for (int k = 0; k < SL_NODES; k++)
@@ -953,22 +954,28 @@ static inline void sl_sharpen(const sl_panel *panel, double *heights)
     }
     for (int j = 0; j < SL_NODES; j++) {
         double above = 0, below = 0;
-        if (places[j] == sl_node(j))
-            continue;
         for (int k = 0; k < SL_NODES; k++) {
             const double pull = 1 / (weights[k] * (sl_node(j) - places[k]));
             above += pull * fallen[k];
             below += pull;
         }
-        heights[j] = above / below;
+        heights[j] = places[j] == sl_node(j) ? fallen[j] : above / below;
     }
 }
 
-/* The share of a panel by which rounding may move a node, if that can and should be undone. */
-static inline double sl_blur(const sl_panel *panel)
+/* The area under heights of which the greatest is `size`, and its likely error. */
+static inline double sl_sharp_area(const sl_panel *panel, const double *heights, double size,
+                                   double *error)
 {
     const double blur = DBL_EPSILON * fabs(panel->stop) / (panel->stop - panel->start);
-    return blur > 1e-14 && blur < 2e-3 ? blur : 0.0;
+    double sharp[SL_NODES];
+    *error = sl_roughness(heights);
+    if (1e-14 < blur && blur < 2e-3 && 1e-14 * size < *error && *error < 100 * blur * size) {
+        sl_sharpen(panel, heights, sharp);
+        *error = sl_roughness(sharp);
+        return sl_area(sharp);
+    }
+    return sl_area(heights);
 }
 
 static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
@@ -978,10 +985,10 @@ static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
     panel->growth = sl_log_ratio(panel, panel->stop);
     panel->highest = panel->unknown = 0;
     for (int j = 0; j < SL_NODES; j++) {
+        double x = panel->anchor + base * exp(panel->growth * sl_node(j));
         /* A jump or a 0/0 on the very edge belongs to neither side. */
-        const double x = j == 0              ? nextafter(panel->start, panel->stop)
-                         : j == SL_NODES - 1 ? nextafter(panel->stop, panel->start)
-                                             : panel->anchor + base * exp(panel->growth * sl_node(j));
+        if (j % (SL_NODES - 1) == 0)
+            x = j ? nextafter(panel->stop, panel->start) : nextafter(panel->start, panel->stop);
         panel->points[j] = x;
         heights[j] = sl_log_height(f, x) + sl_log_abs((x - panel->anchor) * panel->growth);
         if (!(heights[j] < HUGE_VAL)) {
@@ -994,17 +1001,9 @@ static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
     panel->peak = fmax(heights[panel->highest], -DBL_MAX);
     for (int j = 0; j < SL_NODES; j++)
         heights[j] = exp(heights[j] - panel->peak);
-    double error = sl_roughness(heights);
-    panel->piece.mass = sl_area(heights);
-    if (error > 1e-14 && error < 100 * sl_blur(panel)) {
-        double sharp[SL_NODES];
-        for (int j = 0; j < SL_NODES; j++)
-            sharp[j] = heights[j];
-        sl_sharpen(panel, sharp);
-        error = sl_roughness(sharp);
-        panel->piece.mass = sl_area(sharp);
-    }
-    panel->piece.mass = panel->peak + log(panel->piece.mass);
+    double error;
+    panel->area = sl_sharp_area(panel, heights, 1, &error);
+    panel->piece.mass = panel->peak + log(panel->area);
     panel->piece.error = panel->peak + log(error);
 }
 
@@ -1015,15 +1014,15 @@ static inline double sl_weigh_features(const sl_integrand *f, sl_panel *panel)
     for (int j = 0; j < SL_NODES; j++)
         f->features(f->sign * panel->points[j], f->model, table[j]);
     for (int k = 0; k < f->count; k++) {
-        double largest = 0;
+        double largest = 0, error;
         for (int j = 0; j < SL_NODES; j++) {
             weighted[j] = panel->heights[j] * table[j][k];
             if (!isfinite(weighted[j])) /* only where the integrand has long since vanished */
                 weighted[j] = 0;
             largest = fmax(largest, fabs(weighted[j]));
         }
-        panel->piece.means[k] = sl_area(weighted) / sl_area(panel->heights);
-        worst = fmax(worst, sl_roughness(weighted) / largest);
+        panel->piece.means[k] = sl_sharp_area(panel, weighted, largest, &error) / panel->area;
+        worst = fmax(worst, error / largest);
     }
     return worst;
 }
@@ -1045,9 +1044,12 @@ static inline sl_piece sl_rim(const sl_integrand *f, double end, const double *e
     }
     if (logs[0] == -HUGE_VAL)
         return piece;
+    /* A tiny integrand that is level but for rounding is taken not to diverge. */
+    const int is_unreadable = logs[0] < -1e4 && fabs(logs[1] / logs[0] - 1) < 1e-13;
     for (int j = 0; j < 2; j++) {
         const int k = logs[2] == -HUGE_VAL ? 0 : j;
-        const double decay = (logs[k + 1] - logs[k]) / (depths[k + 1] - depths[k]);
+        const double rise = logs[k + 1] - logs[k];
+        const double decay = is_unreadable ? 1.0 : rise / (depths[k + 1] - depths[k]);
         const double rate = decays[j] = fabs(decay) > 1e-11 ? decay : -1e-300; /* or rounding */
         if (to_end)
             areas[j] = rate > 0 ? -rate * span - log(rate) : HUGE_VAL;
@@ -1055,8 +1057,11 @@ static inline sl_piece sl_rim(const sl_integrand *f, double end, const double *e
             areas[j] = fmax(-rate * span, 0.0) + log(-expm1(-fabs(rate) * span) / fabs(rate));
     }
     /* An integrand that grows towards the end, but ever more slowly, may yet level off. */
-    if (areas[0] == HUGE_VAL && decays[1] < 1.5 * decays[0] - 1e-9)
-        areas[0] = 0;
+    if (areas[0] == HUGE_VAL && decays[1] < 1.5 * decays[0] - 1e-9) {
+        piece.mass = logs[0];
+        piece.error = HUGE_VAL;
+        return piece;
+    }
     piece.mass = logs[0] + areas[0];
     if (isfinite(piece.mass))
         piece.error = piece.mass + log(fmin(fabs(expm1(areas[1] - areas[0])), 1.0));
@@ -1278,8 +1283,8 @@ static inline sl_piece sl_head(const sl_integrand *f, double lower, double upper
 }
 
 /* The integral's log at y, with its gradient if `order` is 1. A tail is a head run backwards. */
-static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral, int order, double y,
-                                   const double *marks, int mark_count)
+static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral, int order,
+                                   double y, const double *marks, int mark_count)
 {
     const double sign = integral->is_tail ? -1.0 : 1.0;
     const double lower = integral->is_tail ? -integral->upper : integral->lower;
@@ -1297,7 +1302,7 @@ static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral,
     const sl_piece total = sl_head(&f, lower, upper, sign * y, marks, mark_count);
     /* An error in a log is judged beside that log too, since its rounding grows with it. If the
      * integrand withheld some values, a 0 may be no true one. */
-    if (total.error - total.mass > log(SL_SURE * (1 + fabs(total.mass) / 10))
+    if (sl_softplus(total.error - total.mass) > SL_SURE * (1 + fabs(total.mass) / 10)
         || (total.mass == -HUGE_VAL && model->doubts > doubts)) {
         logs.at[0] = sl_withheld(model);
         return logs;
@@ -1327,9 +1332,10 @@ static inline double sl_log_falling(double x, sl_model *model)
     if (x >= falling->vanished)
         return -HUGE_VAL;
     const double level = sl_value(model, falling->tail, falling->sign * x);
-    if (level < SL_VANISHED)
-        falling->vanished = x;
-    return level;
+    if (!(level < SL_VANISHED))
+        return level;
+    falling->vanished = x;
+    return -HUGE_VAL;
 }
 
 /* The area under a tail from `start` to `stop`, in whichever direction that is. */

@@ -144,12 +144,21 @@ static inline void gompertz_bare_integrand_gradient(double t, sl_model *model, d
     out[1] = t + rate * x1 / pow(growth, 2.0) - rate * t * exp(x0) / growth;
 }
 
+/* Where the integrand may have a kink or a narrow peak. */
+static inline void gompertz_bare_integrand_marks(sl_model *model, double *out)
+{
+    const double rate = model->values[0], growth = model->values[1];
+    out[0] = (log(growth) - log(rate)) / growth;
+}
+
 /* The log of an integral up to y, and that log's gradient if the order is 1. */
 static inline sl_logs gompertz_head(int order, double y, sl_model *model)
 {
     const sl_integral integral = {gompertz_bare_integrand, gompertz_bare_integrand_gradient, 0.0,
         HUGE_VAL, 0};
-    return sl_integrate(model, &integral, order, y, NULL, 0);
+    double marks[1];
+    gompertz_bare_integrand_marks(model, marks);
+    return sl_integrate(model, &integral, order, y, marks, 1);
 }
 
 /* For the early tail, where _grad_logsf loses digits. */

@@ -144,11 +144,6 @@ static inline double sl_limit(double nearer, double farther, double vanished)
     return nearer > farther ? HUGE_VAL : nearer < 0 ? -HUGE_VAL : vanished;
 }
 
-static inline double sl_decay(sl_model *model, sl_formula slope, double t, double age, double step)
-{
-    return -(age * exp(step) * slope(t + age * expm1(step), model) + 1);
-}
-
 /* 1/h is the integral of f(s)/f(t) beyond t, and that ratio comes from the slope of log f. So
  * nothing as large as log f itself is ever subtracted. Steps are taken in log age. */
 static inline double sl_steep_hazard(sl_model *model, sl_formula slope, double t)
@@ -169,8 +164,11 @@ static inline double sl_steep_hazard(sl_model *model, sl_formula slope, double t
     for (int j = 0; j < 8; j++) {
         const double step = laguerre[j][0] / first;
         double excess = 0;
-        for (int k = 0; k < 3; k++)
-            excess += legendre[k][1] * (sl_decay(model, slope, t, age, step * legendre[k][0]) - first);
+        for (int k = 0; k < 3; k++) {
+            const double part = step * legendre[k][0];
+            const double decay = -age * exp(part) * slope(t + age * expm1(part), model) - 1;
+            excess += legendre[k][1] * (decay - first);
+        }
         sum += laguerre[j][1] * exp(-step * excess);
     }
     return first / age / sum;

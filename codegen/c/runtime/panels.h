@@ -78,6 +78,7 @@ typedef struct {
     double points[SL_NODES];
     double peak;              /* the log of the greatest height */
     double heights[SL_NODES]; /* over that, and times the axis's stretching */
+    double area;              /* under those */
     int highest;
     int unknown; /* the number of nodes at which the integrand is NaN or inf, and counts as 0 */
     sl_piece piece;
@@ -91,13 +92,11 @@ static inline double sl_log_ratio(const sl_panel *panel, double x)
 }
 
 /* Far from the origin, rounding moves the nodes. The polynomial goes through where they fell. */
-static inline void sl_sharpen(const sl_panel *panel, double *heights)
+static inline void sl_sharpen(const sl_panel *panel, const double *fallen, double *heights)
 {
-    double places[SL_NODES], weights[SL_NODES], fallen[SL_NODES];
-    for (int j = 0; j < SL_NODES; j++) {
+    double places[SL_NODES], weights[SL_NODES];
+    for (int j = 0; j < SL_NODES; j++)
         places[j] = sl_log_ratio(panel, panel->points[j]) / panel->growth;
-        fallen[j] = heights[j];
-    }
     for (int j = 0; j < SL_NODES; j++) {
         weights[j] = 1;
         for (int k = 0; k < SL_NODES; k++)
@@ -105,22 +104,28 @@ static inline void sl_sharpen(const sl_panel *panel, double *heights)
     }
     for (int j = 0; j < SL_NODES; j++) {
         double above = 0, below = 0;
-        if (places[j] == sl_node(j))
-            continue;
         for (int k = 0; k < SL_NODES; k++) {
             const double pull = 1 / (weights[k] * (sl_node(j) - places[k]));
             above += pull * fallen[k];
             below += pull;
         }
-        heights[j] = above / below;
+        heights[j] = places[j] == sl_node(j) ? fallen[j] : above / below;
     }
 }
 
-/* The share of a panel by which rounding may move a node, if that can and should be undone. */
-static inline double sl_blur(const sl_panel *panel)
+/* The area under heights of which the greatest is `size`, and its likely error. */
+static inline double sl_sharp_area(const sl_panel *panel, const double *heights, double size,
+                                   double *error)
 {
     const double blur = DBL_EPSILON * fabs(panel->stop) / (panel->stop - panel->start);
-    return blur > 1e-14 && blur < 2e-3 ? blur : 0.0;
+    double sharp[SL_NODES];
+    *error = sl_roughness(heights);
+    if (1e-14 < blur && blur < 2e-3 && 1e-14 * size < *error && *error < 100 * blur * size) {
+        sl_sharpen(panel, heights, sharp);
+        *error = sl_roughness(sharp);
+        return sl_area(sharp);
+    }
+    return sl_area(heights);
 }
 
 static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
@@ -130,10 +135,10 @@ static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
     panel->growth = sl_log_ratio(panel, panel->stop);
     panel->highest = panel->unknown = 0;
     for (int j = 0; j < SL_NODES; j++) {
+        double x = panel->anchor + base * exp(panel->growth * sl_node(j));
         /* A jump or a 0/0 on the very edge belongs to neither side. */
-        const double x = j == 0              ? nextafter(panel->start, panel->stop)
-                         : j == SL_NODES - 1 ? nextafter(panel->stop, panel->start)
-                                             : panel->anchor + base * exp(panel->growth * sl_node(j));
+        if (j % (SL_NODES - 1) == 0)
+            x = j ? nextafter(panel->stop, panel->start) : nextafter(panel->start, panel->stop);
         panel->points[j] = x;
         heights[j] = sl_log_height(f, x) + sl_log_abs((x - panel->anchor) * panel->growth);
         if (!(heights[j] < HUGE_VAL)) {
@@ -146,17 +151,9 @@ static inline void sl_measure(const sl_integrand *f, sl_panel *panel)
     panel->peak = fmax(heights[panel->highest], -DBL_MAX);
     for (int j = 0; j < SL_NODES; j++)
         heights[j] = exp(heights[j] - panel->peak);
-    double error = sl_roughness(heights);
-    panel->piece.mass = sl_area(heights);
-    if (error > 1e-14 && error < 100 * sl_blur(panel)) {
-        double sharp[SL_NODES];
-        for (int j = 0; j < SL_NODES; j++)
-            sharp[j] = heights[j];
-        sl_sharpen(panel, sharp);
-        error = sl_roughness(sharp);
-        panel->piece.mass = sl_area(sharp);
-    }
-    panel->piece.mass = panel->peak + log(panel->piece.mass);
+    double error;
+    panel->area = sl_sharp_area(panel, heights, 1, &error);
+    panel->piece.mass = panel->peak + log(panel->area);
     panel->piece.error = panel->peak + log(error);
 }
 
@@ -167,15 +164,15 @@ static inline double sl_weigh_features(const sl_integrand *f, sl_panel *panel)
     for (int j = 0; j < SL_NODES; j++)
         f->features(f->sign * panel->points[j], f->model, table[j]);
     for (int k = 0; k < f->count; k++) {
-        double largest = 0;
+        double largest = 0, error;
         for (int j = 0; j < SL_NODES; j++) {
             weighted[j] = panel->heights[j] * table[j][k];
             if (!isfinite(weighted[j])) /* only where the integrand has long since vanished */
                 weighted[j] = 0;
             largest = fmax(largest, fabs(weighted[j]));
         }
-        panel->piece.means[k] = sl_area(weighted) / sl_area(panel->heights);
-        worst = fmax(worst, sl_roughness(weighted) / largest);
+        panel->piece.means[k] = sl_sharp_area(panel, weighted, largest, &error) / panel->area;
+        worst = fmax(worst, error / largest);
     }
     return worst;
 }
@@ -197,9 +194,12 @@ static inline sl_piece sl_rim(const sl_integrand *f, double end, const double *e
     }
     if (logs[0] == -HUGE_VAL)
         return piece;
+    /* A tiny integrand that is level but for rounding is taken not to diverge. */
+    const int is_unreadable = logs[0] < -1e4 && fabs(logs[1] / logs[0] - 1) < 1e-13;
     for (int j = 0; j < 2; j++) {
         const int k = logs[2] == -HUGE_VAL ? 0 : j;
-        const double decay = (logs[k + 1] - logs[k]) / (depths[k + 1] - depths[k]);
+        const double rise = logs[k + 1] - logs[k];
+        const double decay = is_unreadable ? 1.0 : rise / (depths[k + 1] - depths[k]);
         const double rate = decays[j] = fabs(decay) > 1e-11 ? decay : -1e-300; /* or rounding */
         if (to_end)
             areas[j] = rate > 0 ? -rate * span - log(rate) : HUGE_VAL;
@@ -207,8 +207,11 @@ static inline sl_piece sl_rim(const sl_integrand *f, double end, const double *e
             areas[j] = fmax(-rate * span, 0.0) + log(-expm1(-fabs(rate) * span) / fabs(rate));
     }
     /* An integrand that grows towards the end, but ever more slowly, may yet level off. */
-    if (areas[0] == HUGE_VAL && decays[1] < 1.5 * decays[0] - 1e-9)
-        areas[0] = 0;
+    if (areas[0] == HUGE_VAL && decays[1] < 1.5 * decays[0] - 1e-9) {
+        piece.mass = logs[0];
+        piece.error = HUGE_VAL;
+        return piece;
+    }
     piece.mass = logs[0] + areas[0];
     if (isfinite(piece.mass))
         piece.error = piece.mass + log(fmin(fabs(expm1(areas[1] - areas[0])), 1.0));

@@ -204,8 +204,8 @@ static inline sl_piece sl_head(const sl_integrand *f, double lower, double upper
 }
 
 /* The integral's log at y, with its gradient if `order` is 1. A tail is a head run backwards. */
-static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral, int order, double y,
-                                   const double *marks, int mark_count)
+static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral, int order,
+                                   double y, const double *marks, int mark_count)
 {
     const double sign = integral->is_tail ? -1.0 : 1.0;
     const double lower = integral->is_tail ? -integral->upper : integral->lower;
@@ -223,7 +223,7 @@ static inline sl_logs sl_integrate(sl_model *model, const sl_integral *integral,
     const sl_piece total = sl_head(&f, lower, upper, sign * y, marks, mark_count);
     /* An error in a log is judged beside that log too, since its rounding grows with it. If the
      * integrand withheld some values, a 0 may be no true one. */
-    if (total.error - total.mass > log(SL_SURE * (1 + fabs(total.mass) / 10))
+    if (sl_softplus(total.error - total.mass) > SL_SURE * (1 + fabs(total.mass) / 10)
         || (total.mass == -HUGE_VAL && model->doubts > doubts)) {
         logs.at[0] = sl_withheld(model);
         return logs;

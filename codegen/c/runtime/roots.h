@@ -100,7 +100,8 @@ static inline double sl_invert(sl_model *model, sl_formulas rising, double y)
             return is_blind ? sl_withheld(model) : fabs(place) > limit - 1 ? z * HUGE_VAL : z;
         if (fabs(miss) <= 2e-16 * fabs(y))
             return z;
-        if (low < place + step && place + step < high && fabs(step) < fmin(reach, 0.7 * last_step)) {
+        const int is_bracketed = low < place + step && place + step < high;
+        if (is_bracketed && fabs(step) < fmin(reach, 0.7 * last_step)) {
             z = newton;
             last_step = fabs(step);
         } else {
