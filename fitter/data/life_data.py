@@ -262,14 +262,12 @@ class LifeData:
     def describe(self) -> str:
         """The counts as a phrase, such as '60 failures, 57 suspensions'."""
         counts = self.counts
+        inexact = {kind: counts[f"{kind}_censored"] for kind in ("left", "interval")}
+        failed, suspended = counts["failures"] + sum(inexact.values()), counts["right_censored"]
+        kinds = ", ".join(f"{units} {kind}-censored" for kind, units in inexact.items() if units)
         parts = [
-            f"{counts['failures']} failure{'' if counts['failures'] == 1 else 's'}",
-            f"{counts['right_censored']} suspension{'' if counts['right_censored'] == 1 else 's'}",
-        ]
-        parts += [
-            f"{counts[kind]} {kind.replace('_', '-')}"
-            for kind in ("left_censored", "interval_censored")
-            if counts[kind]
+            f"{failed} failure{'' if failed == 1 else 's'}" + (f" ({kinds})" if kinds else ""),
+            f"{suspended} suspension{'' if suspended == 1 else 's'}",
         ]
         if self.unit is not None:
             units = int(self.unit.max()) + 1
