@@ -110,6 +110,8 @@ _OTHER = Terms(
     side axle climate environment application project program programme source method humidity
     kelvin celsius fahrenheit volt volts rpm speed profile mine farm well field store shop mill
     test_condition operating_condition road_condition
+    thickness diameter length width height hardness power mass fluid duty process configuration
+    orientation mounting refinery terminal
     amps watts ohms fabrik werk standort anlage hersteller lieferant charge modell
     usine fournisseur planta proveedor
     序号 型号 批次 批号 零件 部件 厂家 供应商 温度 应力 组 名称"""
@@ -141,7 +143,8 @@ _MOMENTS = {
     ),
     Moment.IN_SERVICE: Terms(
         """in_service inservice into_service install installed installation commissioned
-        commissioning start started begin from deployed fitted 投入 投运 投用 启用 安装 开始 服役"""
+        commissioning start started begin from deployed fitted mounted
+        投入 投运 投用 启用 安装 开始 服役"""
     ),
     Moment.SHIPPED: Terms(
         """ship shipped shipment sale sold purchase purchased delivery delivered manufacture
@@ -222,7 +225,7 @@ def role_of(header: str) -> Role:
     key = header_key(header)
     if key in _WHOLE_HEADERS:
         return _WHOLE_HEADERS[key]
-    if _NOT_AN_AGE.within(key) or "hz" in header.lower():
+    if _NOT_AN_AGE.within(key) or re.search(r"hz|[(\[](?:k?g|lbs?)[)\]]", header.lower()):
         return Role.OTHER
     if _CUTOFF.search(key):
         return Role.CUTOFF

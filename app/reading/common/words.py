@@ -76,14 +76,16 @@ class Terms:
 SURVIVAL_REMARK = re.compile(
     r"(?:not|n't|never|un|non)[- ]?(?:yet )?(?:fail|broke|fractur)|no (?:fail|fault|defect|break)"
     r"|\bstill\b|suspen[ds](?!ion)|censor|surviv|withdrawn|run[- ]?outs?\b"
-    r"|^in (?:service|use|operation)|to service"
+    r"|^in (?:service|use|operation|(?:the )?field$)|to service"
     r"|removed from (?:the )?test|(?:test|trial) (?:was )?(?:stop|end|abort|terminat|halt|complete)"
     r"|end of (?:the )?(?:test|trial)|\b(?:pre-?)?(?:scheduled|planned)|preventi|preventati"
     r"|precaution|proactive|opportunist|upgrade|time[- ]expired|life[- ]limit|\bnff\b|^pm$"
+    r"|\broutine|^overhaul$|good condition|\bserviceable|^wartung"
     r"|\bongoing|zensiert|\bläuft|in betrieb|durchläufer|intakt|vorbeugend|\bgeplant|censur"
     r"|en service|en marche|préventi|en servicio|funcionando|in servizio|sospes|in bedrijf"
     r"|работает|исправ|未失效|未故障|删失|截尾|计划|预防|运行中|稼働中|打ち?切"
 )
+FOOTNOTE = re.compile(r"(?:notes?|source|remarks?|注|备注|说明) ?:|```|# |end of (?:file|report)")
 _OUTCOME_STEMS = re.compile(
     r"fail|fault|defe[ck]t|broke|kaputt|ausf[aä]ll|ausgefall|panne|défaill|\bfall[oa]|falh|aver[ií]"
     r"|guast|отказ|故障|失效|unscheduled|unplanned|corrective|breakdown|\b(?:removed|replaced|retired)"

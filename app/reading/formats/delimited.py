@@ -14,7 +14,7 @@ from symlife.reading.common import limits
 from symlife.reading.common.cells import MISSING, looks_like_number, looks_like_value, plain, quoted
 from symlife.reading.common.grid import Grid, Indices
 from symlife.reading.common.vocabulary import Role, role_of
-from symlife.reading.common.words import STATES
+from symlife.reading.common.words import FOOTNOTE, STATES
 
 _ONE_COLUMN = ""
 _SPACES = " "
@@ -103,15 +103,17 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
     first = next((row for row, line in enumerate(sample) if _has_value(line, present)), 0)
     header, body = sample[first - 1] if first else "", sample[first:]
     scores = {mark: sum(_sense(line, mark) for line in body) for mark in (_ONE_COLUMN, *present)}
+    rows = [line for line in body if not FOOTNOTE.match(line.lower())] or body
+    has_words = bool(body) and (body[0][0].isalpha() or rows != body)
     if _SPACES in scores and any(
-        all(mark in line for line in body[-3:]) and scores[mark] > scores[_ONE_COLUMN]
+        all(mark in line for line in rows[-3:]) and scores[mark] > scores[_ONE_COLUMN]
         for mark in present[:-1]
         if mark != "," or "," in header
     ):
         # Numbers inside remarks, or a tab taken for a space, must not outvote a real separator.
         del scores[_SPACES]
-    elif len(body) > 2 and body[0][0].isalpha() and all(map(_is_number, body[1:])):
-        scores.pop(_SPACES, None)  # only a title such as `Test 1` has spaces
+    elif len(body) > 2 and has_words and all(map(_is_number, rows[1:])):
+        scores.pop(_SPACES, None)  # only a title such as `Test 1`, or a footnote, has spaces
     best = [mark for mark, score in scores.items() if score == max(scores.values())]
     if _ONE_COLUMN not in best and not all(map(_is_number, body[-20:])):
         return best[0]

@@ -6,7 +6,7 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from symlife.reading.common.cells import MISSING, looks_like_value, plain
+from symlife.reading.common.cells import MISSING, Cell, looks_like_value, plain
 from symlife.reading.common.grid import Grid
 from symlife.reading.common.vocabulary import AGE_ROLES, header_key, role_of
 from symlife.reading.tables.header import HEAD_ROWS
@@ -20,6 +20,7 @@ _SHIPPED = re.compile(
 _AGE_WORDS = re.compile(
     r"\W*|.*\b(?:m|mo|mis|mos|months?|p|periods?|w|wk|weeks?|q|quarters?|y|years?|age)\b.*"
 )
+_RETURNS = re.compile(r"^(?:returns|returned|claims|failures)(?: in)? | (?:returns|claims)$")
 COUNT = re.compile(r"\d{1,15}(?:\.0)?|[1-9]\d{0,2}(?:[,.' ]\d{3}){1,4}")
 _LEADING_COLUMNS = 5
 """The most that may stand before the periods."""
@@ -36,9 +37,16 @@ class Chart(NamedTuple):
     periods: range
 
 
+def chart_text(cell: Cell) -> str:
+    """A plain cell of a chart: `Returns in Feb` is `feb`, and a crossed-out one is empty."""
+    text = plain(cell)
+    period = _RETURNS.sub("", text)
+    return period if is_calendar(period) else "" if text in ("x", "×") else text
+
+
 def find_chart(grid: Grid) -> Chart | None:
     top = grid.take(slice(4 * HEAD_ROWS))
-    head = [list(map(plain, row)) for row in top.cells[~empty_rows(top.cells)][:HEAD_ROWS]]
+    head = [list(map(chart_text, row)) for row in top.cells[~empty_rows(top.cells)][:HEAD_ROWS]]
     for number, row in enumerate(head):
         below = [texts for texts in head[number + 1 :] if any(map(COUNT.fullmatch, texts))]
         lots = {text for texts in below for text in texts[:2] if not looks_like_value(text)}
@@ -69,9 +77,11 @@ def _chart(head: Head, number: int, below: Head, periods: range) -> Chart | None
     if not holds_counts or any(map(looks_like_value, row[: periods.start])):
         return None
     # The names of the first columns may stand a row higher, beside `Returns by month`.
-    names = [row[k] or head[max(number - 1, 0)][k] for k in range(periods.start)]
+    names = [row[k] or head[max(number - 1, 0)][k] for k in range(len(row))]
     filled = [k for k in range(periods.start) if any(texts[k] for texts in below)]
+    behind = [k for k in range(periods.stop, len(row)) if re.search(r"ship|sold|sales", names[k])]
     sizes = [k for k in filled if _may_be_shipped(names[k], first[k])]
+    sizes = sizes or [k for k in behind if _may_be_shipped(names[k], first[k])]
     named = [k for k in sizes if _SHIPPED.search(header_key(names[k]))]
     if not sizes:
         return None

@@ -42,6 +42,7 @@ def _headed(name: str, columns: list[Column]) -> list[Column]:
     matches = [
         lambda header: header == name,
         lambda header: plain(header) == plain(name),
+        lambda header: header.partition("(")[0].strip() == name,
         lambda header: header_key(header) == key,
     ]
     if len(key) >= _SHORTEST_ABBREVIATION:
@@ -83,4 +84,4 @@ def clear_open_dates(table: Table, options: Options, notes: list[str]) -> tuple[
                 column, used = cleared, used | {text.removesuffix("t00:00:00") for text in texts}
         columns.append(column)
     rest = [value for text, value in named.items() if text not in used]
-    return Table(columns), options | {"suspended": rest}  # type: ignore[return-value]
+    return table._replace(columns=columns), options | {"suspended": rest}  # type: ignore[return-value]

@@ -16,7 +16,7 @@ from symlife.reading.common.cells import MISSING, plain, quoted, text_of
 from symlife.reading.common.grid import Array, Column, Grid, Indices
 from symlife.reading.common.notes import Caution
 from symlife.reading.common.options import Options, option
-from symlife.reading.layout.chart import COUNT, Chart, find_chart
+from symlife.reading.layout.chart import COUNT, Chart, chart_text, find_chart
 from symlife.reading.tables.margins import empty_rows, rows_without_data, shown_row
 from symlife.reading.values.periods import ages_of, is_calendar, places_of
 
@@ -50,7 +50,7 @@ def read_chart(grid: Grid, options: Options, notes: list[str]) -> LifeData | Non
     returns = np.array([_counts(Column(body, k, headers[k])) for k in chart.periods]).T
     # Columns that wait for the months to come.
     width = np.flatnonzero(~np.isnan(returns).all(axis=0)).max() + 1
-    periods, returns = [plain(headers[k]) for k in chart.periods], returns[:, :width]
+    periods, returns = [chart_text(headers[k]) for k in chart.periods], returns[:, :width]
     lots = [] if chart.labels is None else [plain(cell) for cell in body.cells[:, chart.labels]]
     ages = ages_of(periods)
     if ages is None or is_calendar(periods[0]) or _stairs(returns) is not None:
@@ -102,7 +102,7 @@ def _body(grid: Grid, chart: Chart, headers: list[str], notes: list[str]) -> Gri
 
 def _counts(column: Column) -> Array:
     texts, codes = column.distinct
-    is_count = np.array([x in MISSING or COUNT.fullmatch(x) is not None for x in texts])
+    is_count = np.array([chart_text(x) in MISSING or COUNT.fullmatch(x) is not None for x in texts])
     column.refuse(~is_count[codes], "is not a count: a whole number, 0 or more.")
     digits = (re.sub(r"\D", "", text.removesuffix(".0")) for text in texts)
     return np.array([float(text or "nan") for text in digits])[codes]

@@ -15,12 +15,10 @@ from symlife.reading.common.vocabulary import (
     role_of,
 )
 from symlife.reading.common.words import CLEAR_SUSPENSION_WORDS, FLAGS, STATES, SURVIVAL_REMARK
-from symlife.reading.layout.leftovers import (
-    may_hide_survivors,
-)
 from symlife.reading.layout.plan import is_row_number, looks_like_counts
 from symlife.reading.layout.pool import Pool, only
-from symlife.reading.values.status import holds_codes, holds_status_words, words_of
+from symlife.reading.layout.signs import may_hide_survivors
+from symlife.reading.values.status import convention_of, holds_codes, holds_status_words, words_of
 
 _STATUSES = (Role.STATUS, Role.FAILED, Role.SUSPENDED)
 
@@ -64,6 +62,7 @@ def find_status(pool: Pool) -> Column | None:
         return None
     free = [column for column in pool.free() if column.content != "date"]
     headed = [c for c in free if role_of(c.header) in _STATUSES and not _counts_failures(pool, c)]
+    headed = headed or [column for column in free if convention_of(plan.time, column)]
     if plan.suspension or plan.upper or (plan.time and role_of(plan.time.header) is Role.FAILED):
         headed = [column for column in headed if column.content != "empty"]
     telling = [column for column in free if holds_status_words(column)]
@@ -126,7 +125,11 @@ def find_count(pool: Pool) -> Column | None:
         for column in pool.numeric(Role.NUMBER)
         if header_key(column.header) in ("n", "units", "number", "num")
         and not is_row_number(column, pool.columns)
-        and (looks_like_counts(column) or header_key(column.header) in ("n", "units"))
+        and (
+            looks_like_counts(column)
+            or header_key(column.header) in ("n", "units")
+            or (pool.plan.upper and column.position > pool.plan.upper.position)
+        )
     ]
     count = only(counts, "the count", "count_column")
     if count and pool.plan.status and role_of(count.header) is Role.FAILURE_COUNT:

@@ -13,7 +13,7 @@ from symlife.reading.common.grid import Column, Indices, factorise
 from symlife.reading.common.notes import Caution
 from symlife.reading.common.options import ColumnName, Options, several
 from symlife.reading.layout.columns import plan_columns
-from symlife.reading.layout.leftovers import listed, warn_of_leftovers
+from symlife.reading.layout.leftovers import listed, question_margins, warn_of_leftovers
 from symlife.reading.layout.named import clear_open_dates, find_covariates
 from symlife.reading.layout.plan import Plan
 from symlife.reading.layout.repairs import check_one_measure, find_units
@@ -69,6 +69,10 @@ class Reading:
         self._units = find_units(plan, spare, self._rows, self._groups, notes)
         unused = [column for column in spare if column not in (*grouping, plan.unit)]
         all_failed = not plan.status and bool((self._rows.upper < np.inf).all())
+        if all_failed and plan.time and options.get("time_column") is None:
+            count = self._rows.count
+            failures = self._rows.upper.size if count is None else count.sum()
+            question_margins(table.margins, failures, plan.time)
         warn_of_leftovers(unused, table.columns, all_failed, notes)
         notes.insert(0, _describe(plan, named, [c for c in table.columns if c in unused + ignored]))
 

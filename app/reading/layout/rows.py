@@ -82,7 +82,7 @@ def _states(plan: Plan, options: Options, notes: list[str]) -> States | None:
         return None
     if plan.status is plan.mode:
         return states_of_modes(plan.status, options, notes)
-    return read_states(plan.status, options, notes, by_kind=bool(plan.upper))
+    return read_states(plan.status, plan.time, options, notes, by_kind=bool(plan.upper))
 
 
 def _cutoffs(plan: Plan, numbers: Numbers, options: Options, rows: Rows) -> Array | None:

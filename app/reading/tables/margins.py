@@ -13,7 +13,7 @@ from symlife.reading.common.cells import MISSING, Cell, looks_like_value, plain,
 from symlife.reading.common.grid import Cells, Grid, Mask
 from symlife.reading.common.notes import Caution
 from symlife.reading.common.vocabulary import AGE_ROLES, Role, role_of
-from symlife.reading.common.words import FLAGS, STATES, SURVIVAL_REMARK
+from symlife.reading.common.words import FLAGS, FOOTNOTE, STATES, SURVIVAL_REMARK
 from symlife.reading.tables.header import HEAD_ROWS, RULE
 
 SUMMARY = re.compile(
@@ -29,13 +29,13 @@ _PARAMETER = re.compile(
     r"(?:alpha|beta|gamma|eta|theta|mu|sigma|lambda|rho|shape|scale|slope|[bl]\d+|r\W?2|r.squared"
     r"|n|sd|[αβγηθλμσ])\b"
 )
-_FOOTNOTE = re.compile(r"(?:notes?|source|remarks?|注|备注|说明) ?:|```|# |end of (?:file|report)")
 _INTERLUDES = (
     *("# ", "Subtotal", "subtotal", "SUBTOTAL", "Sub-total", "小计"),
     *("MTTF", "MTBF", "Mean", "Average", "Median"),
 )
 _NAMES_AS_WELL = re.compile(r"alpha|beta|gamma|n|sd|[bl]\d+")
 _BARE_RESULTS = ("mttf", "mtbf", "mean", "average")
+_TALLIES = ("failures", "suspensions")
 _LOOK_BACK = 500
 
 
@@ -149,9 +149,12 @@ def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
     """Whether a row sums up those above. Set apart from them, a label of another kind shows it."""
     texts = [plain(cell) for cell in row]
     first = next(filter(None, texts), "")
-    if (_FOOTNOTE.match(first) and _is_comment(texts)) or RULE.fullmatch(first):
+    if (FOOTNOTE.match(first) and _is_comment(texts)) or RULE.fullmatch(first):
         return True
     label = next((text for text in texts if text and not looks_like_value(text)), "")
+    if is_apart and label == first and label in _TALLIES:
+        others = np.delete(above[-_LOOK_BACK:], texts.index(label), axis=1)
+        return bool(set(map(plain, others.ravel().tolist())) & STATES.keys())
     if not label or label in MISSING or label in STATES or (label in FLAGS and label != first):
         return False
     if not (is_apart or SUMMARY.match(label) or _RESULT.search(label) or _PARAMETER.match(label)):
@@ -170,11 +173,12 @@ def _is_result(row: Cells, above: Cells, *, is_apart: bool = False) -> bool:
         return True
     if any(text in STATES for text in texts):
         return False
-    if _RESULT.search(label):
+    if _RESULT.search(label) or (is_apart and re.search(r"(?<!end of) life\b", label)):
         return True
     has_value = any(map(looks_like_value, texts)) or bool(re.search(r"[=:] ?\d", label))
     if _PARAMETER.match(label):
         is_sure = is_apart or _is_foreign(label, column) or not _NAMES_AS_WELL.fullmatch(label)
+        is_sure |= bool(re.fullmatch(r"[bl]10", label)) and not re.search(r"\d", "".join(known))
         return has_value and is_sure and not any(map(_PARAMETER.match, known))
     is_heading = sum(map(bool, texts)) == 1 and not re.search(r"\d", label) and len(row) > 1
     is_labelled = (

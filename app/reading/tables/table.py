@@ -22,6 +22,8 @@ from symlife.reading.tables.margins import (
 
 class Table(NamedTuple):
     columns: list[Column]
+    margins: Grid
+    """The rows above, among and below the data that were skipped."""
 
     def find(self, name: object, keyword: str, purpose: str = "") -> Column:
         """The column that an option names, by its header or by its position from 1."""
@@ -59,9 +61,8 @@ def find_table(grid: Grid, notes: list[str]) -> Table:
     skipped[start:] = rows_without_data(
         grid.take(slice(start, None)), headers, follows_gap[start:], notes
     )
-    _note_skipped(
-        grid, [row for row in np.flatnonzero(skipped).tolist() if row not in header_rows], notes
-    )
+    margins = [row for row in np.flatnonzero(skipped).tolist() if row not in header_rows]
+    _note_skipped(grid, margins, notes)
     body = grid.take(~skipped)
     if not len(body.cells):
         raise DataError(f"There are no rows of data below {grid.place(start - 1)}.")
@@ -71,7 +72,8 @@ def find_table(grid: Grid, notes: list[str]) -> Table:
         Column(body, index, *names)
         for index, names in enumerate(zip(headers, measures, strict=True))
     )
-    return Table([column for column in columns if column.header or column.content != "empty"])
+    filled = [column for column in columns if column.header or column.content != "empty"]
+    return Table(filled, grid.take(np.array(margins, np.intp)))
 
 
 def _note_skipped(grid: Grid, skipped: list[int], notes: list[str]) -> None:

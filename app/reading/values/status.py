@@ -34,9 +34,15 @@ States = NDArray[np.int8]
 _FEW = 12
 _OPPOSITE = {State.FAILED: State.SUSPENDED, State.SUSPENDED: State.FAILED}
 # Beside intervals, a column of the kind of censoring may say these as well.
-_KINDS = dict.fromkeys(("i", "e", "none", "complete", "observed"), State.FAILED) | {
+_KINDS = dict.fromkeys(("i", "ic", "e", "none", "complete", "observed"), State.FAILED) | {
     "l": State.FAILED_EARLIER,
     "r": State.SUSPENDED,
+}
+# The headers of the time and the status as SurPyval and lifelines write them, and their codes.
+_CONVENTIONS = {
+    ("x", "c"): {"0": State.FAILED, "1": State.SUSPENDED, "-1": State.FAILED_EARLIER},
+    ("T", "E"): {"1": State.FAILED, "0": State.SUSPENDED},
+    ("duration", "observed"): {"1": State.FAILED, "0": State.SUSPENDED},
 }
 _NO_MODE = {"0", "no mode", "no fault", "not applicable"}
 
@@ -66,6 +72,12 @@ def holds_status_words(column: Column) -> bool:
     mostly_known = len(known) >= 0.7 * len(column.sample)
     both_kinds = len({STATES[word] for word in words if word in STATES}) > 1
     return bool(words & CLEAR_SUSPENSION_WORDS or words == {"+"} or (mostly_known and both_kinds))
+
+
+def convention_of(time: Column | None, status: Column) -> dict[str, State]:
+    """The meaning of the codes, if the headers and the cells are those of a known program."""
+    codes = _CONVENTIONS.get((time.header, status.header), {}) if time else {}
+    return codes if codes and words_of(status) <= codes.keys() else {}
 
 
 def named_words(options: Options, keyword: str) -> set[str]:
@@ -103,7 +115,7 @@ def states_of_modes(column: Column, options: Options, notes: list[str]) -> State
 
 
 def read_states(
-    column: Column, options: Options, notes: list[str], *, by_kind: bool = False
+    column: Column, time: Column | None, options: Options, notes: list[str], *, by_kind: bool
 ) -> States:
     if column.content == "date":
         texts, codes = column.distinct
@@ -115,7 +127,9 @@ def read_states(
     words = [status_word(text) for text in texts]
     present = list(dict.fromkeys(words))
     meaning = _meanings(column, present, options)
-    if by_kind and {"i", "interval", "left", "l"} & set(present):
+    if meaning.items() <= (convention := convention_of(time, column)).items():
+        meaning = convention
+    if by_kind and {"i", "ic", "interval", "left", "l"} & set(present):
         meaning = _KINDS | meaning
     unknown = [word for word in present if word not in meaning]
     if unknown:

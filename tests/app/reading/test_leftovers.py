@@ -12,10 +12,10 @@ HOURS = [1310, 2450, 870, 2400, 1945, 505]
 
 
 def beside_hours(header, cells, hours=HOURS):
-    """A table with a serial number, the times, and one more column whose cells repeat in turn."""
+    """A table with a label, the times, and one more column whose cells repeat in turn."""
     cells = cells.split("|")
     lines = (f"P{k},{time},{cells[k % len(cells)]}" for k, time in enumerate(hours))
-    return "\n".join([f"Serial,Hours,{header}", *lines])
+    return "\n".join([f"Item,Hours,{header}", *lines])
 
 
 @pytest.mark.parametrize(
@@ -53,6 +53,15 @@ def beside_hours(header, cells, hours=HOURS):
         ("Hours at fitting", "300|1200|50|2100|900|10"),
         ("Einbau", "1010|2050|400|2100|1500|90"),
         ("Noch aktiv", "900|2500|3000|||"),
+        ("Warranty claim", "Yes|No"),
+        ("Group", "Defective|Sound"),
+        ("Remark", "|OK"),
+        ("Machine leaking", "1|0"),
+        ("Description", "Seal failure|Routine overhaul|Shaft failure"),
+        ("Flag", "|*"),
+        ("Return date", "2024-01-05|"),
+        ("Batch", "1|1|1|2|1|40"),
+        ("Prior hours", "0|30|0|55"),
         ("Trunc limit", "300|2600|900"),
     ],
 )
@@ -86,6 +95,11 @@ def test_a_column_that_may_change_the_answer_is_asked_about(header, cells):
         ("Replaced part", "seal|bearing"),
         ("Lot", "1|2|2"),
         ("Bay", "3|5|4"),
+        ("Tested by", "Ann|Raj"),
+        ("Year built", "2015|2017|2016"),
+        ("Start year", "2015|2017|2016"),
+        ("Passengers", "140|180|220"),
+        ("Weight (kg)", "5|7|6"),
         ("Logged", "2024-01-05|2024-03-01"),
     ],
 )
@@ -113,6 +127,11 @@ def test_what_is_understood_needs_no_warning(text, caplog):
         ("Hours,Ks\n100,2\n200,6\n300,9", "Ks"),
         ("Stunden;Menge\n100;2\n200;6\n300;9", "Menge"),
         ("Hours,Status,Menge\n100,F,2\n200,F,6\n200,S,40", "Menge"),
+        ("Hours,Status,Nombre\n600,S,40\n150,F,12\n450,F,19\n300,F,16", "Nombre"),
+        ("Hours,Status,Group size\n170,F,2\n310,F,6\n655,S,40", "Group size"),
+        ("x,c\n5,1\n9,2", "--failed"),
+        ("Units on test,20\n\nUnit,Hours\n1,50\n2,70", "Line 1.*survivors.*--time-column"),
+        ("Unit,Hours\n1,50\n2,70\nNote: the other 17 units survived", "Line 4.*survivors"),
         ("Hours,Befund2\n500,k\n120,q\n500,k\n340,z", "Befund2"),
         ("Hours,Tila\n500,kesken\n120,vuoto\n500,kesken\n340,murtuma", "Tila"),
         ("Hours,Status,Removal\n5,F,planned\n7,F,forced", "Removal"),
@@ -175,6 +194,18 @@ DATED = [(31, 31), (366, inf)]
                 ("Broken", "yes", "no"),
             ]
         ),
+        ("x,c,n\n2,-1,1\n5,0,1\n9,1,1", [(0, 2), *FIVE_AND_SURVIVOR]),
+        ("Units on test,2\nSuspended,0\n\nUnit,Hours\n1,5\n2,9", [(5, 5), (9, 9)]),
+        ("Hours\n5\n9+\nNote: run on rig 17 at 1500 rpm", FIVE_AND_SURVIVOR),
+        ("T,E,group\n5,1,a\n9,0,b", FIVE_AND_SURVIVOR),
+        ("duration,observed\n5,1\n9,0", FIVE_AND_SURVIVOR),
+        ("Serial,Hours,Poles\nP1,5,2\nP2,9+,4", FIVE_AND_SURVIVOR),
+        ("Hours,Shore\n5,58\n9+,61", FIVE_AND_SURVIVOR),
+        ("From,To,Censor\n0,2,LC\n2,4,IC\n6,,RC", [(0, 2), (2, 4), (6, inf)]),
+        ("From,To,Number\n5,5,2\n9,,1", [(5, 5), *FIVE_AND_SURVIVOR]),
+        ("Unit,Hours\nA,5\nB,9+\nB10,2", FIVE_AND_SURVIVOR),
+        ("Unit,Hours\nAnn,5\nRaj,9+\n\nExpected life,14", FIVE_AND_SURVIVOR),
+        ("Unit,Hours,Status\nA,5,F\nB,9,S\n\nEta,14,\nSuspensions,1,", FIVE_AND_SURVIVOR),
         ("Hours,How many\n5,2\n9,1", [(5, 5), (5, 5), (9, 9)]),
         ("Soak time (h),Bends to fracture,Status\n1,5,F\n2,9,S", FIVE_AND_SURVIVOR),
         ("Exposure time,Starts until failure,Status\n1,5,F\n2,9,S", FIVE_AND_SURVIVOR),
@@ -249,6 +280,7 @@ def test_a_file_that_leaves_no_doubt_is_read(text, expected, rows):
             {"status_column": 2, "failed": "ja"},
             FIVE_AND_SURVIVOR,
         ),
+        ("x,c\n5,1\n9,0", {"failed": 1}, FIVE_AND_SURVIVOR),
         (
             "week,arrest,age\n5,1,27\n9,0,18",
             {"time_column": "week", "failed": 1},

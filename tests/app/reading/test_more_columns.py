@@ -129,3 +129,8 @@ def test_cutoffs(text, options, cutoffs):
 def test_a_cutoff_that_does_not_fit(text, options, message):
     with pytest.raises(DataError, match=message):
         read(text, **options)
+
+
+def test_letter_case_tells_a_temperature_from_a_time():
+    data = read("T (K),t (h)\n400,100\n380,450", covariates=["T"])
+    assert (data.covariates["T"].tolist(), data.lower.tolist()) == ([400, 380], [100, 450])

@@ -117,3 +117,21 @@ def test_an_option_that_cannot_act_on_a_chart():
         read(io.StringIO(CHART), failed=1)
     with pytest.raises(DataError, match="--by"):
         read_groups(io.StringIO(CHART), "Month")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,Feb,Mar,Shipped\nJan,1,2,4\nFeb,,1,2",
+        "Month,Shipped,Returns in Feb,Returns in Mar\nJan,4,1,2\nFeb,2,,1",
+        "Month,Shipped,Jan,Feb,Mar\nJan,4,x,1,2\nFeb,2,x,x,1",
+    ],
+)
+def test_shipments_may_stand_last_and_cells_be_worded_or_crossed_out(text, rows):
+    assert rows(text) == rows("Month,Shipped,Feb,Mar\nJan,4,1,2\nFeb,2,,1")
+    assert rows(text)[:2] == [(0, 1), (0, 1)]
+
+
+def test_returns_are_described_as_failures():
+    data = read(io.StringIO("Month,Shipped,Feb,Mar\nJan,40,1,2\nFeb,20,,4"))
+    assert data.describe() == "7 failures (5 left-censored, 2 interval-censored), 53 suspensions"
