@@ -1,9 +1,8 @@
 """The renewal function: how many replacements a position needs if each puts in a new unit."""
 
 import numpy as np
+import scipy  # its subpackages load on first use, which every plot would otherwise wait for
 from numpy.typing import ArrayLike
-from scipy import fft
-from scipy.interpolate import CubicSpline
 
 from symlife.analysis import arguments
 from symlife.analysis.estimates import Life
@@ -90,12 +89,13 @@ class _Process:
         damping = _DAMPING ** (np.arange(cells) / cells)
         # Differences of both series have the same quotient, and lose less to rounding.
         above, below = (
-            fft.rfft(series * damping, 4 * cells)
+            scipy.fft.rfft(series * damping, 4 * cells)
             for series in (np.diff(failed), np.diff(self._mean_reliability(grid), prepend=0.0))
         )
-        total = np.r_[0.0, np.cumsum(fft.irfft(above / below)[:cells] / damping)]
+        total = np.r_[0.0, np.cumsum(scipy.fft.irfft(above / below)[:cells] / damping)]
         # The later failures are smoother than the first, so only they are interpolated.
-        return self.cdf(times) + CubicSpline(grid / grid[-1], total - failed)(times / grid[-1])
+        later = scipy.interpolate.CubicSpline(grid / grid[-1], total - failed)
+        return self.cdf(times) + later(times / grid[-1])
 
     def _mean_reliability(self, grid: Array) -> Array:
         """The mean of R in each cell, by panels that crowd toward a pole at the life's start."""

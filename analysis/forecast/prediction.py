@@ -12,7 +12,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from symlife.analysis import arguments
 from symlife.analysis.estimates import Estimate, Life, usual_bounds
@@ -70,7 +71,7 @@ def _known(life: Distribution, fleet: Fleet, window: tuple[float, float], level:
     expected, tails = float(fleet.counts @ each), (1 + np.array([-level, level])) / 2
     narrowing = 1.0
     if fleet.repaired:
-        low, high = stats.poisson.ppf(tails, expected)
+        low, high = scipy.stats.poisson.ppf(tails, expected)
     else:
         low, high = poisson_binomial.quantiles(each, fleet.counts, tails)
         if 0 < expected < units:
@@ -142,7 +143,9 @@ class _Doubt:
         """Of a binomial count, drawn in as far as unequal chances narrow it at the estimate."""
         hazard, units = np.exp(scaled), self._units
         if self._fleets.repaired:
-            return np.where(hazard < np.inf, stats.poisson.ppf(shares, units * hazard), np.inf)
+            return np.where(
+                hazard < np.inf, scipy.stats.poisson.ppf(shares, units * hazard), np.inf
+            )
         chance, narrowing = -np.expm1(-hazard), [x.narrowing for x in self._outlooks]
         mean = units * chance
-        return np.round(mean + narrowing * (stats.binom.ppf(shares, units, chance) - mean))
+        return np.round(mean + narrowing * (scipy.stats.binom.ppf(shares, units, chance) - mean))

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from symlife.analysis import arguments
 from symlife.analysis.repairs.log import history
@@ -102,7 +103,9 @@ class ImperfectRepair:
             if self._profile(grid[last]) < floor:
                 return grid[beyond]
             ends = grid[last], grid[beyond]
-            return float(optimize.brentq(lambda q: self._profile(q) - floor, *ends, rtol=1e-7))
+            return float(
+                scipy.optimize.brentq(lambda q: self._profile(q) - floor, *ends, rtol=1e-7)
+            )
 
         return edge(inside[0], inside[0] - 1), edge(inside[-1], inside[-1] + 1)
 
@@ -228,7 +231,7 @@ def _peaks(height: Callable[[float], float], grid: Sequence[float], within: floa
             continue
         if near[0] < near[-1] and min(map(height, near)) < height(x) < math.inf:
             with np.errstate(invalid="ignore"):
-                better = optimize.minimize_scalar(
+                better = scipy.optimize.minimize_scalar(
                     lambda x: -height(x), bounds=(near[0], near[-1]), options={"xatol": within}
                 ).x
             # Brent's method never tries an end, so rounding must not move a peak off one.
