@@ -15,11 +15,14 @@ from numpy.typing import NDArray
 
 from symlife.analysis.systems.decision import FAILED, MOST_STEPS, WORKS, Decision, too_entangled
 from symlife.fitter.data.columns import Array
+from symlife.generated import _lifetime_numerics as nx
 
 Indices = NDArray[np.int64]
 
 _MOST_PAIRS = 10 * MOST_STEPS
 """They are found by whole levels, at a tenth of the cost of a step."""
+_WORTH_VECTORS = 400
+"""The size from which the runtime's logaddexp is quicker than NumPy's."""
 _CELLS = 2_000_000
 """Pairs times ages worked out at once, which bounds the memory."""
 
@@ -98,15 +101,16 @@ class _Pairs:
         ranked = every[order]
         self._wanted = order[ranked.searchsorted(wanted)]
         self._steps = [
-            (level, rows, *order[ranked.searchsorted(keys)].reshape(2, -1))
+            (level, rows, order[ranked.searchsorted(keys)].reshape(2, -1))
             for level, (rows, keys) in reversed(branches.items())
         ]
 
     def chances(self, works: Array, failed: Array) -> Array:
         table = np.empty((self.size, works.shape[1]))
         table[0], table[1] = -np.inf, 0.0
-        for level, rows, low, high in self._steps:
-            table[rows] = np.logaddexp(
+        for level, rows, (low, high) in self._steps:
+            add = nx.logaddexp if low.size * table.shape[1] > _WORTH_VECTORS else np.logaddexp
+            table[rows] = add(
                 table.take(low, 0) + failed[level], table.take(high, 0) + works[level]
             )
         return table[self._wanted]

@@ -13,7 +13,9 @@ from typing import Protocol
 
 import numpy as np
 
+from symlife.analysis.systems.table import VAST
 from symlife.fitter.data.columns import Array
+from symlife.fitter.models.distribution import Values
 from symlife.generated import _lifetime_numerics as nx
 
 WORKS, FAILED, DENSITY = range(3)
@@ -30,8 +32,10 @@ _STEEP = 1e-3
 """The change in a log density over a stretch beyond which its middle is not its mean."""
 _MOST_LIVE = 40
 """Panels of one integral that may be split at once. More means that the integrand is noise."""
-_HOPELESS = -1e8
-"""A log so far below any that a table keeps that it needs no digits."""
+_ROUGH_ENOUGH = 0.1
+"""The tolerance for a log so far below any that a table keeps that only its size matters."""
+_HOPELESS = -1e4 * VAST
+"""One so far below that no peak between the nodes could bring it back."""
 _HIDDEN = 1e-7
 """The share of a tail that a panel's nodes may miss."""
 _MOST_MARKS = 150
@@ -42,9 +46,11 @@ class Term(Protocol):
 
     lower: float
     upper: float
-    marks: Array
-    """Rising ages between which the density hides nothing from a panel's nodes."""
     median: float
+
+    @property
+    def marks(self) -> Array:
+        """Rising ages between which the density hides nothing from a panel's nodes."""
 
     def tails(self, ages: Array) -> Array: ...
 
@@ -87,12 +93,12 @@ def _integrated(a: Term, b: Term, which: int, t: Array, x: Array, y: Array) -> A
             np.logaddexp.at(settled, problem[~split], mass[~split])
             np.logaddexp.at(doubt, problem[is_rough & ~split], error[is_rough & ~split])
             half.panels = half.panels.take(split).quartered()
-    return np.where(doubt > _beside(settled, _SURE), np.nan, settled)
+    return np.where((doubt > _beside(settled, _SURE)) & (doubt > -2 * VAST), np.nan, settled)
 
 
 def _beside(total: Array, share: float) -> Array:
     """The rounding of a log grows with its size, so the error allowed in it does too."""
-    return total + np.log(share * (1 + np.fmin(np.abs(total), -_HOPELESS) / 30))
+    return total + np.log(np.where(total < -2 * VAST, _ROUGH_ENOUGH, share * (1 + abs(total) / 30)))
 
 
 class _Half:
@@ -111,7 +117,7 @@ class _Half:
             return self._other.density(ages)
         return self._other.tails(ages)[self._which]
 
-    def _integrand(self, x: Array, problem: Array) -> Array:
+    def _integrand(self, x: Array, problem: Values) -> Array:
         rest = (self._t[problem, None] - x).ravel()
         return (self._own.density(x.ravel()) + self._function(rest)).reshape(x.shape)
 
@@ -146,7 +152,7 @@ def _panels(edges: Array, lower: float) -> nx.Stretches:
     return nx.Stretches(kept.nonzero()[0], anchor, start, stop)
 
 
-def _is_narrow(panels: nx.Stretches, beside: Array | float = 0.0) -> Array:
+def _is_narrow(panels: nx.Stretches, beside: Array | float = 0.0) -> Values:
     return panels.stop - panels.start < _NARROWEST * np.fmax(np.abs(panels.stop), np.abs(beside))
 
 

@@ -11,8 +11,8 @@ from symlife.analysis.systems.ordering import Gates, orders
 from symlife.errors import ModelError
 
 FAILED, WORKS = 0, 1
-MOST_STEPS = 400_000
-"""Of building, which then takes about a second."""
+MOST_STEPS = 1_000_000
+"""Of building, which then takes a couple of seconds."""
 _FEW_STEPS = 1_000
 """A diagram built in so few is quick to work out, so no better order is sought."""
 _TRIAL_STEPS = 40_000
@@ -37,6 +37,8 @@ def too_entangled() -> ModelError:
 
 def decide(gates: Gates, root: int) -> Decision:
     """By the best of a few orders: the smallest result, or else the one that gets furthest."""
+    if sum(x.need * (len(x.members) - x.need) for x in gates.values()) > MOST_STEPS:
+        raise too_entangled()  # counting the members that work would take that many
     trials = []
     for order in orders(gates, root):
         trial = _Builder(gates, root, order)
@@ -62,7 +64,7 @@ class _Builder:
         self.numbers: dict[tuple[int, int, int], int] = {}
         self.known: dict[tuple[int, int, int], int] = {}
         self.built = {unit: self._node(level, FAILED, WORKS) for level, unit in enumerate(units)}
-        self.progress = (0, 0)
+        self.progress = 0
 
     def advance(self, steps: int) -> bool:
         """Go on until done, which gives True, or until `steps` have been taken in all."""
@@ -77,11 +79,17 @@ class _Builder:
 
     def _at_least(self, need: int, members: list[int], steps: int) -> int:
         """`enough[k]` says that k of the members so far work. The deepest go first: it is cheap."""
+        members = sorted(members, key=lambda x: -self.nodes[x][0])
+        if len(members) > 2 and need in (1, len(members)):
+            # By halves, so that only the last few steps handle large diagrams.
+            halves = members[: len(members) // 2], members[len(members) // 2 :]
+            members = [self._at_least(min(need, len(x)), x, steps) for x in halves]
+            need = min(need, 2)
         enough = [WORKS] + [FAILED] * need
-        for taken, member in enumerate(sorted(members, key=lambda x: -self.nodes[x][0]), 1):
-            self.progress = len(self.built), taken
+        for taken, member in enumerate(members, 1):
             for k in range(min(taken, need), max(need - len(members) + taken, 1) - 1, -1):
                 enough[k] = self._choose((member, enough[k - 1], enough[k]), steps)
+                self.progress += 1
         return enough[need]
 
     def _choose(self, goal: tuple[int, int, int], steps: int) -> int:

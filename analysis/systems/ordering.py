@@ -16,8 +16,9 @@ def orders(gates: Gates, root: int) -> Iterator[list[int]]:
         sizes[place] = sum(sizes.get(x, 1) for x in gate.members)
     small_first = _depth_first(gates, root, sizes, 1)
     yield small_first
-    yield _nearest_to_done(gates, small_first)
-    yield _depth_first(gates, root, sizes, -1)
+    if len(small_first) < sizes.get(root, 1):
+        yield _nearest_to_done(gates, small_first)
+        yield _depth_first(gates, root, sizes, -1)
 
 
 def _depth_first(gates: Gates, root: int, sizes: Mapping[int, int], sign: int) -> list[int]:

@@ -12,7 +12,7 @@ from symlife.analysis.systems.combined import Combined, last_age, tails
 from symlife.analysis.systems.convolution import DENSITY, FAILED, WORKS, Term, convolved, marks_of
 from symlife.analysis.systems.table import Table
 from symlife.fitter.data.columns import Array
-from symlife.fitter.models.distribution import Distribution
+from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 
 _SHARES = np.array([1e-30, 1e-12, 1e-4, 0.05, 0.5, 0.95, 1 - 1e-4, 1 - 1e-9, 1 - 1e-15])
@@ -49,7 +49,7 @@ class Standby(Combined):
         return sum(life.var() for life in self._lives)
 
     @cached_property
-    def _sum(self) -> _Part | _Sum:
+    def _sum(self) -> Term:
         return _summed(self._lives)
 
     def _tails(self, ages: Array) -> Array:
@@ -59,7 +59,7 @@ class Standby(Combined):
         return self._sum.density(ages - self._origin)
 
 
-def _summed(lives: Sequence[Distribution]) -> _Part | _Sum:
+def _summed(lives: Sequence[Distribution]) -> Term:
     """By halves, so that the tables' errors pile up only as the log of the number of lives."""
     if len(lives) == 1:
         return _Part(lives[0])
@@ -93,7 +93,7 @@ class _Part:
             values[near] = rates + self.tails(ages[near])[WORKS]
         return values
 
-    def _is_rounded(self, ages: Array) -> Array:
+    def _is_rounded(self, ages: Array) -> Values:
         return (ages > 0) & (ages < min(_ROUNDED * abs(self._origin), self.upper / 2))
 
     def _log_cumulative(self, t: Array) -> Array:
@@ -119,11 +119,11 @@ class _Sum:
         self._a, self._b = a, b
         self.lower, self.upper = a.lower + b.lower, a.upper + b.upper
         self.median = a.median + b.median  # near enough, for cutting an integral in two
-        self._spread = min(np.abs(x.marks - x.median).clip(0, None).mean() for x in (a, b)) or 1.0
+        self._spread = min(np.abs(x.marks - x.median).mean() for x in (a, b)) or 1.0
         ever = sum(x.tails(np.array([np.inf]))[FAILED] for x in (a, b))
         self._at_end = np.array([nx.log1mexp(ever), ever])
         ranks = np.linspace(0, 1, _SHARES.size)
-        bulk = self._place(sum(np.quantile(x.marks, ranks) for x in (a, b)))
+        bulk = self._place(np.quantile(a.marks, ranks) + np.quantile(b.marks, ranks))
         last = _REACH_TO_END if self.lower == 0 and self.upper < np.inf else _REACH
         bulk = bulk[np.isfinite(bulk)]
         edges = np.r_[-_REACH, bulk[0] - _OUTWARD, bulk, bulk[-1] + _OUTWARD, last]

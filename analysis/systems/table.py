@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 from symlife.fitter.data.columns import Array
 from symlife.generated import _lifetime_numerics as nx
 
-VAST = 1e5
+VAST = 1000.0
 """A log beyond this size may be given as infinite. Floats themselves end at 745."""
 _DEGREE = 16
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
@@ -25,6 +25,8 @@ _NARROWEST = 1e-10
 _NARROWEST_UNKNOWN = 0.05
 """How closely the edge of a stretch where the function is NaN is sought."""
 _MOST_PANELS = 1000
+_DEEP, _MOST_DEEP = 40.0, 24
+"""Rough panels that are all beyond this log are given up if so many. A wave would never end."""
 
 
 class Table:
@@ -46,8 +48,11 @@ class Table:
             is_vast = (values > VAST).all(axis=1) | (values < -VAST).all(axis=1)
             unknown, is_narrow = np.isnan(values), width < _NARROWEST
             is_lost = unknown.all(axis=1) | (unknown.any(axis=1) & (width < _NARROWEST_UNKNOWN))
+            is_rough = ~(is_smooth | is_vast | is_narrow | is_lost)
             if sum(map(len, starts)) + start.size > _MOST_PANELS:
-                is_lost |= ~(is_smooth | is_vast | is_narrow)
+                is_lost |= is_rough
+            elif (is_deep := is_rough & (np.abs(values).min(axis=1) > _DEEP)).sum() > _MOST_DEEP:
+                is_lost |= is_deep
             level = np.where(is_vast, np.inf, 1.0) * np.arcsinh(values[:, _DEGREE // 2] / _KNEE)
             is_flat = is_vast | is_lost | (is_narrow & ~is_smooth)
             series[is_flat] = 0.0

@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> None:
     text += [x for moment in moments for x in _tables(system, moment)]
     has_standby = any(block.kind == "standby" for block in system._blocks)
     text.append(paragraph(_MEANING + _STANDBY * has_standby))
-    record = {"diagram": system.diagram, "parts": {k: x.record() for k, x in sources.items()}}
+    record: dict[str, object] = {"diagram": system.diagram}
+    record["parts"] = {name: source.record() for name, source in sources.items()}
     record |= {"b10": b10, "median": median, "mttf": mttf, **moments[0], "at": moments}
     warnings = [f"Part {k!r}: {y}" for k, x in sources.items() for y in x.warnings]
     if args.formula:

@@ -37,6 +37,7 @@ _PART_KEYS = {
     "link": ("links",),
 }
 """Each key's other spellings."""
+_FIRST = "The system's own keys must stand before the first heading."
 _MOST_BYTES = 5_000_000
 
 
@@ -100,11 +101,11 @@ def _merged(items: Iterable[tuple[str, Any]], spellings: Mapping[str, Iterable[s
 
 
 def _refuse_others(table: Table, known: Iterable[str], place: str) -> None:
-    for key in table.keys() - set(known):
+    for key in sorted(table.keys() - set(known)):
         close = get_close_matches(key, list(known), n=1)
         hint = f" Did you mean {close[0]}?" if close else ""
         if key in _KEYS or any(key in others for others in _KEYS.values()):
-            hint = " The system's own keys must stand before the first heading."
+            hint = f" {_FIRST}"
         raise DataError(f"There is no key {key!r} in {place}.{hint}")
 
 
@@ -142,8 +143,13 @@ class _PartOptions:
             raise DataError("It needs a table with a model and its params, or with a file.")
         table = _merged(given.items(), _PART_KEYS) if isinstance(given, dict) else {"file": given}
         file, params = table.pop("file", None), table.pop("params", {})
+        if isinstance(params, list) and "model" in table:
+            names = symlife.model(table["model"]).parameters
+            params = dict(zip(names, params, strict=True)) if len(names) == len(params) else params
         if not isinstance(params, dict):
             raise ModelError("params must name each value, as in {scale = 1000, shape = 2}.")
+        if isinstance(table.get("at"), int | float | list):
+            raise DataError(f"at is for a stress here, as in at.temp = 130. {_FIRST}")
         own = _own_names(table) - self._actions.keys() - params.keys()
         params |= {x: table.pop(x) for x in list(table) if x in own}
         _refuse_others(table, [*self._actions, "file", "params", *own], "its table")

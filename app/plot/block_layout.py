@@ -64,16 +64,16 @@ def lay_out(diagram: Diagram) -> Layout:
             layout.labels.append(
                 Label(place, texts[place], (right - _LEAD - tags[place] / 2, y), tags[place])
             )
-        top, joins = y - sizes[place][1] / 2, []
+        top, above = y - sizes[place][1] / 2, 0.0
         for rank, member in enumerate(block.members):
             width, height = sizes[member]
             row, first, top = top + height / 2, (start + stop - width) / 2, top + height
             pending.append((member, first, row))
-            above = joins[-1] if joins else row
-            joins.append(row)
+            above = above if rank else row
             wires = layout.spare_wires if rank and block.kind == "standby" else layout.wires
             wires.append([(start, above), (start, row), (first, row)])
             wires.append([(stop, above), (stop, row), (first + width, row)])
+            above = row
     return layout
 
 

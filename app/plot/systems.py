@@ -26,6 +26,8 @@ _INCHES = 0.09
 """For each of those lengths, which gives letters of 10 points."""
 _MOST_INCHES = 24.0
 _MOST_BARS = 15
+_COLOURS = [x for x in map(colormaps["Set3"], range(12)) if len(set(x[:3])) > 1]
+"""Pale, and without the grey, which is for the parts that appear once."""
 
 
 class _Lettering(Text):
@@ -38,7 +40,7 @@ class _Lettering(Text):
 
 
 def block_diagram(system: System, *, ax: Axes | None = None) -> Axes:
-    """The blocks from left to right. A part that appears more than once keeps one colour."""
+    """The blocks from left to right. A part that appears more than once is coloured."""
     blocks = _checked(system)._blocks
     layout, ax = lay_out(blocks), style.axes_or_new(ax)
     for wires, dashes in ((layout.wires, "-"), (layout.spare_wires, (0, (3, 2)))):
@@ -47,7 +49,7 @@ def block_diagram(system: System, *, ax: Axes | None = None) -> Axes:
     repeated = {x: rank for rank, x in enumerate(sorted(x for x in counts if counts[x] > 1))}
     boxes = []
     for place, text, (x, y), width in layout.labels:
-        fill = colormaps["Set3"](repeated[place] % 12) if place in repeated else "#f1f3f5"
+        fill = _COLOURS[repeated[place] % len(_COLOURS)] if place in repeated else "#f1f3f5"
         look = {"fc": fill, "ec": style.INK} if blocks[place].kind == "part" else {"fc": style.INK}
         corner = x - width / 2, y - BOX_HEIGHT / 2
         boxes.append(Rectangle(corner, width, BOX_HEIGHT, linewidth=0.8, **look))
@@ -91,9 +93,9 @@ def system_overview(system: System, t: float) -> Figure:
     scale = min(_INCHES * 1.2, width / layout.width, _MOST_INCHES / layout.height)
     heights = [layout.height * scale + 0.6, PANEL_INCHES[1]]
     figure.set_size_inches(width, sum(heights))
-    upper, lower = figure.subfigures(2, 1, height_ratios=heights)
-    block_diagram(system, ax=upper.subplots())
-    left, middle, right = lower.subplots(1, 3)
+    rows = figure.add_gridspec(2, 1, height_ratios=heights)
+    block_diagram(system, ax=figure.add_subfigure(rows[0]).subplots())
+    left, middle, right = figure.add_subfigure(rows[1]).subplots(1, 3)
     reliability(system.distribution, ax=left)
     if left.get_xlim()[0] <= t <= left.get_xlim()[1]:
         left.plot(t, system.distribution.sf(t), "o", color=style.INK)
