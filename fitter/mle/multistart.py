@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from symlife.fitter.data.columns import Array, Mask
-from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, pursued, settled
+from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, pursued, settle_all, settled
 from symlife.fitter.mle.likelihood import FINE_ROWS, SEARCH_ROWS, Likelihood
 from symlife.fitter.mle.problem import Peak, Problem, highest
 from symlife.fitter.mle.starts import Starts
@@ -42,6 +42,8 @@ _CONTENDERS = 4
 """How many of a summary's best climbs are repeated on all the rows."""
 _STEPS = 50
 """A climb that needs more is on a curved ridge, and is pursued only if it leads."""
+_MOST_ARRIVE, _HOPELESS = 18, 25.0
+"""Nearly all climbs end within so many steps. One that is then so far behind is on a low ridge."""
 _ON_THE_WAY = 0.05
 """A climb that was cut short so little below the best was most likely bound for it."""
 _WIDTHS = (2.0, 6.0, 20.0)
@@ -217,17 +219,28 @@ def _multistart(
     is_simple = traits.has_single_maximum(problem.free)
     chosen = _promising(problem, starts, effort.drawn, effort.climbs)
     chosen = chosen if first else np.vstack((_natural(problem, starts), chosen))
-    peaks = [*filter(None, (first, *rivals, *ascend_all(problem, chosen, (), _STEPS, _DISTINCT)))]
-    peaks = _concluded(peaks)
+    peaks = _concluded([*filter(None, [first]), *rivals, *_ascents(problem, chosen)])
     if not (is_simple or _is_agreed(peaks)):
         chosen = _promising(problem, starts, 3 * effort.drawn, 3 * effort.climbs)
-        peaks = _concluded(
-            [*peaks, *filter(None, ascend_all(problem, chosen, (), _STEPS, _DISTINCT))], peaks
-        )
+        peaks = _concluded([*peaks, *_ascents(problem, chosen)], peaks)
     top = highest(without_spikes(peaks))
     if top is not None and not is_simple and (top.warnings or not top.is_maximum):
         peaks += _passed_by(problem, top._replace(problem=problem))
     return peaks
+
+
+def _ascents(problem: Problem, starts: Array) -> list[Peak]:
+    """A climb from each start. One that lags far behind a true maximum is not finished."""
+    peaks = problem.climb_all(starts, (), _MOST_ARRIVE)
+    best = highest(without_spikes([peak for peak in peaks if peak and peak.is_maximum]))
+    floor = best.loglik - _HOPELESS if best else -math.inf
+    going = np.flatnonzero((peaks.end == End.SLOPE) & (peaks.loglik > floor))
+    if going.size:
+        later = problem.climb_all(peaks.values[going], (), _STEPS - _MOST_ARRIVE)
+        for index, peak in zip(going.tolist(), later, strict=True):
+            if peak is not None:
+                peaks[index] = peak._replace(start=starts[index].tolist())
+    return [*filter(None, settle_all(peaks, _DISTINCT))]
 
 
 def _concluded(peaks: list[Peak], earlier: Sequence[Peak] = ()) -> list[Peak]:

@@ -95,7 +95,9 @@ class Space:
         x = np.empty((len(values), len(self.free)))
         for column, place in enumerate(self.free):
             x[:, column] = self.coordinates[place].positions(values[:, place])
-        return x if self.basis is None else np.linalg.solve(self.basis, x.T).T
+        if self.basis is not None:
+            x[:] = np.linalg.solve(self.basis, x.T).T
+        return x
 
     def mapped(self, u: Array) -> tuple[Array, Array, Array]:
         """`point` for a row of u for each problem."""
