@@ -328,11 +328,12 @@ def _between(
     is_spike = np.r_[-rising * margin, falling * margin] > _UNBOUNDED
     heights = np.where(is_spike, -np.inf, ends.heights)
     found = [ends[int(heights.argmax())] if heights.max() > -np.inf else None]
-    for gap in np.flatnonzero((rising > 0) & (falling < 0) & (reach > heights.max())).tolist():
+    has_hump = (rising > 0) & (falling < 0) & (reach > heights.max())
+    for gap in np.flatnonzero(has_hump | is_spike.reshape(2, -1).any(axis=0)).tolist():
         axes, start = list(problem.coordinates), starts[gap].tolist()
         axes[place], start[place] = Logit(low[gap], high[gap]), (low[gap] + high[gap]) / 2
-        if peak := Problem(problem.likelihood, axes, problem.fixed).climb(start, STEPS):
-            start[place] = peak.values[place]
+        peak = Problem(problem.likelihood, axes, problem.fixed).climb(start, STEPS)
+        if peak and (peak.is_maximum or has_hump[gap]):
             start = peak.values if peak.is_maximum else start
             found.append(ascend(problem.fixing({place: peak.values[place]}), start, STEPS))
     if is_spike.any() and not any(found[1:]):

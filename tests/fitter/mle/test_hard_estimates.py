@@ -166,6 +166,16 @@ def test_a_change_point_can_end_a_period_without_failures():
     assert fit.loglik == pytest.approx(expected, abs=1e-6)
 
 
+def test_a_change_point_before_the_failures_stops_short_of_the_spike():
+    model = sl.define("shifted", cumulative_hazard="(max(0, t - c)/s)^k")
+    lives = np.random.default_rng(1).standard_exponential(50)
+    fit = sl.fit(model, mild := 10 + 20 * lives ** (1 / 1.3))
+    expected = stats.weibull_min(*stats.weibull_min.fit(mild, 1.3, loc=10, scale=20))
+    assert fit.loglik == pytest.approx(expected.logpdf(mild).sum(), abs=1e-5)
+    with pytest.raises(sl.NoEstimate, match="without bound"):
+        sl.fit(model, 10 + 20 * lives**2)
+
+
 def test_the_higher_of_two_tops_on_a_ridge_is_found_alone_and_in_a_fleet():
     model = sl.define(
         "transmuted", sf="exp(-a*t)*(1 - l + l*exp(-a*t))", params={"a": "positive", "l": (-1, 1)}
