@@ -45,7 +45,7 @@ def verify(
     others are checked against it.
     """
     if model is None:
-        values = {name: x for name, x in (params or {}).items() if isinstance(x, Real)}
+        values = {name: float(x) for name, x in (params or {}).items() if isinstance(x, Real)}
         domains = {name: x for name, x in (params or {}).items() if name not in values}
         definition, others = first_as_definition(
             {"name": "custom", "params": domains or None} | stated
@@ -66,7 +66,7 @@ def first_as_definition(arguments: Mapping[str, Any]) -> tuple[Definition, dict[
     if first is None:
         raise ModelError(f"Give a model to verify, or a formula: one of {', '.join(KINDS)}.")
     rest = {key: x for key, x in arguments.items() if key not in FORMULAS}
-    if unknown := set(rest) - {"name", *Definition.__init__.__kwdefaults__}:
+    if unknown := set(rest) - {"name", *(Definition.__init__.__kwdefaults__ or ())}:
         raise ModelError(f"Cannot check {min(unknown)!r}. Choose from {', '.join(FORMULAS)}.")
     rest[first] = formulas.pop(first)
     return in_time(lambda: Definition(**rest)), formulas

@@ -59,7 +59,7 @@ LANGUAGES = {"python": PYTHON, "c": C}
 
 def built_in_files(language: Language, as_package: bool) -> dict[str, str]:
     """What the catalogue's folder should hold, by file name."""
-    files = {}
+    files: dict[str, str] = {}
     if as_package:
         searched = [f'"{name}"' for name, x in catalogue.built_in().items() if x.hints.simpler]
         files["__init__.py"] = _PACKAGE.format("\n".join(listing("_ON_REQUEST = ", searched, 0)))
@@ -72,7 +72,7 @@ def exported_files(
     language: Language, definitions: Iterable[Definition], file_name: str
 ) -> dict[str, str]:
     """What a folder made from a user's file of definitions should hold."""
-    files = {}
+    files: dict[str, str] = {}
     for definition in definitions:
         files |= language.file_of(
             definition, file_name, f"{language.command} {file_name} --out DIR"
