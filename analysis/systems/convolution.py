@@ -38,7 +38,7 @@ _HOPELESS = -1e4 * VAST
 """One so far below that no peak between the nodes could bring it back."""
 _HIDDEN = 1e-7
 """The share of a tail that a panel's nodes may miss."""
-_MOST_MARKS = 150
+_MOST_PEAKS, _MOST_MARKS = 4, 100
 
 
 class Term(Protocol):
@@ -176,6 +176,9 @@ def marks_of(life: Term, quantiles: Array) -> Array:
         tail = np.minimum(life.tails(panels.stop)[FAILED], life.tails(panels.start)[WORKS])
         true = _chance(life.tails, panels.start, panels.stop)
         missed = np.abs(np.exp(true - tail) - np.exp(found.mass - tail))
-        panels = panels.take((missed > _HIDDEN) & ~_is_narrow(panels)).quartered()
+        split = (missed > _HIDDEN) & ~_is_narrow(panels)
+        if split.sum() > _MOST_PEAKS:  # a wave, which the nodes do see
+            split &= missed > 10 * np.exp(found.error - tail)
+        panels = panels.take(split).quartered()
         marks = np.union1d(marks, panels.start)
     return marks

@@ -142,18 +142,30 @@ class _Sum:
     def _log_odds(self, places: Array) -> Array:
         """The tail that is likely the smaller comes first, and gives the other unless near 1."""
         ages = self._age(places)
-        logs, first = np.full((2, ages.size), np.nan), (ages < self.median).astype(int)
-        for attempt in (first, 1 - first):
+        logs, is_early = np.full((2, ages.size), np.nan), ages < self.median
+
+        def integrate(*wanted: Values) -> None:
             for which in (WORKS, FAILED):
-                if (wanted := (attempt == which) & ~(logs[1 - which] < np.log(0.9))).any():
-                    logs[which, wanted] = convolved(self._a, self._b, which, ages[wanted])
+                if wanted[which].any():
+                    logs[which, wanted[which]] = convolved(
+                        self._a, self._b, which, ages[wanted[which]]
+                    )
+
+        integrate(~is_early, is_early)
+        integrate(*(logs[::-1] > np.log(0.9)))
         logs = np.where(np.isnan(logs) | (logs > logs[::-1]), nx.log1mexp(logs[::-1]), logs)
         return logs[FAILED] - logs[WORKS]
 
     @cached_property
     def _log_density(self) -> Table:
+        def where_followed(places: Array) -> Array:
+            values = self._odds(places)
+            known = ~np.isnan(values)
+            values[known] = convolved(self._a, self._b, DENSITY, self._age(places[known]))
+            return values
+
         # A peak that these nodes could miss is a step in the odds, whose panels have found it.
-        return Table(lambda x: convolved(self._a, self._b, DENSITY, self._age(x)), self._odds.edges)
+        return Table(where_followed, self._odds.edges)
 
     @cached_property
     def marks(self) -> Array:

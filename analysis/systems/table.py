@@ -25,7 +25,7 @@ _NARROWEST = 1e-10
 _NARROWEST_UNKNOWN = 0.05
 """How closely the edge of a stretch where the function is NaN is sought."""
 _MOST_PANELS = 1000
-_DEEP, _MOST_DEEP = 40.0, 24
+_DEEP, _MOST_DEEP = 40.0, 12
 """Rough panels that are all beyond this log are given up if so many. A wave would never end."""
 
 
@@ -51,7 +51,7 @@ class Table:
             is_rough = ~(is_smooth | is_vast | is_narrow | is_lost)
             if sum(map(len, starts)) + start.size > _MOST_PANELS:
                 is_lost |= is_rough
-            elif (is_deep := is_rough & (np.abs(values).min(axis=1) > _DEEP)).sum() > _MOST_DEEP:
+            elif (is_deep := is_rough & ~(np.abs(values) < _DEEP).any(axis=1)).sum() > _MOST_DEEP:
                 is_lost |= is_deep
             level = np.where(is_vast, np.inf, 1.0) * np.arcsinh(values[:, _DEGREE // 2] / _KNEE)
             is_flat = is_vast | is_lost | (is_narrow & ~is_smooth)

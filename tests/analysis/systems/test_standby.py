@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import integrate, stats
 
 import symlife as sl
 
@@ -105,3 +105,12 @@ def test_a_standby_is_one_unit_of_the_structure():
     assert system.distribution.mttf() == near(0.75)
     assert system.importance(2) == near({"a": block, "b": math.exp(-2), "c": math.exp(-2)})
     assert str(system.formula) == "a*standby(b, c)"
+
+
+def test_a_wave_is_followed_through_the_life_and_then_withheld():
+    wave, spare = sl.model("oscillating")(1e-3, 100, 0.004), weibull(300, 3)
+    life, t = standby(wave, spare), 9000
+    expected = integrate.quad(lambda x: spare.pdf(x) * wave.sf(t - x), 0, 1500, epsabs=0)[0]
+    assert life.sf(t) == near(expected)
+    with pytest.warns(RuntimeWarning, match="did not converge"):
+        assert math.isnan(life.logsf(5e5))
