@@ -71,7 +71,7 @@ class Definition:
     normalize = False
     variable = "t"
     parts: Mapping[sp.Symbol, sp.Expr] = {}
-    u = sp.Symbol("u", positive=True)
+    t, u = sp.symbols("t u", positive=True)
     derive_baseline: ClassVar[Callable[[object], Component]]
 
     def __init__(
@@ -148,9 +148,13 @@ class Definition:
         self.parameters = tuple(Parameter(key, *ends) for key, ends in domains.items())
         self.margins: tuple[sp.Expr, ...] = ()
         with only_model_errors():
-            self._set_support(statement, chosen)
+            if self.kind != "quantile":
+                self._set_support(statement, chosen)
             self._set_formula(statement)
             self._set_margins(statement, constraints)
+            if self.kind == "quantile":  # its limits depend on the signs that constraints allow
+                self._set_support(statement, chosen)
+            self._require_width()
         if unknown := [key for key in stated or {} if key not in STATABLE]:
             raise ModelError(f"Cannot state {unknown[0]!r}. Choose from {', '.join(STATABLE)}.")
         self.stated = {key: self.read(text, key) for key, text in (stated or {}).items()}
@@ -238,6 +242,8 @@ class Definition:
         rules = [*statement.conditions.constraints, *constraints]
         self.margins = tuple(margin for rule in rules for margin in self._margins_of(rule))
         self.margins += tuple(map(self._adopted, self.baseline.margins if self.baseline else ()))
+
+    def _require_width(self) -> None:
         width = self.upper - self.lower
         if width.is_extended_nonpositive or width is sp.nan:
             raise ModelError(f"The support ({plain(self.lower)}, {plain(self.upper)}) is empty.")

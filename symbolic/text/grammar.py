@@ -125,6 +125,7 @@ class Grammar:
         first, second = self.tokens[start : start + 2]
         is_bracketed = first.text in (*CLOSERS, r"\root") or second.text in CLOSERS
         is_closed = is_bracketed and self.tokens[self.position - 1].text in CLOSERS.values()
+        is_closed |= first.text in CLOSERS and self.token.is_spaced  # as in a/(a + 1)^2 t
         token, is_alike = self.token, self.next in CLOSERS or self.next == first.text
         factor = self.power()
         # Print runs 1/(a + 1)(a + 2) and 1/Γ(a)Γ(b) together when it means one divisor.
@@ -168,7 +169,7 @@ class Grammar:
         return self.raised(base, exponent)
 
     def require_clear_end(self, base: sp.Expr, exponent: sp.Expr, first: Token) -> None:
-        """e^0.01t, e^-a t, t^2b and t^1/2 may each mean a longer exponent than they spell."""
+        """e^0.01t, e^-t/a, t^2b and t^1/2 may each mean a longer exponent than they spell."""
         if exponent == 1 and self.next == "/":
             self.fail("it is unclear where the exponent ends; put it in brackets")
         is_tex = first.source.is_latex or first.source.has_braces
@@ -178,10 +179,13 @@ class Grammar:
         if base == sp.E:
             is_open = self.starts_letter() or (is_glued and self.next in CLOSERS)
             is_open &= not self.varies(exponent) or (is_glued and self.starts_letter())
+            is_over_name = self.next == "/" and self.tokens[self.position + 1].kind == "name"
+            is_open |= is_glued and is_over_name and first.text == "-" and self.varies(exponent)
         else:
             is_one_word = self.token.end == self.tokens[self.position - 1].end
             is_open = is_glued and self.starts_letter()
-            is_open &= is_one_word or base.is_number or self.varies(base)
+            is_plain = exponent.is_Integer and exponent > 0  # as in a^2t, but not a^0.01t
+            is_open &= is_one_word or base.is_number or self.varies(base) or not is_plain
         if is_open:
             self.fail("it is unclear where the exponent ends; put it in brackets")
 

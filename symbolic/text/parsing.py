@@ -1,6 +1,7 @@
 """Formulas from text. The text is read token by token against a list, and never run."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
@@ -31,6 +32,10 @@ _FUNCTION_LETTERS = {*"fFgGhHQRS", "Gbar", "Fbar", "Lambda", "Λ", "zeta", "ζ",
 """Before a bracket, these are more often functions than factors."""
 _HELPER_LETTERS = {"rho", "ρ", "xi", "ξ", "omega", "ω", "w"}
 """Like capitals, these often name a paper's own function, as in ρ(t/β)."""
+_FUNCTION_WORDS = {name.lower() for name in FUNCTIONS if name.isascii() and len(name) > 1} - {
+    *GREEK
+} | {"lg", "tg", "sinc", "arcsec", "arccsc", "sign", "sgn", "floor", "ceil"}
+"""With no * after it, each of these, in any case of letters, is a function and not a factor."""
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc"}
 
 
@@ -148,8 +153,11 @@ class Parser(Grammar):
             if name == "pi" or (name == "e" and self.scope.e_is_euler):
                 return sp.pi if name == "pi" else sp.E
             is_bare = name in ("Gamma", "Γ", "Phi", "Φ") and token.source.is_latex
-            if name in ELEMENTARY or is_bare:
+            is_applied = name.lower() in _FUNCTION_WORDS or name in ("Phi", "Φ")
+            if name in ELEMENTARY or is_bare or (is_applied and self.starts_factor()):
                 token.fail(f"{name} needs brackets, as in {name}(t)")
+            if number := re.fullmatch(r"(ln|sqrt)(\d+(?:pi)?)", name):
+                token.fail(f"write {number[1]}({number[2]}), or declare {name} as a parameter")
         if name == "True" or not name.isidentifier():
             token.fail(f"{name!r} is not mathematics")
         self.scope.used[name] = None
@@ -265,6 +273,9 @@ class Parser(Grammar):
         if is_factor_too and len(arguments) == 1 and self.varies(arguments[0]):
             function = "Gamma" if name == "gamma" else "digamma"
             token.fail(f"it is unclear whether this is {name}*(...) or {function}(...)")
+        is_raised_sum = len(arguments) == 1 and arguments[0].is_Add and self.next == "^"
+        if is_raised_sum and name in FUNCTIONS and FUNCTIONS[name].is_letter:
+            token.fail(f"it is unclear whether this is {name}*(...)^... or ({name}(...))^...")
         value = self.built(name, builders[len(arguments)], arguments)
         return value if power == 1 else self.raised(value, power)
 
@@ -277,14 +288,20 @@ class Parser(Grammar):
         return self.scope.expression([index])
 
     def bare_argument(self, function: Token) -> sp.Expr:
-        """The x of ln x, or the ωt of sin ωt. That of ln λx could be λ or λx."""
+        """The x of ln x, or the ωt of sin ωt. That of ln λx or sin ω(t - c) may run on."""
         name = function.text
         if not (self.starts_factor() or self.token.kind == "number"):
             function.fail(f"{name} needs brackets, as in {name}(t)")
         value = self.power(is_exponent=True)
         while name in _TRIGONOMETRIC and self.starts_letter() and not self.varies(value):
             value *= self.power(is_exponent=True)
-        if self.starts_letter() or (self.next == "/" and self.varies(value)):
+        if self.varies(value):
+            may_run_on = self.next == "/"
+        elif name in ("log", "ln"):  # the logarithm of a constant is a common factor
+            may_run_on = self.next == "*" and not (self.token.is_spaced or function.is_command)
+        else:
+            may_run_on = name != "sqrt" and self.next in ("*", *CLOSERS)
+        if may_run_on or self.starts_letter():
             self.fail(f"it is unclear how much {name} applies to; put its argument in brackets")
         return value
 

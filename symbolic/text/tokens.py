@@ -19,11 +19,12 @@ STRUCTURES = (r"\frac", r"\binom", r"\root", r"\cases")
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–‐‑", "-")
     | dict.fromkeys("×·⋅∗∙", "*")
-    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("÷⁄∕ᐟ", "/")
     | dict.fromkeys("≤⩽≦", "<=")
     | dict.fromkeys("≥⩾≧", ">=")
     | dict.fromkeys("\u2061\u2062\ufeff", BREAK)
     | {"π": rf"{BREAK}pi{BREAK}", "√": rf"{BREAK}sqrt{BREAK}", "′": "'", "∣": "|"}
+    | {"ɑ": "α", "ɛ": "ε"}  # Unicode's raised α and ε come down as these
     | {"Ḡ": "Gbar", "\N{COMBINING MACRON}": "bar", "\N{COMBINING OVERLINE}": "bar"}
 )
 _TOKEN = re.compile(
@@ -35,6 +36,8 @@ _TOKEN = re.compile(
 _REALS = re.compile(
     r"(?:∈|\bin\b)[\s\u200b]*R\b[\s\u200b]*([_^]\s*(?:\+|\{\s*(?:\+|>=?\s*0)\s*\}))?"
 )
+_LOG_WITH_BASE = re.compile(r"(?<![^\W\d_])log_(?!\w+\s*(?:[-+*/^),<>]|$))")
+"""With no argument after it, log_rate is a name."""
 _EQUATION_NUMBER = re.compile(rf"(?:[,.{GAP}]|\s\s)[\s{BREAK}]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s.,]*$)")
 
 
@@ -85,7 +88,7 @@ def tokenize(text: str) -> list[Token]:
     else:
         text, upright = re.sub(r"(?<!log)_\{(\w+)\}", rf"_\1{BREAK}", text), set()
     text = _REALS.sub(lambda reals: "∈(0,∞)" if reals[1] else "∈(-∞,∞)", text)
-    text = re.sub(r"(?<![^\W\d_])log_", f"log{BREAK}_", _EQUATION_NUMBER.sub("", text))
+    text = _LOG_WITH_BASE.sub(f"log{BREAK}_", _EQUATION_NUMBER.sub("", text))
     source = Source(text, latex, braces)
     found = [_token(match, source, upright) for match in _TOKEN.finditer(text)]
     return [*_without_idle_braces(found), Token("end", "", len(text), source)]
@@ -101,7 +104,8 @@ def _without_scripts(text: str) -> str:
         elif form == "<sub>":
             letters = ("" if letters.isdigit() else "_") + letters + BREAK
         elif form == "<fraction>":
-            letters = f"({letters})"
+            # Without its brackets, the fraction of 1½ is refused and not taken for a factor.
+            letters = f" {letters}" if "".join(pieces)[-1:].isdigit() else f"({letters})"
         pieces.append(letters)
     return "".join(pieces)
 

@@ -95,3 +95,13 @@ def test_a_quantile_gives_its_own_support(quantile, support):
 def test_arguments_that_disagree_are_refused(arguments, reason):
     with pytest.raises(ModelError, match=reason):
         Definition("a", **arguments)
+
+
+def test_a_quantile_s_limits_heed_the_constraints():
+    found = Definition(
+        "linear_mean_residual",
+        quantile="-(c + m)*log(1 - u) - 2*c*u",
+        params={"c": "real", "m": "positive"},
+        constraints="abs(c) < m",
+    )
+    assert (found.lower, found.upper) == (0, sp.oo)

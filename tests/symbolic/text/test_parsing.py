@@ -33,7 +33,11 @@ a, b, t = sp.symbols("a b t")
         ("e⁻ᵗ", sp.exp(-t)),
         ("a*sin bt", a * sp.sin(b * t)),
         ("a/(a + 2) (1 + t^2)", a * (1 + t**2) / (a + 2)),
+        ("a/(a + 2)^2 (1 + t)", a * (1 + t) / (a + 2) ** 2),
         ("a^2t", a**2 * t),
+        ("α*tᵅ", sp.Symbol("α") * t ** sp.Symbol("α")),
+        ("abct^{c}", a * b * sp.Symbol("c") * t ** sp.Symbol("c")),
+        ("ln a * t", sp.log(a) * t),
         (
             "min(a, max(b, t))",
             sp.Piecewise(
@@ -64,6 +68,22 @@ def test_ordinary_ways_to_type_a_formula(text, expected):
         ("t/Γ(a)Γ(b)", "unclear what is divided by"),
         ("a*e^0.001t", "unclear where the exponent ends"),
         ("e^-bt", "unclear where the exponent ends"),
+        ("e^-t/a", "unclear where the exponent ends"),
+        ("a^0.001t", "unclear where the exponent ends"),
+        ("abct^(c - 1)", "declare abct"),
+        ("d*t + dt", "declare dt"),
+        ("ab*t + a + b", "declare ab"),
+        ("λa*t + a", "declare λa"),
+        ("se^2*t", "declare se"),
+        ("t*ln2/a", r"write ln\(2\)"),
+        ("1½*t", "not expected"),
+        ("t¹ᐟ²", "expected"),
+        ("sin a*t", "how much sin applies to"),
+        (r"\sin\omega(t - a)", "how much sin applies to"),
+        ("a*abs t", "abs needs brackets"),
+        ("a*Exp t", "Exp needs brackets"),
+        ("a*Φt", "Φ needs brackets"),
+        ("W(1 + t)^a", r"W\*\(...\)"),
         ("t^1/a", "unclear where the exponent ends"),
         ("a*t + bt^2", r"Write b\*t, or declare bt"),
         ("a*sqrtt", r"Write sqrt\(t\)"),
@@ -110,10 +130,32 @@ def test_expressions_are_vetted_too():
 
 
 @pytest.mark.parametrize(
-    "name", ["rate", "weight", "t0", "t_ref", "tau", "th", "bet", "mtbf", "xm"]
+    "name",
+    [
+        "rate",
+        "weight",
+        "t0",
+        "t_ref",
+        "tau",
+        "th",
+        "bet",
+        "mtbf",
+        "xm",
+        "cost",
+        "dt",
+        "Δt",
+        "ta",
+        "aa",
+        "log_a",
+    ],
 )
 def test_a_word_stays_one_name(name):
     assert read_formula(f"{name}*t + a*e^t") == sp.Symbol(name) * t + a * sp.exp(t)
+
+
+def test_both_spellings_of_a_letter_in_one_typed_formula_are_two_names():
+    assert names_in_order("alpha*t + α", {"t"}) == ["alpha", "α"]
+    assert names_in_order(r"\alpha t + α", {"t"}) == ["alpha"]
 
 
 def test_a_declared_name_is_never_split():
