@@ -71,7 +71,7 @@ class Reference:
 
     def _side(self, point: tuple[float, ...]) -> bool:
         """Whether log R is best had from F. The side of the last point is tried first."""
-        if not mp.re((self._cdf if self._was_early else self._sf)(*point)) < 0.7:
+        if mp.re((self._cdf if self._was_early else self._sf)(*point)) > 0.7:
             self._was_early = not self._was_early
         return self._was_early
 

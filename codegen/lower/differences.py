@@ -9,18 +9,22 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symlife.symbolic.derive.algebra import Masks, tidy
+from symlife.symbolic.derive.algebra import Masks, in_factors, tidy
 from symlife.symbolic.derive.polynomials import TooLarge, expanded, factor
 from symlife.symbolic.derive.precise.digits import is_real, mp
 from symlife.symbolic.derive.precise.evaluation import lambdified
 from symlife.symbolic.derive.span import agree
-from symlife.symbolic.text.functions import Share
+from symlife.symbolic.text.functions import Phi, Share
 
 Sign = Callable[[sp.Expr], int]
 
 REACH = sp.Rational(1, 10)
 """Of a series. Beyond it, a sum whose first three orders cancel still keeps twelve digits."""
 _TERMS = 16
+_SMOOTH = (Phi, sp.erf, sp.uppergamma, sp.lowergamma, sp.expint)
+_GAUSS = [((1 + k / sp.sqrt(3)) / 2, sp.S.Half) for k in (-1, 1)]
+_STEPS_IN_A_BEND = 500
+"""Over so short a step two points are exact to 1e-14, and a longer one cancels three digits."""
 
 
 def uncancelled(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr:
@@ -154,3 +158,31 @@ def _taylor(total: sp.Expr, w: sp.Symbol) -> tuple[int, tuple[float, ...]] | Non
     return order, tuple(
         float(x) if abs(x) * reach**k > least else 0.0 for k, x in enumerate(values)
     )
+
+
+class Step(NamedTuple):
+    """A sum that equals `formula` while `length` is below 1."""
+
+    length: sp.Expr
+    formula: sp.Expr
+
+
+def short_step(total: sp.Add, t: sp.Symbol) -> Step | None:
+    """For f(v + d) - f(v) with no addition theorem: d times the slope's mean, by Gauss's rule."""
+    if len(total.args) != 2:
+        return None
+    fixed, moving = total.as_independent(t, as_Add=True)
+    weight, function = moving.as_independent(t, as_Add=False)
+    start = -fixed / weight
+    if not isinstance(function, _SMOOTH) or (start.func, start.args[:-1]) != (
+        function.func,
+        function.args[:-1],
+    ):
+        return None
+    v, y = start.args[-1], sp.Dummy(real=True)
+    gap = in_factors(function.args[-1] - v)
+    slope = function.func(*function.args[:-1], y).diff(y)
+    mean = sp.Add(*(share * slope.xreplace({y: v + place * gap}) for place, share in _GAUSS))
+    # The normal's slope changes over a distance of 1/|v|, and the others' over min(|v|, 1).
+    pace = 1 + abs(v) if isinstance(function, Phi | sp.erf) else 1 + 1 / abs(v)
+    return Step(_STEPS_IN_A_BEND * pace * abs(gap), weight * gap * mean)

@@ -1,4 +1,4 @@
-"""How each named function is lowered: its value, and the log of its size."""
+"""How each named function is lowered, and which of them call for care in a sum or a product."""
 
 from typing import Protocol
 
@@ -110,6 +110,22 @@ def is_steep(x: sp.Expr) -> bool:
     if x.is_Pow or x.is_Mul or x.is_Add:
         return any(map(is_steep, x.args))
     return isinstance(x, (sp.exp, Phi, sp.erf, sp.Piecewise, *_IN_LOGS))
+
+
+def needs_care(term: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether a term of a sum can overflow, or creep up on another term."""
+    power = term.as_independent(t, as_Add=False)[1]
+    base, exponent = power.as_base_exp()
+    is_mild = base == t and exponent.is_Rational and abs(exponent) <= 1
+    is_bounded = power == 1 or power.func in op.PLAIN or isinstance(power, sp.log)
+    is_linear = power.is_Add and not power.diff(t).has(t)
+    return is_steep(term) or not (is_mild or is_bounded or is_linear)
+
+
+def has_sum_in_time(x: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether the log of a product is anything but a sum of terms that are each accurate."""
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(x))
+    return any(y.has(t) and (y.is_Add or y.func in (sp.log, sp.Integral, *op.PLAIN)) for y in bases)
 
 
 def _normal_quantile(p: sp.Expr, lower: Lowerer) -> sp.Expr:

@@ -10,8 +10,15 @@ from functools import cache, partial
 import sympy as sp
 
 from symlife.codegen.ir import operations as op
-from symlife.codegen.lower.differences import REACH, series, uncancelled
-from symlife.codegen.lower.functions import is_steep, log_of, outlasting, value_of
+from symlife.codegen.lower.differences import REACH, series, short_step, uncancelled
+from symlife.codegen.lower.functions import (
+    has_sum_in_time,
+    is_steep,
+    log_of,
+    needs_care,
+    outlasting,
+    value_of,
+)
 from symlife.codegen.lower.logarithms import (
     HALF,
     LOG_OF,
@@ -100,6 +107,9 @@ class Lowering:
     def _value_of_sum(self, x: sp.Add) -> sp.Expr:
         if (product := self._as_product(x)) != x:
             return self.value(product)
+        if (step := short_step(x, self.t)) is not None:
+            is_short = below(self.value(step.length), 1)
+            return op.Where(is_short, self.value(step.formula), self._value_of_terms(x))
         if (found := self._series(x)) is None:
             return self._value_of_terms(x)
         w = self.value(found.variable)
@@ -280,7 +290,7 @@ class Lowering:
         plain = self.log(x)
         single = plain.as_coeff_Mul()[1]
         is_exact = isinstance(single, op.Log1p) or log_of_tiny_log(single) is not None
-        if is_exact or not _has_sum_in_time(x, self.t):
+        if is_exact or not has_sum_in_time(x, self.t):
             return None
         known = self._complements.get(x)
         excess = self._as_product(fold_tails(x - 1)) if known is None else -known
@@ -299,6 +309,9 @@ class Lowering:
     def _log_of_sum(self, x: sp.Add) -> LogSum:
         if (product := self._as_product(x)) != x:
             return self._log(product)
+        if (step := short_step(x, self.t)) is not None:
+            is_short, closed = below(self.value(step.length), 1), self._log_of_terms(x)
+            return {op.Where(is_short, self.log(step.formula), self._total(closed)): sp.S.One}
         if (found := self._series(x)) is None:
             return self._log_of_terms(x)
         w = self.value(found.variable)
@@ -312,7 +325,7 @@ class Lowering:
         terms = [*([constant] if constant != 0 else []), *sp.Add.make_args(varying)]
         signs = [self.signs.of(term) for term in terms]
         is_lowered = x.has(op.Operation)
-        if not (self.can_underflow(x) if is_lowered else any(map(self._needs_care, terms))):
+        if not (self.can_underflow(x) if is_lowered else any(needs_care(y, self.t) for y in terms)):
             if constant != 0 and len(terms) == 2 and signs[0] == signs[1] != 0:
                 return combined(
                     (1, self._log(constant)), (1, {op.Log1p(self.value(varying / constant)): 1})
@@ -331,15 +344,6 @@ class Lowering:
             ratio = self._log_near_one(-minus[0] / plus[0])
         rest = self._log_abs_expm1(ratio, is_negative=self.signs.of(x) != 0)
         return combined((1, larger), (1, self._terms(rest)))
-
-    def _needs_care(self, term: sp.Expr) -> bool:
-        """Whether a term of a sum can overflow, or creep up on another term."""
-        power = term.as_independent(self.t, as_Add=False)[1]
-        base, exponent = power.as_base_exp()
-        is_mild = base == self.t and exponent.is_Rational and abs(exponent) <= 1
-        is_bounded = power == 1 or power.func in op.PLAIN or isinstance(power, sp.log)
-        is_linear = power.is_Add and not power.diff(self.t).has(self.t)
-        return is_steep(term) or not (is_mild or is_bounded or is_linear)
 
     def _log_of_like_terms(self, terms: list[sp.Expr]) -> LogSum:
         first = self._log(terms[0])
@@ -391,9 +395,3 @@ class Lowering:
             or (isinstance(y, op.Expm1) and self.can_underflow(y.args[0]))
             for y in sp.Mul.make_args(x.as_independent(self.t, as_Add=False)[1])
         )
-
-
-def _has_sum_in_time(x: sp.Expr, t: sp.Symbol) -> bool:
-    """Whether the log of a product is anything but a sum of terms that are each accurate."""
-    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(x))
-    return any(y.has(t) and (y.is_Add or y.func in (sp.log, sp.Integral, *op.PLAIN)) for y in bases)

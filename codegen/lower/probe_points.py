@@ -22,6 +22,10 @@ _LOG_AGES = (-470.0, 600.0)
 """The reach of the search, which leaves room within the floats for powers of t."""
 _LOG_AGES_NEAR_A_BOUND = (-20.0, 10.0)
 """Any closer to an end other than 0, a time has too few digits left to tell anything."""
+_STRAIGHT = 1e-6
+"""The bend in a log density against log age that rounding can account for."""
+_CLEAR_OF_THE_END = 32
+"""In log density: what lies beyond the grid is then under 1e-13 of the tail."""
 _GRID_STEP = 0.125
 _HALVINGS = 36
 """These place a point within 2e-8 in log age, which even the steepest tail does not overshoot."""
@@ -70,7 +74,13 @@ class Probe:
             middle = (inner + outer) / 2
             shallow = height(middle) > heights.max() - depths
             inner, outer = np.where(shallow, middle, inner), np.where(shallow, outer, middle)
-        return _time_at(inner, lower, upper)[0]
+        times, end = _time_at(inner, lower, upper)[0], grid[-1 if is_late else 0]
+        # The quadrature takes what lies beyond the floats to be a power of t. A tail such as
+        # log(t)/t is none, so the quadrature cannot judge where that part matters.
+        far = height(end * np.array([0.8, 0.9, 1.0]))
+        if abs(end) > -_LOG_AGES_NEAR_A_BOUND[0] and abs(np.diff(far, 2)[0]) > _STRAIGHT:
+            times[height(inner) < far[-1] + _CLEAR_OF_THE_END] = np.nan
+        return times
 
 
 def _time_at(x: Floats, lower: float, upper: float) -> tuple[Floats, Floats]:
