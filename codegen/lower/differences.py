@@ -43,8 +43,9 @@ def _factored(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr | None:
     bottom = sp.together(sp.Add(*(sp.Dummy() / x for _, x in fractions))).as_numer_denom()[1]
     hidden = [masks.meaning[mask] for mask in varying[1:]]
     is_algebraic = all(x.is_Pow and x.base == t and x.exp.is_Rational for x in hidden)
-    if is_algebraic and not any(x.has(*varying) for x in bottom.atoms(sp.Add)):
-        return None  # such a sum cancels only where t is near a parameter, and not in a tail
+    has_bracket_below = any(x.has(*varying) for x in bottom.atoms(sp.Add))
+    if is_algebraic and (hidden or bottom.has(t)) and not has_bracket_below:
+        return None  # as in sqrt(t/s) - sqrt(s/t), which cancels in the body and not in a tail
     try:
         terms = [expanded(top * bottom / below) for top, below in fractions]
         polynomial = sp.Add(*terms)

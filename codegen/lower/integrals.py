@@ -99,6 +99,11 @@ class Integrals:
         )
         y = sp.Symbol("t", positive=True) if ends[0] == 0 else sp.Symbol("t", real=True)
         integrand = width * function.xreplace({span.t: origin + step * y})
+        # SymPy then turns sin(pi*(1 - y)), which is all rounding near 0, into sin(pi*y).
+        integrand = integrand.replace(
+            lambda x: isinstance(x, sp.sin | sp.cos) and x.has(sp.pi),
+            lambda x: x.func(sp.expand_mul(x.args[0])),
+        )
         log_integrand = self.lowering(y, *ends).log_of_positive(integrand)
         marks = tuple(map(self.lowering(y, *ends).value, turning_points(integrand, y)))
         quadrature = Quadrature(y, log_integrand, float(ends[0]), float(ends[1]), is_tail, marks)

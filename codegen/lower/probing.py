@@ -133,6 +133,8 @@ class _Tail:
         for name, (holds, candidates) in options.items():
             # Where the tail's own formula cancels, others built on it pass only by luck.
             trusted = candidates[-1:] if names[0] in found else candidates
+            if name == "grad_logsf" and "logsf" in found:  # and so does a faulty form's gradient
+                trusted = [*trusted[1:2], *trusted]
             best = next(filter(holds, trusted), candidates[0])
             if best is not candidates[0]:
                 found[name] = formulas.guarded.gradient(best) if name == "grad_logsf" else best

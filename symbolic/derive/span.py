@@ -69,7 +69,13 @@ class Span:
                         f"{start} < {stop}, or narrow the domains."
                     )
             inside = sample | {self.t: part.times(sample, [1.0])[0]}
-            parts.append((part, expression.xreplace({c: c.subs(inside) for c in conditions})))
+            piece = expression.xreplace({c: c.subs(inside) for c in conditions})
+            if piece.has(sp.nan):
+                raise ModelError(
+                    f"No piece of the formula holds between t = {start} and {stop}. "
+                    "Add one, or give the support."
+                )
+            parts.append((part, piece))
         return parts
 
     def limit(

@@ -141,3 +141,26 @@ def test_new_ways_in_verify_with_their_hessians(arguments):
     claims = sl.verify(sl.define("verified", **arguments))
     assert "emitted Hessian" in [claim.text for claim in claims]
     assert [claim for claim in claims if not claim.holds] == []
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"cdf": "(t/b*(2 - t/b))^v", "support": (0, "b")},
+        {"pdf": "2*v/b*(1 - t/b)*(t/b)^(v - 1)*(2 - t/b)^(v - 1)", "support": (0, "b")},
+        {"cdf": "(t*(2 - t))^v", "support": (0, 1)},
+    ],
+)
+def test_a_double_zero_at_the_upper_end_keeps_its_digits(arguments):
+    model, gap = sl.define("topp_leone", **arguments), 2.0**-40
+    life = model(**{name: {"v": 0.6, "b": 1.0}[name] for name in model.parameters})
+    assert life.sf(1 - gap) == pytest.approx(0.6 * gap**2, rel=1e-10, abs=0)
+    assert life.mttf() == pytest.approx(1 - 4**0.6 * math.gamma(1.6) ** 2 / math.gamma(3.2))
+
+
+def test_a_truncated_normal_under_a_power_holds_at_the_start():
+    cdf, params = "((Phi(t - m) - Phi(-m))/Phi(m))^a", {"m": "real", "a": "positive"}
+    slope = mp.npdf(1.5) / mp.ncdf(1.5)
+    true = mp.log(0.5 * mp.sqrt(slope / 1e-30))
+    life = sl.define("truncated", cdf=cdf, params=params)(1.5, 0.5)
+    assert life.logpdf(1e-30) == pytest.approx(float(true), rel=1e-12)

@@ -42,9 +42,11 @@ def test_a_constant_is_derived_where_it_can_be():
         ({"quantile": "a*u", "support": (0, "inf")}, "must reach"),
         ({"pdf": "t^a/(1 + t)^b", "normalize": True}, "cannot be normalized.*infinite"),
         ({"pdf": "c*exp(-a*t)", "normalize": True}, "cancels c"),
+        ({"hazard": "Piecewise((a, t < 1), (b, t > 2))"}, "No piece .* between t = 1 and 2"),
+        ({"hazard": "max(a, Piecewise((b, t < 1)))"}, "No piece"),
         ({"cdf": "uppergamma(t, t)"}, "only in the last argument"),
     ],
 )
-def test_a_cdf_a_quantile_or_a_kernel_that_is_no_distribution_is_refused(arguments, reason):
+def test_what_is_no_distribution_is_refused(arguments, reason):
     with pytest.raises(sl.ModelError, match=reason):
         sl.define("wrong", **arguments)
