@@ -17,6 +17,7 @@ from symlife.symbolic.text.functions import (
     unwrapped,
 )
 
+_HIGHEST_DEGREE = 24
 _HIGHEST_MULTIPLE = 6
 """exp(7*x) is not taken for a power of exp(x), which keeps degrees low."""
 _LARGEST_POWER = 1000
@@ -167,6 +168,14 @@ def expand_gammas(expression: sp.Expr) -> sp.Expr:
     """gamma(a + 1) as a*gamma(a), so that such terms can cancel."""
     return fold_tails(expression).replace(
         sp.gamma, lambda x: sp.expand_func(sp.gamma(sp.expand(x)))
+    )
+
+
+def without_high_degrees(expression: sp.Expr) -> sp.Expr:
+    """To tell the sign of (1 + t)**999 - 1, SymPy would look for its 999 roots."""
+    return expression.replace(
+        lambda x: x.is_Pow and x.exp.is_Integer and abs(x.exp) > _HIGHEST_DEGREE and x.base.is_Add,
+        lambda x: x.base ** Decimal(x.exp) if x.base.is_positive else x,
     )
 
 

@@ -9,7 +9,7 @@ import sympy as sp
 from symlife.errors import ModelError
 from symlife.symbolic.definition.family import Curves, Definition
 from symlife.symbolic.derive import checks, curves
-from symlife.symbolic.derive.algebra import derivative, is_zero
+from symlife.symbolic.derive.algebra import derivative, is_zero, without_high_degrees
 from symlife.symbolic.derive.life import (
     RELIABILITY,
     closed_cdf,
@@ -119,7 +119,7 @@ def density_sign(derivation: Derivation) -> sp.Expr:
 
 
 def _normalized(definition: Definition, span: Span) -> tuple[Curves, sp.Expr]:
-    formula = definition.formula
+    formula = without_high_degrees(definition.formula)
     checks.require_nonnegative(formula, "pdf", definition)
     if formula.is_zero:
         raise ModelError("The pdf cannot be normalized: it is 0 everywhere.")
@@ -139,7 +139,7 @@ def _normalized(definition: Definition, span: Span) -> tuple[Curves, sp.Expr]:
 
 
 def _checked_curves(definition: Definition, span: Span) -> Curves:
-    formula, kind = definition.formula, definition.kind
+    formula, kind = without_high_degrees(definition.formula), definition.kind
     if kind == "quantile":
         shares = checks.own_span(definition, list(span.samples))
         slope = derivative(formula, shares.t)
