@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import lazy_loader
 
-from symlife.showing import Portable, Savable, Showable
+from symlife.handed_down import Portable, Savable, Showable
 
 if TYPE_CHECKING:
     from symlife.fitter.models.model import Model
@@ -19,7 +19,7 @@ __all__.remove("plot")  # `import *` should not load matplotlib, or hide pyplot'
 
 
 def _notebook_view(subject: Showable) -> str:
-    from symlife.notebook import view
+    from symlife.report.notebook import view
 
     return view(subject)
 

@@ -48,7 +48,7 @@ from .fitter.nonparametric.empirical import turnbull as turnbull
 from .fitter.result import Fit as Fit
 from .reading import read as read
 from .reading import read_groups as read_groups
-from .report import write_report as write_report
+from .report.page import write_report as write_report
 from .saving import load as load
 from .verification import verify as verify
 

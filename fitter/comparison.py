@@ -25,7 +25,7 @@ from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.nonparametric.agreement import Yardstick
 from symlife.fitter.result import Fit
 from symlife.generated import _ON_REQUEST
-from symlife.showing import Savable, Showable
+from symlife.handed_down import Savable, Showable
 
 _AGREEMENTS = ("r_nl", "rmse")
 CRITERIA = ("aicc", "aic", "bic", *_AGREEMENTS)

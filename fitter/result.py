@@ -13,7 +13,7 @@ from symlife.fitter.bounds.request import Request
 from symlife.fitter.data.life_data import Array, LifeData
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model, ModelDistribution
-from symlife.showing import Savable, Showable
+from symlife.handed_down import Savable, Showable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

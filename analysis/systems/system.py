@@ -17,7 +17,7 @@ from symlife.analysis.systems.standby import Standby
 from symlife.analysis.systems.structure import Structure
 from symlife.errors import ModelError
 from symlife.fitter.models.distribution import Distribution, Values
-from symlife.showing import Showable
+from symlife.handed_down import Showable
 
 if TYPE_CHECKING:
     import sympy as sp

@@ -52,7 +52,7 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         if name in commands:
-            module = import_module(f"symlife.cli.{name.replace('-', '_')}")
+            module = import_module(f"symlife.cli.commands.{name.replace('-', '_')}")
             module.add_arguments(command)
             command.epilog = "examples:\n" + "\n".join(f"  {line}" for line in module.EXAMPLES)
             command.set_defaults(run=module.run)

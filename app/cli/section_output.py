@@ -52,7 +52,7 @@ def write_page(
     at: Mapping[str, object] | None = None,
 ) -> None:
     from symlife.answer import Answer
-    from symlife.report import page
+    from symlife.report.page import page
 
     source = "standard input" if args.file == "-" else Path(args.file).name
     answer = Answer(result, Confidence(args.level), at)

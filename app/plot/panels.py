@@ -13,12 +13,12 @@ from symlife.errors import DataError
 from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.result import Fit
-from symlife.plot import stress
+from symlife.plot.accelerated import stress
+from symlife.plot.accelerated.levels import is_accelerated
 from symlife.plot.bands import confidence
 from symlife.plot.curves import density, hazard, reliability
 from symlife.plot.probability_paper import probability
 from symlife.plot.saving import new_figure
-from symlife.plot.stress_data import is_accelerated
 from symlife.section import Panel
 
 

@@ -15,8 +15,8 @@ from symlife.fitter.data.life_data import LifeData, as_life_data, have_same_rows
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import ModelDistribution
 from symlife.fitter.result import Fit
+from symlife.plot.accelerated.levels import Test, is_accelerated
 from symlife.plot.observed import Observed
-from symlife.plot.stress_data import Test, is_accelerated
 from symlife.plot.style import literal
 
 Subject = Fit | Comparison | AtStress | Distribution

@@ -21,7 +21,7 @@ from symlife.fitter.data.columns import as_ages
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.models.parametric import Parametric, Traits
 from symlife.generated import _lifetime_numerics as nx
-from symlife.showing import Portable
+from symlife.handed_down import Portable
 
 AnyModel = TypeVar("AnyModel", bound=Parametric)
 

@@ -12,7 +12,7 @@ from symlife.fitter.data.columns import as_ages
 from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.generated import _lifetime_numerics as nx
-from symlife.showing import Showable
+from symlife.handed_down import Showable
 
 
 class Traits(NamedTuple):

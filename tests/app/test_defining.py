@@ -8,7 +8,7 @@ import sympy as sp
 
 import symlife as sl
 from symlife.defining import describe, rebuild, understood
-from symlife.typesetting import typeset
+from symlife.report.typesetting import typeset
 
 bt, c, t = sp.symbols("bt c t")
 NAMED = {"sf": r"S(x) = e^{-z^k}, \quad k > 1", "where": {"z": "x/s"}}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from symlife import pages
 from symlife.analysis.systems.system import System
 from symlife.answer import METHODS, life_of
 from symlife.errors import ModelError
@@ -10,6 +9,7 @@ from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.comparison import Comparison
 from symlife.fitter.models.model import Model
 from symlife.fitter.result import Fit
+from symlife.report import pages
 from symlife.section import Table
 
 
@@ -23,7 +23,7 @@ def view(subject: Model | AcceleratedModel | Fit | Comparison | System) -> str:
 
 def _model(model: Model | AcceleratedModel) -> str:
     # Only here, so that showing a fit never loads SymPy.
-    from symlife.typesetting import typeset
+    from symlife.report.typesetting import typeset
 
     try:
         mathematics = typeset(model)
@@ -63,8 +63,8 @@ def _comparison(ranking: Comparison) -> str:
 def _system(system: System) -> str:
     from markupsafe import Markup
 
-    from symlife import mathml
     from symlife.analysis.systems.formula import readable
+    from symlife.report import mathml
 
     try:
         right = mathml.pieces(readable(system._blocks))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import symlife as sl
-from symlife import summary
+from symlife.report import summary
 
 HOSTILE = '</title><script>document.title="run"</script><img src=x.png> {{ 7*7 }} &amp; 故障.csv'
 TIMES = [16.0, 34, 53, 75, 93, 120]

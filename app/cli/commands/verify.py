@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from symlife.cli import stress
-from symlife.cli.generate import add_language_option
+from symlife.cli.commands.generate import add_language_option
 from symlife.cli.model_options import (
     KINDS,
     add_model_options,

@@ -229,7 +229,7 @@ def _write_files(args: argparse.Namespace, answer: Answer, notes: Sequence[str])
 
         save(side_by_side([x.draw for x in panels(answer.subject, answer.confidence)]), args.plot)
     if args.report:
-        from symlife.report import page
+        from symlife.report.page import page
 
         source = "standard input" if args.file == "-" else Path(args.file).name
         write_atomically(args.report, page(answer, source, notes))

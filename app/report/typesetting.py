@@ -9,11 +9,11 @@ from typing import NamedTuple
 import sympy as sp
 from markupsafe import Markup
 
-from symlife import mathml
 from symlife.accelerating import link_lines
 from symlife.defining import definition_of
 from symlife.fitter.accelerated.result import AcceleratedModel
 from symlife.fitter.models.model import Model
+from symlife.report import mathml
 from symlife.symbolic.definition.family import Definition, Parameter
 from symlife.symbolic.derive import display
 from symlife.symbolic.derive.derivation import derive

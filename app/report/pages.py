@@ -26,7 +26,7 @@ CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC", "r_nl": "R_NL", "rmse": 
 @cache
 def _environment() -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("symlife", "templates"),
+        loader=jinja2.PackageLoader("symlife.report", "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

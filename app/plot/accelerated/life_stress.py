@@ -16,7 +16,7 @@ from symlife.fitter.accelerated.conditions import SCALES, Column, in_words, valu
 from symlife.fitter.data.columns import Array
 from symlife.generated import _lifetime_numerics as nx
 from symlife.plot import bands, style
-from symlife.plot.stress_data import BLUE, Subject, Test, mark_rows, small_legend
+from symlife.plot.accelerated.levels import BLUE, Subject, Test, mark_rows, small_legend
 
 _POINTS, _NODES = 200, 9
 _LIVES = {"90% failed": (0.1, ":", 0.5), "Median": (0.5, "--", 0.75), "B10 life": (0.9, "-", 1.0)}

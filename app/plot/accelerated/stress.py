@@ -17,9 +17,9 @@ from symlife.fitter.models.distribution import Values
 from symlife.fitter.models.model import model
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.plot import bands, style
-from symlife.plot.life_stress_axes import life_stress
+from symlife.plot.accelerated.levels import BLUE, Level, Subject, Test, mark_rows, small_legend
+from symlife.plot.accelerated.life_stress import life_stress
 from symlife.plot.observed import Observed, distinct
-from symlife.plot.stress_data import BLUE, Level, Subject, Test, mark_rows, small_legend
 from symlife.section import Panel
 
 _MOST_STRESSES = 4

@@ -15,7 +15,7 @@ from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.nonparametric.product_limit import first_entry, last_age
 from symlife.fitter.result import Fit
-from symlife.pages import CRITERIA, figure
+from symlife.report.pages import CRITERIA, figure
 
 _LONG_TAIL = 0.2
 """With this share outliving the data, the mean rests on the model's tail."""

@@ -7,12 +7,12 @@ import pytest
 import sympy as sp
 
 import symlife as sl
-from symlife import mathml
 from symlife.defining import definition_of
+from symlife.report import mathml
+from symlife.report.typesetting import typeset
 from symlife.symbolic.derive import display
 from symlife.symbolic.derive.derivation import derive
 from symlife.symbolic.text.functions import Phi
-from symlife.typesetting import typeset
 
 CORE = {"math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "msup", "msub"}
 CORE |= {"msubsup", "mtable", "mtr", "mtd", "wbr"}

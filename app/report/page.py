@@ -14,7 +14,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import symlife
-from symlife import pages, report_data, summary
 from symlife.accelerating import usual_rivals
 from symlife.answer import LIVES, METHODS, Answer, allowance
 from symlife.codegen.cache import cached
@@ -27,11 +26,12 @@ from symlife.fitter.comparison import Comparison, compare
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.result import Fit
-from symlife.pages import figure
 from symlife.plot.panels import panels
 from symlife.plot.saving import rendered
+from symlife.report import data_tables, pages, summary
+from symlife.report.pages import figure
+from symlife.report.summary import Life
 from symlife.section import Panel, Section, Table
-from symlife.summary import Life
 
 _INCHES = (5.2, 3.8)
 _BOUNDS = {"likelihood": "likelihood-ratio", "wald": "Wald", "bootstrap": "bootstrap"}
@@ -120,10 +120,10 @@ def page(
         ranking=ranking and pages.ranking_table(ranking, fit, answer.at),
         ranking_note=_ranking_note(fit, ranking),
         unfitted=ranking.failures if ranking else {},
-        counts=report_data.count_table(fit.data),
+        counts=data_tables.count_table(fit.data),
         notes=notes,
-        rows=report_data.row_tables(fit.data),
-        rows_note=report_data.rows_note(fit.data),
+        rows=data_tables.row_tables(fit.data),
+        rows_note=data_tables.rows_note(fit.data),
         mathematics=_mathematics(fit.model),
     )
 
@@ -219,7 +219,7 @@ def _mathematics(model: Model) -> Markup | None:
     """The derivation is kept on disk, since loading SymPy would take longer than all the rest."""
 
     def typeset() -> str:
-        from symlife import typesetting
+        from symlife.report import typesetting
 
         return pages.render("derivation", mathematics=typesetting.typeset(model))
 
