@@ -17,8 +17,6 @@ import symlife as sl
 
 FUTURES = 200
 """Each simulated fleet is run on this many times, which steadies the share at no cost in fits."""
-RANKED = 5
-"""One sample in so many is also ranked, which takes twenty times as long as the rest."""
 
 
 class Study(NamedTuple):
@@ -82,11 +80,9 @@ def forecast_held(study: Study, seed: int) -> list[float] | None:
         fit = sl.fit(study.family, data)
     except sl.NoEstimate:
         return None
-    lives = [fit.distribution, fit] + ([] if seed % RANKED else [sl.compare(data)])
+    lives = [fit.distribution, fit, sl.compare(data)]
     ends = [sl.forecast(x, study.horizon, ages=ages, counts=counts).interval for x in lives]
-    return [np.mean((low <= later) & (later <= high)) for low, high in ends] + [np.nan] * (
-        3 - len(ends)
-    )
+    return [np.mean((low <= later) & (later <= high)) for low, high in ends]
 
 
 def repair_log(machines: int, q: float, source: np.random.Generator) -> sl.LifeData:
@@ -117,7 +113,7 @@ def repairs_held(machines: int, seed: int) -> list[bool]:
 
 def print_shares(name: object, trial: Callable[[int], Any], trials: int, pool: Any) -> None:
     results = [x for x in pool.map(trial, range(trials), chunksize=10) if x]
-    print_row(name, *(f"{100 * x:.1f}" for x in np.nanmean(results, axis=0)), len(results))
+    print_row(name, *(f"{100 * x:.1f}" for x in np.mean(results, axis=0)), len(results))
 
 
 def main(trials: int) -> None:
