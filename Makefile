@@ -46,5 +46,5 @@ generate: $(VENV)/.installed
 	touch $@
 
 bench: .venv-bench/.installed
-	.venv-bench/bin/python benchmarks/peers.py
-	.venv-bench/bin/python benchmarks/workloads.py
+	for script in peers released workloads accelerated systems defining forecast_speed; do \
+		.venv-bench/bin/python benchmarks/$$script.py || exit; done

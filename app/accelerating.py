@@ -40,17 +40,16 @@ def accelerated(
 ) -> AcceleratedModel:
     """A model whose life depends on the covariates of the data. Its fit answers `at` a stress.
 
-    Args:
-        family: A built-in model's name, or any Model.
-        stresses: By covariate, the relation through which it stretches the time scale:
-            "arrhenius", "eyring", "power", "exponential" or "category".
-        covariates: Further covariates, which `links` use.
-        links: By the family's parameter, a formula in the covariates. A parameter without a link
-            keeps its name, and any other name is a coefficient.
-        interactions: Pairs of `stresses` whose product is a term too.
-        temperature_unit: "celsius", "kelvin" or "fahrenheit", for all temperatures or by name.
-            The default is what the data's header says, or else Celsius.
-        name: The name of the model and of its exported module.
+    - `family`: a built-in model's name, or any Model
+    - `stresses`: by covariate, the relation through which it stretches the time scale:
+      "arrhenius", "eyring", "power", "exponential" or "category"
+    - `covariates`: further covariates, which `links` use
+    - `links`: by the family's parameter, a formula in the covariates. A parameter without a link
+      keeps its name, and any other name is a coefficient.
+    - `interactions`: pairs of `stresses` whose product is a term too
+    - `temperature_unit`: "celsius", "kelvin" or "fahrenheit", for all temperatures or by name.
+      The default is what the data's header says, or else Celsius.
+    - `name`: the name of the model and of its exported module
     """
     base = model(family)
     if not isinstance(base, Model):

@@ -9,6 +9,9 @@ from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
+from symlife.fitter.accelerated.at_stress import AtStress
+from symlife.fitter.accelerated.result import AcceleratedFit
+
 PAGE = Path(__file__).with_name("api.md")
 HEAD = """# API reference
 
@@ -24,6 +27,9 @@ MODULES = {
     "symlife.symbolic": None,
 }
 """None stands for all that the module exports."""
+RESULTS = "Results of accelerated models"
+RETURNED = ("Model", "Fit", "Comparison", "AtStress")
+"""Classes that users get from a function, and never call."""
 
 
 def call(name: str, function: Callable[..., object]) -> str:
@@ -34,7 +40,7 @@ def call(name: str, function: Callable[..., object]) -> str:
         for x in signature.parameters.values()
         if x.name != "self" and not x.name.startswith("_")
     ]
-    return name + str(inspect.Signature(bare))
+    return name + re.sub(r"<function (\w+) at \w+>", r"\1", str(inspect.Signature(bare)))
 
 
 def documentation(value: object) -> str:
@@ -43,10 +49,13 @@ def documentation(value: object) -> str:
     return "" if is_automatic else text
 
 
-def members(kind: type) -> Iterator[str]:
+def members(kind: type, exported: list[object]) -> Iterator[str]:
     """A line for the fields, then one for each method and property."""
     own = [base for base in reversed(kind.__mro__) if base.__module__.startswith("symlife")]
+    own = [x for x in own if not any(issubclass(y, x) for y in kind.__mro__[1:] if y in exported)]
     fields = [name for base in own for name in vars(base).get("__annotations__", ())]
+    made = [inspect.getsource(x.__init__) for x in own if _has_own_init(x)]
+    fields += re.findall(r"self\.(\w+)(?=(?:, self\.\w+)*(?::[^=\n]+)? = )", "".join(made))
     methods = {name: inspect.getattr_static(kind, name) for base in own for name in vars(base)}
     plain = [x for x in fields if not isinstance(methods.get(x), property | cached_property)]
     described = []
@@ -62,6 +71,10 @@ def members(kind: type) -> Iterator[str]:
     if shown := [x for x in shown if "ClassVar" not in str(_annotation(own, x))]:
         yield ", ".join(f"`{name}`" for name in shown)
     yield from described
+
+
+def _has_own_init(kind: type) -> bool:
+    return "__init__" in vars(kind) and not dataclasses.is_dataclass(kind)
 
 
 def _annotation(bases: list[type], name: str) -> object:
@@ -80,15 +93,17 @@ def returned(function: Callable[..., object]) -> type | None:
 
 def entry(name: str, value: Callable[..., object], exported: list[object]) -> str:
     is_class = inspect.isclass(value)
-    is_built = not is_class or ("__init__" in vars(value) and not dataclasses.is_dataclass(value))
+    is_built = not is_class or _has_own_init(value)
     lines = [f"### `{name}`", ""]
-    if is_built and name not in ("Model", "Fit", "Comparison"):
+    if is_built and name not in RETURNED:
         wrapped = textwrap.fill(call(name, value), 100, subsequent_indent="    ")
         lines += ["```text", wrapped, "```", ""]
     lines += [documentation(value), ""]
     kind = value if is_class else returned(value)
-    if inspect.isclass(kind) and (is_class or kind not in exported):
-        listed = [textwrap.fill(f"- {x}", 110, subsequent_indent="  ") for x in members(kind)]
+    if inspect.isclass(kind) and (is_class or kind not in exported) and name != "Definition":
+        listed = [
+            textwrap.fill(f"- {x}", 110, subsequent_indent="  ") for x in members(kind, exported)
+        ]
         lines += [*(["The result has:", ""] if listed and not is_class else []), *listed]
     return "\n".join(lines).rstrip() + "\n"
 
@@ -100,7 +115,7 @@ def public() -> dict[str, dict[str, Callable[..., object]]]:
         found[path] = {
             x: getattr(module, x) for x in sorted(names or module.__all__, key=str.lower)
         }
-    return found
+    return found | {RESULTS: {"AcceleratedFit": AcceleratedFit, "AtStress": AtStress}}
 
 
 def page() -> str:
@@ -108,7 +123,8 @@ def page() -> str:
     exported = [value for names in modules.values() for value in names.values()]
     parts = [HEAD]
     for path, names in modules.items():
-        parts += [f"## `{path}`\n", *(entry(name, x, exported) for name, x in names.items())]
+        title = path if path == RESULTS else f"`{path}`"
+        parts += [f"## {title}\n", *(entry(name, x, exported) for name, x in names.items())]
     return "\n".join(parts)
 
 

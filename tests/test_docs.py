@@ -55,6 +55,13 @@ def test_model_reference_is_up_to_date(reference):
     assert text_of(reference["PAGE"]) == reference["page"]()
 
 
+def test_api_reference_is_up_to_date_and_describes_every_name():
+    writer = runpy.run_path(str(ROOT / "docs" / "write_api_reference.py"))
+    assert text_of(writer["PAGE"]) == writer["page"]()
+    named = {name: x for names in writer["public"]().values() for name, x in names.items()}
+    assert [name for name, x in named.items() if not writer["documentation"](x)] == []
+
+
 def test_scipy_forms_in_the_reference(reference):
     for name, form in reference["ELSEWHERE"]["SciPy"].items():
         life = sl.model(name)(*VALUES[name])

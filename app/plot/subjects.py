@@ -110,8 +110,8 @@ def _curve(subject: object) -> Curve:
         return Curve(literal(subject.description), subject.distribution, subject)
     if isinstance(subject, ModelDistribution):
         return Curve(literal(subject.model.title), subject, None)
-    if isinstance(subject, Distribution):
-        return Curve("Life", subject, None)
+    if isinstance(life := getattr(subject, "distribution", subject), Distribution):
+        return Curve("Life", life, None)
     raise DataError(
         f"Cannot plot a {type(subject).__name__}. Give a fit, a model with values for its "
         "parameters, or a list or dict of those."

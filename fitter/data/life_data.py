@@ -40,17 +40,16 @@ class LifeData:
     A row is an exact failure (`lower == upper`), right-censored (`upper` is inf), left-censored
     (`lower` is 0 or -inf) or an interval. One value in place of a column stands for every row.
 
-    Args:
-        count: How many units the row stands for.
-        entry: The age at which observation began.
-        covariates: By name, a number, a category's label or `Steps` for each row.
-        cutoff: The age by which a unit had to fail to be in the data at all, or inf.
-        mode: The label of each failure's cause, or None. A suspension's label is dropped.
-        temperature_units: By a covariate's name, "celsius", "kelvin" or "fahrenheit". A name such
-            as `temp_K` says so itself.
-        unit: In a repair log, the number of each row's machine. `of_repairs` sets it.
-        intervals_from_zero: Take a `lower` of 0 as an interval's end, and only -inf as open. It
-            matters only to a model whose lives may be negative.
+    - `count`: how many units the row stands for.
+    - `entry`: the age at which observation began.
+    - `covariates`: by name, a number, a category's label or `Steps` for each row.
+    - `cutoff`: the age by which a unit had to fail to be in the data at all, or inf.
+    - `mode`: the label of each failure's cause, or None. A suspension's label is dropped.
+    - `temperature_units`: by a covariate's name, "celsius", "kelvin" or "fahrenheit". A name such
+      as `temp_K` says so itself.
+    - `unit`: in a repair log, the number of each row's machine. `of_repairs` sets it.
+    - `intervals_from_zero`: take a `lower` of 0 as an interval's end, and only -inf as open. It
+      matters only to a model whose lives may be negative.
     """
 
     lower: Array
