@@ -12,8 +12,8 @@ from symlife.symbolic.text.functions import PhiInverse
 from symlife.symbolic.text.parsing import Formula, read_formula
 from symlife.symbolic.text.printing import plain
 
-_NEAR_ZERO = sp.Rational(1, 10**12)
-"""Close enough to show the side from which a limit is reached."""
+_NEAR_ZERO = sp.Float("1e-12", 30)
+"""Close enough to show from which side a limit is reached. Inexact, or Γ(1/u) is worked out."""
 _INFINITIES = ("inf", "oo", "∞", r"\infty")
 
 
@@ -91,8 +91,11 @@ def _at_zero(expression: sp.Expr, u: sp.Symbol, samples: Sequence[Point]) -> sp.
     is_endless = sp.oo in parts or -sp.oo in parts
     if expression.is_Pow and (parts[0] == 0 or parts[0].is_infinite):
         growth = sign(parts[1]) * (-1 if parts[0] == 0 else 1)
-        return {1: sp.oo * sign(expression), -1: sp.S.Zero}.get(growth, sp.nan)
+        if growth != 1:
+            return sp.S.Zero if growth == -1 else sp.nan
+        return sp.oo if parts[0] == sp.oo else sp.oo * sign(expression)
     if expression.is_Mul and is_endless and 0 not in parts:
-        return sp.oo * sign(expression)
+        # The factors' limits, as exp(exp(1/u)) is too large to be worked out near 0.
+        return sp.oo * sp.Mul(*map(sign, parts))
     end = expression.func(*parts)
     return sp.oo * sign(expression) if end is sp.zoo else end

@@ -135,7 +135,7 @@ def head_of(tokens: Tokens) -> Head:
 def _segments(tokens: Sequence[Token]) -> list[Tokens]:
     """The runs between commas, joining words and those wide spaces that part two clauses."""
     tokens = [
-        token._replace(text=",") if token.text in (".", ":") and not _continues(after) else token
+        token._replace(text=",") if _is_stop(token, after) else token
         for token, after in pairwise([*tokens, None])
         if token and token.text != "all"
     ]
@@ -152,9 +152,10 @@ def _segments(tokens: Sequence[Token]) -> list[Tokens]:
     return [inner for segment in segments for inner in _unbracketed(segment)]
 
 
-def _continues(token: Token | None) -> bool:
-    """Whether a full stop before this token is no end of a sentence, as that of a.b is not."""
-    return bool(token and token.kind != "gap" and token.text not in (*_JOINTS, r"\cr"))
+def _is_stop(token: Token, after: Token | None) -> bool:
+    """Whether it is a colon, or a full stop that ends a sentence, as that of a.b does not."""
+    is_last = not after or after.kind == "gap" or after.text in (*_JOINTS, r"\cr")
+    return token.text == ":" or (token.text == "." and is_last)
 
 
 def _starts_clause(before: Tokens, piece: Tokens, is_last: bool) -> bool:
@@ -170,9 +171,14 @@ def _inside(tokens: Tokens) -> Tokens:
 
 
 def _unbracketed(segment: Tokens) -> list[Tokens]:
-    """(a > 0, b > 0) as its two conditions."""
-    inside = _inside(segment)
-    return _segments(inside) if {*outermost(inside)} & {*RELATIONS} else [segment]
+    """(a > 0, b > 0) as its two conditions, and x > 0 (a > 0) likewise."""
+    texts = outermost(segment)
+    start = max((k for k, text in enumerate(texts) if text == "("), default=0)
+    inside = _inside(segment[start:])
+    # After a formula, the bracket could be an indicator, as in a + b (t > c).
+    if {*outermost(inside)} & {*RELATIONS} and (not start or {*texts} & {"<", "<=", ">", ">="}):
+        return [*_segments(segment[:start]), *_segments(inside)]
+    return [segment]
 
 
 def conditions_of(segments: Sequence[Tokens]) -> list[Tokens]:
