@@ -61,7 +61,8 @@ def define(
     `stated` holds closed forms to check and use, such as {"sf": ...}. `start` holds start values,
     which a fit seldom needs.
     """
-    is_several = isinstance(constraints, Iterable) and not isinstance(constraints, str)
+    if isinstance(constraints, str) or not isinstance(constraints, Iterable):
+        constraints = [constraints]
     arguments = {
         "name": name,
         "pdf": pdf,
@@ -75,7 +76,7 @@ def define(
         "normalize": normalize or None,
         "params": params,
         "support": support,
-        "constraints": (list(constraints) if is_several else [constraints]) or None,
+        "constraints": list(constraints) or None,
         "stated": stated,
         "start": start,
     }
@@ -152,7 +153,7 @@ def rebuild(description: object, depth: int = 0) -> Model:
     if (
         rule == "define"
         and len(parts) < 2
-        and set(arguments) <= {"name", *define.__kwdefaults__} - {"baseline"}
+        and set(arguments) <= {"name", *(define.__kwdefaults__ or ())} - {"baseline"}
     ):
         return define(**arguments, baseline=parts[0] if parts else None)
     raise ModelError(

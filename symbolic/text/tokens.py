@@ -96,7 +96,7 @@ def tokenize(text: str) -> list[Token]:
 
 def _without_scripts(text: str) -> str:
     """Unicode's raised characters as a power, before normalizing brings them down to the line."""
-    pieces = []
+    pieces: list[str] = []
     for form, run in groupby(text, lambda x: unicodedata.decomposition(x).partition(" ")[0]):
         letters = "".join(run)
         if form == "<super>":
