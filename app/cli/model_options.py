@@ -65,8 +65,8 @@ def formula_arguments(args: argparse.Namespace) -> dict[str, Any] | None:
     if equals:
         if (kind := kind.strip().replace("-", "_")) not in KINDS:
             raise ModelError(f"--baseline takes a name, or one of {', '.join(KINDS)} and =FORMULA.")
-        given: dict[str, Any] = {kind: text}
-        arguments["baseline"] = symlife.define("baseline", **given)
+        inner: dict[str, Any] = {kind: text}
+        arguments["baseline"] = symlife.define("baseline", **inner)
     if args.where:
         arguments["where"] = named_parts(args.where)
     if args.support:
