@@ -168,6 +168,12 @@ def _times(derivation: Derivation, module: ModuleType, sample: Point) -> list[tu
     levels = [x for x in _CUMULATIVE_HAZARDS if not (x < least or x > most)]
     ages = module._BLUEPRINT.life_at_level(-np.array(levels), *values).tolist()
     found = [(level, t) for level, t in zip(levels, ages, strict=True) if start < t < stop]
+    if derivation.span.lower.args:
+        # A start such as m - s/k is rounded, and a steep F shows that however it is worked out.
+        slopes = {
+            t: np.exp(module.logpdf(t, *values) - module.logcdf(t, *values)) for _, t in found
+        }
+        found = [(x, t) for x, t in found if not slopes[t] * math.ulp(lower) > VALUES]
     # A module that is wrong, or a life that levels off, must not leave too little to check.
     if sum(cumulative in _BODY for cumulative, _ in found) < len(_BODY):
         found += [(math.nan, t) for t in derivation.span.times(sample, (0.3, 1.7, 40.0))]

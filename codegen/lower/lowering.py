@@ -280,8 +280,10 @@ class Lowering:
         # Lindley's (1 + y)*exp(-y - d) is Q(2, y)*exp(-d), and neither factor cancels.
         y = in_factors(x / growth - 1)
         decay = in_factors(-tidy(growth).as_base_exp()[1] - y)
-        if self.signs.of(y) > 0 and self.signs.of(decay) > 0:
-            return op.LogGammaQ(2, self.value(y)) - self.value(decay)
+        if self.signs.of(y) > 0 and (self.signs.of(decay) > 0 or decay.is_Mul):
+            split = op.LogGammaQ(2, self.value(y)) - self.value(decay)
+            is_sure = self.signs.of(decay) > 0  # else the two cancel in turn, where y is large
+            return split if is_sure else op.Where(below(self.value(y), 1), split, self.log(x))
         log = self._twinned_log(x / growth)
         return None if log is None else log + self.log(growth)
 
