@@ -124,6 +124,10 @@ class Lowering:
                 if power != 1 and -(weight := term / power) in x.args:
                     small = self.value(weight) * op.Expm1(self._log_near_one(power))
                     return small + self.value(x - term + weight)
+        constant, varying = x.as_independent(self.t, as_Add=True)
+        is_difference = constant != 0 and self.signs.of(constant) * self.signs.of(varying) < 0
+        if is_difference and varying.is_Mul and is_steep(varying) and not x.has(op.Operation):
+            return -self.value(constant) * op.Expm1(self._log_near_one(-varying / constant))
         return sp.Add(*map(self.value, x.args))
 
     def _is_power(self, x: sp.Expr) -> bool:

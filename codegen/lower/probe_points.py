@@ -16,8 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 _DEPTHS = {False: (9, 14, 25, 100, 460), True: (9, 14, 24, 100, 650, 1e4, 1e6, 1e10)}
 """How far the log density is to fall, early and late: until F is 1e-200, and R is only a log."""
-_UNITS = (1e-4, 1e7)
-"""A formula such as 1 + t cancels more in one time unit than in another."""
+_UNITS = ((1e-4, 1e7), (1e7,))
+"""A formula such as 1 + t cancels more in one time unit than in another, and with one shape."""
 _LOG_AGES = (-470.0, 600.0)
 """The reach of the search, which leaves room within the floats for powers of t."""
 _LOG_AGES_NEAR_A_BOUND = (-20.0, 10.0)
@@ -36,7 +36,8 @@ class Probe:
 
     def __init__(self, formulas: Formulas) -> None:
         span = formulas.derivation.span
-        self._samples = [*span.samples[2:], *stretched_samples(formulas.derivation, _UNITS)]
+        stretched = (x for units in _UNITS for x in stretched_samples(formulas.derivation, units))
+        self._samples = [*span.samples[2:], *stretched]
         self._ends = [span.ends(sample) for sample in self._samples]
         self._logpdf = formulas.logpdf
         self._evaluator = cache(formulas.evaluator)

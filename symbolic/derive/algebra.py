@@ -214,6 +214,9 @@ def _derivative(expression: sp.Expr, t: sp.Symbol, step: int) -> sp.Expr:
             constant, varying = x.as_independent(t, as_Add=False)
             if not (varying.is_Mul or varying.is_Pow):
                 return tidy(constant * slope(varying))
+            if varying.is_Mul and all(y.is_Add for y in varying.args):
+                # Dividing by such a bracket would make a pole where it vanishes.
+                return _factored(sp.Add(*(slope(y) * (x / y) for y in varying.args)))
             return tidy(x * _factored(sp.Add(*map(growth, sp.Mul.make_args(varying)))))
         if isinstance(x, sp.besseli | sp.besselk):
             order, y = x.args

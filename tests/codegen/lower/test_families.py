@@ -55,6 +55,11 @@ FAMILIES = {
         lambda t, k, a: (1 - (1 + k * t / (1 + k)) * mp.exp(-k * t)) ** a,
         (1e-7, 0.5),
     ),
+    "transmuted_lindley": (
+        {"cdf": "(1 - S)*(1 + S/2)".replace("S", "(k + 1 + k*t)/(k + 1)*exp(-k*t)")},
+        lambda t, k: 1 - (s := (1 + k * t / (1 + k)) * mp.exp(-k * t)) / 2 - s * s / 2,
+        (1e-4,),
+    ),
     "hypertabastic": (
         {"sf": "sech(a*(1 - t^b/tanh(t^b))/b)"},
         lambda t, a, b: 1 - mp.sech(a * (1 - t**b * mp.coth(t**b)) / b),
