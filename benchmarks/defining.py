@@ -1,7 +1,7 @@
 """The time to define families from the literature, each pasted as its paper prints it.
 
 Each is timed in CPU seconds with an empty cache, from the text to a loaded module. SymPy is
-imported first, as that is paid once in a session.
+imported first, as that is paid once in a process.
 """
 
 import math
