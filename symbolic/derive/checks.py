@@ -15,7 +15,7 @@ from symlife.symbolic.derive.precise.digits import Number, is_real, mp
 from symlife.symbolic.derive.precise.evaluation import BRIEF, at, lambdified
 from symlife.symbolic.derive.precise.quadrature import integrate
 from symlife.symbolic.derive.span import Span, agree
-from symlife.symbolic.text.functions import SPECIAL_NODES, Share
+from symlife.symbolic.text.functions import SPECIAL_NODES, Share, betainc
 
 _DISTANCES = [10 ** (k / 4 + 0.013) for k in sorted(range(-28, 29), key=abs)]
 """From 1 outwards to 1e-7 and 1e7, and off round numbers, where a formula may have a zero."""
@@ -101,10 +101,18 @@ def own_span(definition: Definition, samples: list[Point]) -> Span:
     return Span(definition.t, definition.lower, definition.upper, samples)
 
 
-def require_fixed_orders(definition: Definition) -> None:
+def require_usable_arguments(definition: Definition) -> None:
+    """Those of the special functions. SymPy takes betainc to be positive wherever it stands."""
     for x in sp.ordered(definition.formula.atoms(*SPECIAL_NODES, sp.lowergamma)):
         if any(order.has(definition.t, definition.u) for order in x.args[:-1]):
             raise ModelError(f"The variable may stand only in the last argument of {x.func}.")
+        if (
+            isinstance(x, betainc)
+            and not x.args[2].has(sp.Integral)
+            and not definition.formula.has(sp.Piecewise)
+        ):
+            for side, label in ((x.args[2], "x"), (1 - x.args[2], "1 - x")):
+                require_nonnegative(side, f"{label} of betainc(a, b, x)", definition)
 
 
 def require_nonnegative(expression: sp.Expr, what: str, definition: Definition) -> None:

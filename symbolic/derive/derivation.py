@@ -71,7 +71,8 @@ def derive(definition: Definition) -> Derivation:
     samples = definition.samples(4) + definition.samples(4, decades=0.9)
     span = Span(definition.t, definition.lower, definition.upper, samples)
     composed, constant = definition.composed, None
-    checks.require_fixed_orders(definition)
+    if not composed:
+        checks.require_usable_arguments(definition)
     if definition.normalize:
         found, constant = _normalized(definition, span)
     else:

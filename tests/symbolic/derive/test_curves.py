@@ -44,6 +44,7 @@ def test_a_constant_is_derived_where_it_can_be():
         ({"pdf": "c*exp(-a*t)", "normalize": True}, "cancels c"),
         ({"hazard": "Piecewise((a, t < 1), (b, t > 2))"}, "No piece .* between t = 1 and 2"),
         ({"hazard": "max(a, Piecewise((b, t < 1)))"}, "No piece"),
+        ({"hazard": "a*betainc(a, b, t)"}, "1 - x of betainc.* is negative"),
         ({"cdf": "uppergamma(t, t)"}, "only in the last argument"),
     ],
 )
