@@ -54,6 +54,8 @@ def _factored(total: sp.Add, t: sp.Symbol, sign: Sign) -> sp.Expr | None:
     except TooLarge:
         return None
     sizes = [len(x) for x, k in brackets if len(x) > 1 for _ in range(int(k))]
+    if is_algebraic and not has_bracket_below and max(sizes, default=0) > 2:
+        return None  # multiplied out, a power of t - m would cancel wherever m is large
     cancels = len(sp.Add.make_args(polynomial)) < sum(len(sp.Add.make_args(x)) for x in terms)
     splits = sum(k for base, k in powers if base.has(*varying)) > 1
     if not (len(sizes) > 1 or (cancels and (splits or sizes in ([], [2])))):
