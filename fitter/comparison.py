@@ -101,11 +101,11 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
         return [Source(self[k]._estimate, None, z) for k, z in self._choice.rooms(request).items()]
 
     @cached_property
-    def _overlooked(self) -> str | None:
-        """A model that joins only on request, if it is plainly better than the default ones."""
+    def _overlooked(self) -> list[str]:
+        """The models that join only on request, and are plainly better than the default ones."""
         tried = {fit.model.name for fit in self} | set(self.failures)
         if not tried >= set(_default_names()):
-            return None
+            return []
         others = [find_model(name) for name in _ON_REQUEST if name not in tried]
         return plainly_better(self.chosen._estimate, others)
 
@@ -145,7 +145,7 @@ class Comparison(Sequence[Fit], Bounded, Showable, Savable):
     def warnings(self) -> list[str]:
         """What to know before relying on the answer, the gravest first."""
         found, leader, chosen = [], self[0].model, self.chosen.model.name
-        if name := self._overlooked:
+        for name in self._overlooked:
             found.append(
                 f"{name} is not in the default list, and fits plainly better than {chosen}. The "
                 f"answer and its bounds do not allow for it. Add it with --include {name}, or "

@@ -21,26 +21,28 @@ _ROWS = 1000
 """Of failures, and of suspensions. What is plain shows in so many."""
 
 
-def plainly_better(chosen: Estimate, models: Iterable[Model]) -> str | None:
-    """The name of the best of `models`, if noise would seldom give it such a gain over `chosen`.
+def plainly_better(chosen: Estimate, models: Iterable[Model]) -> list[str]:
+    """Those of `models` that gain more over `chosen` than noise often would, the best first.
 
     A model is fitted only while there is enough misfit left to pay for its parameters.
     """
     if chosen.data.groups.cutoffs.time.size or chosen.model.covariates:
-        return None
+        return []
     data, best, paid = _thinned(chosen.data), chosen, 0.0
     if data is not chosen.data:
         again = or_reason(maximum_likelihood, chosen.model, data, chosen.settings)
         if isinstance(again, str):
-            return None
+            return []
         best = again
     left = misfit(best.distribution, data)
+    names: list[str] = []
     for charge, model in sorted(((_charge(x, data), x) for x in models), key=lambda pair: pair[0]):
         if left > charge - paid:
             found = or_reason(maximum_likelihood, model, data, Settings())
             if isinstance(found, Estimate) and 2 * (found.loglik - best.loglik) > charge - paid:
                 best, paid, left = found, charge, misfit(found.distribution, data)
-    return best.model.name if paid else None
+                names.insert(0, model.name)
+    return names
 
 
 def _charge(model: Model, data: LifeData) -> float:

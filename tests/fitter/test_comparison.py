@@ -92,6 +92,13 @@ def test_a_composite_wins_where_it_should(shared, name, winners):
     assert any("flatters" in warning for warning in ranking.warnings)
 
 
+def test_each_plainly_better_model_is_named():
+    early = [3, 4, 5, 6, 7, 8] * 5 + [300, 320, 340, 360, 380, 400] * 5
+    warnings = sl.compare(sl.LifeData.of(early, [2000] * 200)).warnings
+    assert sum("plainly better" in text for text in warnings) > 1
+    assert any("--include weibull_defective" in text for text in warnings)
+
+
 def test_a_ranking_loads_nothing_slow():
     script = (
         "import sys, symlife as sl\n"
