@@ -32,8 +32,8 @@ _BY_CHANCE = 0.01
 """How often noise alone may earn a model its further parameters, its boundary or its search."""
 _CLEARLY = 4.0
 """The charge on a model that is not general: 2 in log-likelihood."""
-_BY_FAILURE, _BY_UNIT = 2.0, 10.0
-"""With r failures among n units, the deviance needs 2/r + 10/n more room than chi-square gives.
+_BY_FAILURE, _BY_UNIT = 1.0, 3.5
+"""With r failures among n units, the deviance needs 1/r + 3.5/√n more room than chi-square gives.
 These and `_SKEW` were set by simulation, which benchmarks/coverage.py repeats."""
 _SKEW = 3.0
 """With this number squared of failures, three misses in four fall on the same side."""
@@ -50,7 +50,7 @@ def widened(z: float, data: LifeData, parameters: int = _PLAIN) -> float:
     failures, by_unit = max(failure_count(data), 1), _BY_UNIT * (parameters + 1) / (_PLAIN + 1)
     # A test that stops at a failure knows the spread no better than if all its units had failed.
     units = failures if stopped_at_a_failure(data) else data.n
-    return math.sqrt(z * z + _BY_FAILURE / failures + by_unit / units)
+    return math.sqrt(z * z + _BY_FAILURE / failures + by_unit / math.sqrt(units))
 
 
 def inflation(data: LifeData, parameters: int = _PLAIN) -> float:

@@ -60,7 +60,7 @@ def test_the_bounds_are_the_edge_of_all_the_models_together(ranking):
         )
 
     falls = [2 * (ranking.chosen.loglik - highest(x)) for x in ranking.life_bounds(0.9)]
-    assert falls == pytest.approx([stats.chi2.ppf(0.95, 1) + 2 / 10 + 10 / 10] * 2, abs=1e-4)
+    assert falls == pytest.approx([stats.chi2.ppf(0.95, 1) + 1 / 10 + 3.5 / 10**0.5] * 2, abs=1e-4)
 
 
 @pytest.mark.parametrize("method", ["likelihood", "wald", "bootstrap"])
@@ -119,5 +119,5 @@ def test_the_bearing_cage_is_a_weibull_with_bounds_wider_than_its_own(shared):
 @pytest.mark.parametrize(("end", "units"), [(LIVES[4], 5), (LIVES[4] + 20, 100)])
 def test_a_test_that_stopped_at_a_failure_counts_only_its_failures(end, units):
     ranking = sl.compare(sl.LifeData.of(LIVES[:5], [end] * 95), "weibull")
-    level = stats.chi2.cdf(stats.chi2.ppf(0.95, 1) + 2 / 5 + 10 / units, 1)
+    level = stats.chi2.cdf(stats.chi2.ppf(0.95, 1) + 1 / 5 + 3.5 / units**0.5, 1)
     assert ranking.life_bounds(0.9) == pytest.approx(ranking.chosen.life_bounds(0.9, level))
