@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symlife.errors import DataError, ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 
 

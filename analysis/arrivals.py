@@ -6,7 +6,7 @@ import numpy as np
 
 from symlife.analysis import arguments, formulas
 from symlife.errors import ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import from_source, model
 from symlife.generated import _lifetime_numerics as nx

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.generated import _lifetime_numerics as nx
 
 

@@ -19,7 +19,7 @@ from scipy import special
 
 from symlife.analysis.stress import LARGEST, Stress, landmarks
 from symlife.errors import ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 from symlife.generated import _lifetime_numerics as nx
 from symlife.generated import gumbel_min

@@ -13,7 +13,7 @@ from symlife.analysis.formulas import Formula
 from symlife.analysis.interference import Interference, failed, failing, survived
 from symlife.analysis.stress import Stress
 from symlife.errors import ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 

@@ -13,7 +13,7 @@ from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
 from symlife.analysis.estimates import Life, close_rivals, dissent, usual_bounds
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.fitter.result import Fit
 

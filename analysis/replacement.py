@@ -12,7 +12,7 @@ from symlife.analysis import arguments
 from symlife.analysis.bisection import boundary
 from symlife.analysis.estimates import Life, close_rivals, dissent
 from symlife.errors import DataError, ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution, Values
 from symlife.generated import _lifetime_numerics as nx
 

@@ -9,7 +9,7 @@ import numpy as np
 from symlife.analysis import formulas
 from symlife.analysis.bisection import boundary
 from symlife.errors import ModelError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 
 LARGEST = 1e300

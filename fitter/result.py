@@ -10,7 +10,8 @@ from typing import cast
 from symlife.fitter.bounds.answers import Bounded, parameter_bounds
 from symlife.fitter.bounds.quantities import Source
 from symlife.fitter.bounds.request import Request
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.estimate import Estimate
 from symlife.fitter.models.model import Model, ModelDistribution
 from symlife.handed_down import Savable, Showable

@@ -17,7 +17,8 @@ from symlife.analysis.forecast.prediction import predict
 from symlife.analysis.repairs.log import history
 from symlife.errors import DataError
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 
 MOST_PERIODS = 1000

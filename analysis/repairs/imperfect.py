@@ -19,7 +19,8 @@ from symlife.analysis import arguments
 from symlife.analysis.repairs.log import history
 from symlife.errors import DataError, ModelError, NoEstimate, SymlifeError
 from symlife.fitter.bounds.request import Request
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.estimation import fit
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model

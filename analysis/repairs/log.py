@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 
 
 class History(NamedTuple):

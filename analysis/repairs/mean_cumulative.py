@@ -9,7 +9,8 @@ from scipy import special
 from symlife.analysis import arguments
 from symlife.analysis.repairs.log import History, history
 from symlife.fitter.bounds.request import Request
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Values
 
 _FEW_UNITS = 5

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from symlife.errors import DataError
-from symlife.formatting import WIDTH as WIDTH
 from symlife.formatting import paragraph, strict
 
 
@@ -25,6 +24,11 @@ def check_outputs(inputs: Iterable[str | None], plot: str | None, *others: str |
         from symlife.plot.saving import format_of
 
         format_of(plot)
+
+
+def source_name(file: str) -> str:
+    """What a report calls the command's FILE."""
+    return "standard input" if file == "-" else Path(file).name
 
 
 def print_json(result: Mapping[str, Any]) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symlife.cli.decision_options import report
+from symlife.cli.output import source_name
 from symlife.confidence import Confidence
 from symlife.files import write_atomically
 from symlife.formatting import paragraph
@@ -54,6 +54,6 @@ def write_page(
     from symlife.answer import Answer
     from symlife.report.page import page
 
-    source = "standard input" if args.file == "-" else Path(args.file).name
+    source = source_name(args.file)
     answer = Answer(result, Confidence(args.level), at)
     write_atomically(args.report, page(answer, source, notes, also=sections))

@@ -11,7 +11,7 @@ from matplotlib.typing import ColorType
 from symlife.confidence import Confidence
 from symlife.fitter.accelerated.at_stress import AtStress
 from symlife.fitter.comparison import Comparison
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.nonparametric.agreement import hazard_since
 from symlife.fitter.result import Fit
 

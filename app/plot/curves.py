@@ -11,7 +11,8 @@ from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import ModelDistribution
 from symlife.fitter.nonparametric.agreement import hazard_since

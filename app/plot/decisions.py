@@ -16,7 +16,7 @@ from symlife.analysis.mission import longest_mission, mission_reliability
 from symlife.analysis.replacement import Replacement
 from symlife.analysis.warranty import Warranty
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 from symlife.plot import style
 

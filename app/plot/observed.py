@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.nonparametric import empirical, product_limit
 from symlife.fitter.nonparametric.product_limit import Steps

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.least_squares.paper import Paper
 from symlife.fitter.least_squares.paper import paper as paper_of
 from symlife.fitter.models.model import Model, ModelDistribution

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.distribution import Distribution
 from symlife.plot import style
 from symlife.plot.observed import Observed

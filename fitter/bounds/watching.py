@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from symlife.fitter.data.columns import Array, Indices
-from symlife.fitter.data.life_data import LifeData, Times
+from symlife.fitter.data.groups import Times
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.nonparametric.empirical import own_bins
 from symlife.fitter.nonparametric.product_limit import tally, units_from
 

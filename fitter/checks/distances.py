@@ -9,7 +9,8 @@ import numpy as np
 from symlife.errors import SymlifeError
 from symlife.fitter.bounds.simulation import Samples
 from symlife.fitter.bounds.watching import log_ends
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.models.model import Model
 from symlife.fitter.nonparametric.agreement import hazard_since

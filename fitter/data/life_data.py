@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from symlife.errors import DataError
 from symlife.fitter.data.columns import (
     TEMPERATURE_UNITS,
+    Array,
     Covariate,
     Indices,
     Mask,
@@ -25,10 +26,7 @@ from symlife.fitter.data.columns import (
     require,
     temperature_unit,
 )
-from symlife.fitter.data.columns import Array as Array
-from symlife.fitter.data.groups import NOTHING, Rows
-from symlife.fitter.data.groups import Groups as Groups
-from symlife.fitter.data.groups import Times as Times
+from symlife.fitter.data.groups import NOTHING, Groups, Rows, Times
 from symlife.fitter.data.returns import rows_of_returns
 
 _Column = TypeVar("_Column", bound=np.ndarray)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.least_squares.residuals import Residuals
 from symlife.fitter.mle.irregular import Range
 from symlife.fitter.models.model import Model, ModelDistribution

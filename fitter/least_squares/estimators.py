@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.least_squares.descent import Low, Surface
 from symlife.fitter.least_squares.residuals import RankResiduals, Residuals, residuals_for
 from symlife.fitter.mle import diagnosis, maximum

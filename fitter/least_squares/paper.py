@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.models.model import Model
 from symlife.fitter.models.model import model as find_model
 from symlife.fitter.optimize.coordinates import coordinate

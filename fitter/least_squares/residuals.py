@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.least_squares.paper import Paper, paper
 from symlife.fitter.mle.estimate import Settings
 from symlife.fitter.models.distribution import Distribution

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.mle.problem import Peak, Peaks, Problem
 from symlife.fitter.optimize.coordinates import Exponent
 from symlife.fitter.optimize.newton import MOST_STEPS, NEAR, SPENT, STEPS, End, Vector

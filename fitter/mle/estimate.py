@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symlife.errors import DataError, ModelError
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import maximum
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.irregular import Range

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.errors import DataError
-from symlife.fitter.data.life_data import Array, Groups, LifeData, Times
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.groups import Groups, Times
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import stacking, terms
 from symlife.fitter.mle.family_starts import FamilyStarts, dimensions
 from symlife.fitter.mle.likelihood import SEARCH_ROWS, Likelihood, least

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array, Times
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.groups import Times
 from symlife.fitter.mle import stacking
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.mle.starts import Starts, random_steps

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from symlife.errors import NoEstimate
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.mle.ascent import SAME, ascend, ascend_all, settle_all
 from symlife.fitter.mle.likelihood import FINE_ROWS, SEARCH_ROWS
 from symlife.fitter.mle.multistart import LEAST_FAILURES, best_of, from_natural_start, search

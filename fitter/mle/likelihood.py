@@ -10,7 +10,9 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array, Groups, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.groups import Groups
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle.starts import Starts
 from symlife.fitter.models.parametric import Parametric
 from symlife.fitter.optimize.batch import Indices, Locals

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.mle import diagnosis, irregular, terms
 from symlife.fitter.mle.family import FamilyLikelihood
 from symlife.fitter.mle.irregular import Range

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.mle.likelihood import Likelihood
 from symlife.fitter.optimize import batch, newton
 from symlife.fitter.optimize.batch import Indices, Locals

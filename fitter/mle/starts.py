@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.optimize.coordinates import Coordinate
 from symlife.fitter.optimize.newton import Vector
 from symlife.fitter.optimize.space import Space

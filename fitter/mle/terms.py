@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symlife.fitter.data.life_data import Array
+from symlife.fitter.data.columns import Array
 from symlife.fitter.optimize.space import Derivatives, triangle
 from symlife.generated import _lifetime_numerics as nx
 

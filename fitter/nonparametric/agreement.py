@@ -8,7 +8,8 @@ from contextlib import suppress
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.life_data import Array, LifeData
+from symlife.fitter.data.columns import Array
+from symlife.fitter.data.life_data import LifeData
 from symlife.fitter.models.distribution import Distribution
 from symlife.fitter.nonparametric.empirical import FrequencyTable, own_bins, tabulate
 from symlife.fitter.nonparametric.product_limit import first_entry, observed_steps

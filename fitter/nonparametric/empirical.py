@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from symlife.errors import DataError
-from symlife.fitter.data.columns import as_ages
-from symlife.fitter.data.life_data import Array, LifeData, as_life_data
+from symlife.fitter.data.columns import Array, as_ages
+from symlife.fitter.data.life_data import LifeData, as_life_data
 from symlife.fitter.nonparametric.product_limit import (
     Steps,
     last_age,

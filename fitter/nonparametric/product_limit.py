@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from symlife.errors import DataError, NoEstimate
-from symlife.fitter.data.columns import Indices as Indices
-from symlife.fitter.data.life_data import Array, LifeData, Times
+from symlife.fitter.data.columns import Array, Indices
+from symlife.fitter.data.groups import Times
+from symlife.fitter.data.life_data import LifeData
 
 _TOLERANCE = 1e-8
 """By what share Turnbull's equations may miss, which is far below what any data can show."""

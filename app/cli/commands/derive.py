@@ -5,8 +5,8 @@ import textwrap
 
 from symlife.cli import stress
 from symlife.cli.model_options import add_model_options, chosen_model, formula_arguments
-from symlife.cli.output import WIDTH
 from symlife.errors import ModelError
+from symlife.formatting import WIDTH
 
 EXAMPLES = ["symlife derive oscillating", "symlife derive --pdf 'a^2*t*exp(-a*t)' --latex"]
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import symlife
@@ -20,7 +19,7 @@ from symlife.cli.model_options import (
     settings,
     values,
 )
-from symlife.cli.output import check_outputs, print_json, print_warnings
+from symlife.cli.output import check_outputs, print_json, print_warnings, source_name
 from symlife.confidence import Confidence
 from symlife.errors import DataError
 from symlife.files import write_atomically
@@ -231,5 +230,5 @@ def _write_files(args: argparse.Namespace, answer: Answer, notes: Sequence[str])
     if args.report:
         from symlife.report.page import page
 
-        source = "standard input" if args.file == "-" else Path(args.file).name
+        source = source_name(args.file)
         write_atomically(args.report, page(answer, source, notes))
